@@ -1,0 +1,69 @@
+"""Ensemble studies of time integrators for the nonlinear Schrödinger equation i u_t = −Δu + μ|u|^{2p}u."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from lrix._errors import LrixError, LrixWarning
+from lrix._version import __version__
+
+if TYPE_CHECKING:
+    from lrix import analysis, catalog, initial, plot, report
+    from lrix._archive import copy_without_fields, open_archive
+    from lrix._ensemble.runner import run
+    from lrix._ensemble.study import Study
+    from lrix._fields import energy, mass, norm, resample
+    from lrix._grid import Grid
+    from lrix._schemes import Scheme, phi1, psi, register_scheme, schemes, symmetrise
+    from lrix._solver.solve import solve
+
+# Names load when first used, so that `import lrix` waits for neither xarray, dask, Numba nor seaborn.
+_MODULES = ("analysis", "catalog", "initial", "plot", "report")
+_HOMES = {
+    "_archive": ("copy_without_fields", "open_archive"),
+    "_ensemble.runner": ("run",),
+    "_ensemble.study": ("Study",),
+    "_fields": ("energy", "mass", "norm", "resample"),
+    "_grid": ("Grid",),
+    "_schemes": ("Scheme", "phi1", "psi", "register_scheme", "schemes", "symmetrise"),
+    "_solver.solve": ("solve",),
+}
+
+__all__ = [
+    "Grid",
+    "LrixError",
+    "LrixWarning",
+    "Scheme",
+    "Study",
+    "__version__",
+    "analysis",
+    "catalog",
+    "copy_without_fields",
+    "energy",
+    "initial",
+    "mass",
+    "norm",
+    "open_archive",
+    "phi1",
+    "plot",
+    "psi",
+    "register_scheme",
+    "report",
+    "resample",
+    "run",
+    "schemes",
+    "solve",
+    "symmetrise",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f"lrix.{name}")
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"lrix.{home}"), name)
+    raise AttributeError(f"module 'lrix' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__
