@@ -1,0 +1,1 @@
+"""Time stepping, for one datum or a batch. It knows nothing of dask or files."""

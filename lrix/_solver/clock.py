@@ -1,0 +1,74 @@
+"""Time, counted in whole steps."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from lrix._errors import LrixError, warn
+
+MAX_STEPS = 10**12
+_NOISE = 1e-12
+
+
+def share(t_end: float, part: Fraction) -> float:
+    """part × t_end, from the decimal that the user typed, so that three tenths of 1 is exactly 0.3."""
+    return float(Fraction(repr(t_end)) * part)
+
+
+def count_steps(t_end: float, tau: float) -> tuple[int, float]:
+    """The number of steps and the τ used: `tau` if it divides `t_end` to rounding, else the next below that does."""
+    ratio = t_end / tau
+    if ratio > MAX_STEPS:
+        raise LrixError(f"tau = {tau:g} needs {ratio:.3g} steps to reach t_end = {t_end:g}. The limit is 1e12.")
+    if round(ratio) and abs(ratio - round(ratio)) <= _NOISE * ratio:
+        return round(ratio), tau
+    steps = max(math.ceil(ratio), 1)
+    return steps, share(t_end, Fraction(1, steps))
+
+
+def fit_steps(t_end: float, taus: Iterable[float]) -> dict[int, float]:
+    """The τ used for each distinct number of steps, with one warning for all that shrank."""
+    used: dict[int, float] = {}
+    changes = []
+    for tau in taus:
+        steps, fitted = count_steps(t_end, tau)
+        used.setdefault(steps, fitted)
+        if fitted != tau:
+            changes.append(f"{tau:.6g} → {fitted:.6g} ({steps} steps)")
+    if changes:
+        warn(f"tau shrinks to divide t_end = {t_end:g}: {', '.join(changes)}.")
+    return used
+
+
+@dataclass(frozen=True)
+class SavedTimes:
+    """The times t_end × marks / base, from 0 to t_end. A run reaches them all if `base` divides its step count."""
+
+    t_end: float
+    marks: tuple[int, ...]
+    base: int
+
+    @classmethod
+    def spread(cls, t_end: float, saves: int, steps: Sequence[int]) -> "SavedTimes":
+        """Up to `saves` intervals, as even as the times that all these step counts reach allow."""
+        base = math.gcd(*steps)
+        count = min(saves, base)
+        marks = [(2 * j * base + count) // (2 * count) for j in range(count + 1)]
+        common = math.gcd(*marks)
+        return cls(t_end, tuple(mark // common for mark in marks), base // common)
+
+    @property
+    def times(self) -> np.ndarray:
+        return self.at(self.marks, self.base)
+
+    def at(self, done: Iterable[int], steps: int) -> np.ndarray:
+        """The times after `done` out of `steps` steps, rounded as `share` does."""
+        numerator, denominator = Fraction(repr(self.t_end)).as_integer_ratio()
+        return np.array([numerator * int(n) / (denominator * steps) for n in done], dtype=float)
+
+    def stops(self, steps: int) -> np.ndarray:
+        """The steps at which a run of `steps` steps saves."""
+        return np.array(self.marks, dtype=np.int64) * (steps // self.base)
