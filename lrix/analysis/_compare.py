@@ -1,0 +1,137 @@
+"""Schemes against each other, seed by seed."""
+
+import numpy as np
+import xarray as xr
+
+from lrix._errors import LrixError, warn
+from lrix.analysis._estimates import LEVEL, Estimate, mean, present, quantile
+from lrix.analysis._floor import on_any_floor
+from lrix.analysis._members import Members, choice, count, over
+from lrix.analysis._metrics import METRICS, measure, round_off
+from lrix.analysis._signed_rank import hodges_lehmann, holm, seeds_needed, signed_rank_p
+
+_WORST = 1e5  # stands for an infinite log ratio: far beyond any finite one, yet safe to average
+
+
+def compare(ds: xr.Dataset, first: str, second: str, metric: str = "mass_drift") -> xr.Dataset:
+    """Compare two schemes on the same data, for each α, μ and τ.
+
+    A member that diverged or failed counts as the worst result, and a seed on which both did is a tie. Warnings tell
+    of those, of errors at a floor, and of too few seeds to reach significance.
+
+    Args:
+        ds: An ensemble. Select the cells of interest first, since the correction covers all that it holds.
+        first: The scheme in the numerator.
+        second: The scheme in the denominator.
+        metric: "mass_drift" or "energy_drift" (the largest over time), "error_l2" or "error_h1" (at the last saved
+            time), or "cpu_time".
+
+    Returns:
+        `ratio`, below 1 where `first` is better: the Hodges–Lehmann estimate. Its 95% interval in this one cell,
+        `ratio_low` and `ratio_high`, NaN under six pairs. `p_value` of the signed-rank test after Holm's correction
+        over the cells, `p_uncorrected`, and whether it is `significant` at 5%. The counts `n_pairs` compared,
+        `n_diverged_first`, `n_diverged_second`, `n_diverged_both`, `n_missing` (pending, or without a reference) and
+        `n_floor` (a value at a floor or at round-off).
+    """
+    pair, metric = Members(ds), choice("metric", metric, METRICS)
+    first, second = (choice("scheme", name, pair.schemes) for name in (first, second))
+    if first == second:
+        raise LrixError(f"Give two different schemes to compare, not {first!r} twice.")
+    values = measure(pair, metric)
+    result = paired(pair, values, unresolved(pair, values, metric), first, second).assign_attrs(metric=metric)
+
+    tested = result["n_pairs"].values[result["n_pairs"].values > 0]
+    if len(tested) and tested.min() < (needed := seeds_needed(len(tested))):
+        fewer = ", or select fewer cells" if needed > seeds_needed(1) else ""
+        warn(
+            f"Too few seeds: {count(tested.min(), 'pair')} cannot reach significance at 5% over "
+            f"{count(len(tested), 'cell')}. Use {needed} seeds or more{fewer}."
+        )
+    lost = [int(result[f"n_diverged_{side}"].sum()) for side in ("first", "second")]
+    if any(lost):
+        warn(f"{count(lost[0], 'member')} of {first} and {lost[1]} of {second} diverged or failed, and count as worst.")
+    if metric.startswith("error") and (low := int(result["n_floor"].sum())):
+        warn(f"In {count(low, 'pair')} an error lies at a floor, which distorts the ratio. See `n_floor`.")
+    if metric == "cpu_time" and (np.diff(np.sort(np.where(np.isinf(values), np.nan, values))) == 0).any():
+        warn("Seeds that ran as one batch share one CPU time, so the interval and the p-value are too confident.")
+    return result
+
+
+def unresolved(members: Members, values: np.ndarray, metric: str) -> np.ndarray:
+    """The values of a metric that lie at a floor or at round-off."""
+    if metric.startswith("error_"):
+        return on_any_floor(members, values, metric.removeprefix("error_"))
+    return (values <= round_off(members)) & (metric != "cpu_time")
+
+
+def paired(members: Members, values: np.ndarray, low: np.ndarray, first: str, second: str) -> xr.Dataset:
+    """The result of `compare`, from the values of a metric and those of them that are `unresolved`."""
+    i, j = members.schemes.index(first), members.schemes.index(second)
+    a, b = values[i], values[j]
+    both, missing = np.isinf(a) & np.isinf(b), np.isnan(a) | np.isnan(b)
+    compared = ~both & ~missing
+    with np.errstate(divide="ignore", invalid="ignore"):
+        differences = np.where(a == b, 0, np.clip(np.log(a) - np.log(b), -_WORST, _WORST))
+
+    estimate, p = np.full((3, *a.shape[:-1]), np.nan), np.full(a.shape[:-1], np.nan)
+    for cell in zip(*np.nonzero(compared.any(-1)), strict=True):
+        sample = differences[cell][compared[cell]]
+        estimate[:, *cell], p[cell] = hodges_lehmann(sample), signed_rank_p(sample)
+    with np.errstate(over="ignore"):
+        ratio = Estimate(*np.exp(estimate))
+    adjusted = holm(p)
+    variables = over(
+        members.dims[1:-1],
+        **ratio.named("ratio"),
+        p_value=adjusted,
+        p_uncorrected=p,
+        significant=adjusted <= LEVEL,
+        n_pairs=compared.sum(-1),
+        n_diverged_first=np.isinf(a).sum(-1),
+        n_diverged_second=np.isinf(b).sum(-1),
+        n_diverged_both=both.sum(-1),
+        n_missing=missing.sum(-1),
+        n_floor=((low[i] | low[j]) & compared).sum(-1),
+    )
+    return members.result(variables, first=first, second=second)
+
+
+def ranking(ds: xr.Dataset, metric: str = "mass_drift") -> xr.Dataset:
+    """Rank all schemes on each seed, and then by their mean rank, for each α, μ and τ.
+
+    A member that diverged or failed ranks last. A seed counts once every scheme with any result in the cell has a
+    result for it. The ranking describes the sample: `compare` tests a difference.
+
+    Args:
+        ds: An ensemble.
+        metric: As for `compare`.
+
+    Returns:
+        `rank`, 1 for the best and equal for ties; `mean_rank`; the `median` of the metric; `n_seeds` ranked; and of
+        these `n_diverged` and `n_floor` (at a floor or at round-off, where the order means little).
+    """
+    from scipy.stats import rankdata  # slow to import, and needed only here
+
+    members, metric = Members(ds), choice("metric", metric, METRICS)
+    values = measure(members, metric)
+    low = unresolved(members, values, metric)
+    entered = present(values)[..., None] > 0
+    complete = (~np.isnan(values) | ~entered).all(0) & entered
+
+    def ranks(scores: np.ndarray, method: str) -> np.ndarray:
+        absent = np.isnan(scores)  # these go behind the rest, and so change no rank
+        keys = np.where(absent, np.inf, np.minimum(scores, np.finfo(float).max))
+        return np.where(absent, np.nan, rankdata(keys, method, axis=0))
+
+    values = np.where(complete, values, np.nan)
+    mean_rank = mean(ranks(values, "average"))
+    variables = over(
+        members.dims[:-1],
+        rank=ranks(mean_rank, "min"),
+        mean_rank=mean_rank,
+        median=quantile(values, 0.5),
+        n_seeds=present(values),
+        n_diverged=np.isinf(values).sum(-1),
+        n_floor=(low & complete).sum(-1),
+    )
+    return members.result(variables, metric=metric)

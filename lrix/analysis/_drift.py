@@ -1,0 +1,115 @@
+"""How far each member strays from its initial mass or energy."""
+
+import numpy as np
+import xarray as xr
+
+from lrix._errors import warn
+from lrix.analysis._estimates import divide, log, mean_interval, present, quantile, slope
+from lrix.analysis._members import Members, choice, count, over
+from lrix.analysis._metrics import QUANTITIES, largest_drift, relative_drift, round_off
+
+GROWING = 0.3  # the growth exponent that parts bounded oscillation (0) from a random walk (1/2)
+
+_FEWEST_TIMES = 5  # in the last decade of time, for a growth exponent
+_CANCELLATION = 0.1  # |energy| as a share of the size of its terms
+
+
+def drift(ds: xr.Dataset, quantity: str = "mass") -> xr.Dataset:
+    """The relative drift |q(t) − q(0)| / |q(0)| of each member, over the saved times.
+
+    A member that diverged or failed has an infinite drift, so that no mean or maximum can skip it. A pending member
+    has NaN. An initial energy near zero brings a warning.
+
+    Args:
+        ds: An ensemble, or the result of `solve`.
+        quantity: "mass" or "energy".
+
+    Returns:
+        For each member: `max_drift`, `final_drift`, and `growth`, the exponent g in (largest drift so far) ≈ Ct^g over
+        the last decade of time: near 0 if bounded, 1 if linear, and NaN with under five times there or where the
+        drift is mere `round_off`. `near_zero` flags an initial value too small to divide by. Over `time`:
+        `relative_drift` of each member, and `valid_share`, the share of the finished seeds that are still valid.
+    """
+    members, quantity = Members(ds), choice("quantity", quantity, QUANTITIES)
+    per_member, series = _measure(members, quantity)
+    if flagged := int(per_member["near_zero"].sum()):
+        warn(
+            f"The initial {quantity} of {count(flagged, 'member')} is so near zero that a relative drift misleads. "
+            "See `near_zero`."
+        )
+    finished = (members.status != "pending")[..., None]
+    valid = np.isfinite(members.series(quantity)) & finished
+    valid[..., -1] &= ~members.broken
+    if "t_valid" in members:
+        valid &= ~(members.broken[..., None] & (members.time > members.at("t_valid")[..., None]))
+    return members.result(
+        over(members.dims, **per_member)
+        | over((*members.dims, "time"), relative_drift=series)
+        | over((*members.dims[:-1], "time"), valid_share=divide(valid.sum(-2), finished.sum(-2))),
+        quantity=quantity,
+    )
+
+
+def drift_summary(ds: xr.Dataset, quantity: str) -> xr.Dataset:
+    """`drift` over the seeds of each cell, with its `trend` in a word."""
+    members = Members(ds)
+    each, _ = _measure(members, quantity)
+    largest = each["max_drift"]
+    median = quantile(largest, 0.5)
+    growth = mean_interval(np.where(np.isfinite(each["growth"]), each["growth"], np.nan))
+    low, high = np.where(np.isnan(growth.low), growth.value, [growth.low, growth.high])
+    trends = {
+        "": np.isnan(median),
+        "diverged": np.isinf(median),
+        "round-off": 2 * each["round_off"].sum(-1) > present(largest),
+        "growing": low > GROWING,
+        "bounded": high < GROWING,
+        "unclear": ~np.isnan(growth.value),
+    }
+    summary = over(
+        members.dims[:-1],
+        median_drift=median,
+        worst_drift=quantile(largest, 1),
+        **growth.named("growth"),
+        trend=np.select(list(trends.values()), list(trends), ""),
+        n_seeds=present(largest),
+        n_diverged=np.isinf(largest).sum(-1),
+        n_pending=(members.status == "pending").sum(-1),
+        n_near_zero=each["near_zero"].sum(-1),
+    )
+    return members.result(summary, quantity=quantity)
+
+
+def _measure(members: Members, quantity: str) -> tuple[dict[str, np.ndarray], np.ndarray]:
+    series = relative_drift(members, quantity)
+    largest = largest_drift(members, series)
+    rounding = largest <= round_off(members)
+    growth = np.where(rounding, np.nan, _growth(members.time - members.time[0], series))
+    per_member = {
+        "max_drift": largest,
+        "final_drift": np.where(np.isfinite(largest), series[..., -1], largest),
+        "growth": np.where(np.isfinite(largest), growth, largest),
+        "round_off": rounding,
+        "near_zero": _near_zero(members, quantity),
+    }
+    return per_member, series
+
+
+def _growth(elapsed: np.ndarray, series: np.ndarray) -> np.ndarray:
+    late = elapsed >= elapsed[-1] / 10 * (1 - 1e-9)
+    envelope = log(np.maximum.accumulate(series, -1)[..., late])
+    return np.where(present(envelope) >= _FEWEST_TIMES, slope(log(elapsed[late]), envelope), np.nan)
+
+
+def _near_zero(members: Members, quantity: str) -> np.ndarray:
+    initial = members.at(quantity, 0)
+    if quantity == "mass":
+        return initial == 0
+    if "kinetic_energy" in members:
+        kinetic = members.at("kinetic_energy", 0)
+        size = kinetic + np.abs(initial - kinetic)
+    else:  # the other seeds, and the mass, hint at the size of the terms
+        size = quantile(np.abs(initial), 0.5)[..., None]
+        if "mass" in members:
+            size = np.fmax(size, members.at("mass", 0) / 10)
+    return np.abs(initial) <= _CANCELLATION * size

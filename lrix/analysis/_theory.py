@@ -1,0 +1,27 @@
+"""The orders that the paper behind `slri1` and `slri2` proves for the cubic equation and a solution in H^α."""
+
+import numpy as np
+
+from lrix.analysis._members import Members
+
+
+def proven_order(scheme: str, alpha: np.ndarray, norm: str, ndim: int) -> np.ndarray:
+    """The supremum of the proven orders, or NaN where no theorem applies."""
+    if scheme == "slri1" and norm == "l2":  # order 1 + γ needs α ≥ 1 + γ + max(γ, d/4)
+        order, holds = np.minimum(alpha - ndim / 4, (alpha + 1) / 2), alpha >= 1 + ndim / 4
+    elif scheme == "slri1":  # order 1 + γ needs α ≥ 2 + 2γ, and α > 1 + d/2
+        order, holds = alpha / 2, (alpha >= 2) & (alpha > 1 + ndim / 2)
+    elif scheme == "slri2":
+        in_h1 = (alpha >= 3) & (alpha > 2 + ndim / 2)
+        order, holds = np.full_like(alpha, 2), alpha >= 2 + ndim / 4 if norm == "l2" else in_h1
+    else:
+        return np.full_like(alpha, np.nan)
+    return np.where(holds, np.minimum(order, 2), np.nan)
+
+
+def proven_for(members: Members, scheme: str, alpha: np.ndarray, norm: str) -> np.ndarray:
+    """`proven_order` for the equation of a Dataset. If its dimension is unknown, all three must agree."""
+    attrs = members.ds.attrs
+    dimensions = [int(attrs["ndim"])] if "ndim" in attrs else [1, 2, 3]
+    orders = np.array([proven_order(scheme, alpha, norm, ndim) for ndim in dimensions])
+    return np.where((orders == orders[0]).all(0) & (attrs.get("power", 1) == 1), orders[0], np.nan)

@@ -1,0 +1,23 @@
+"""Pictures of an ensemble or of one solution.
+
+Each function draws one panel for each combination of the parameters that it does not itself show, and returns the
+figure. Given `ax=`, it draws there and returns those axes: select one panel's data first, with `ds.sel`. Given `fig=`,
+it lays its panels out in that figure. None of them changes matplotlib's settings.
+"""
+
+from lrix.plot._convergence import convergence, order, work_precision
+from lrix.plot._drift import drift, drift_distribution
+from lrix.plot._fields import density, snapshot, spectrum
+from lrix.plot._style import palette
+
+__all__ = [
+    "convergence",
+    "density",
+    "drift",
+    "drift_distribution",
+    "order",
+    "palette",
+    "snapshot",
+    "spectrum",
+    "work_precision",
+]

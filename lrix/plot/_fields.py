@@ -1,0 +1,113 @@
+"""Pictures of the solution itself. Only the members that are drawn are loaded."""
+
+import math
+from typing import Any
+
+import numpy as np
+import scipy.fft
+import seaborn as sns
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from lrix._errors import LrixError
+from lrix.analysis._members import SPACE, labelled
+from lrix.plot._panels import Panels, with_dims
+
+_MOST_PIXELS = 1024  # along each axis of `density`
+
+
+def density(ds: xr.Dataset | xr.DataArray, *, ax: Axes | None = None, fig: Figure | None = None) -> Any:
+    """|u|² of a 1D solution over x and time, with a panel for each scheme. Grey marks times with no valid solution.
+
+    Of an ensemble this draws the first α, μ and seed at the smallest step: select another with `ds.sel`.
+    """
+    u = _field(ds)
+    if _space(u) != ["x"] or u.sizes.get("time", 0) < 2:
+        raise LrixError('`density` needs a 1D `u` at several times: run with keep="all", or try lrix.plot.snapshot.')
+    strides = {dim: slice(None, None, math.ceil(u.sizes[dim] / _MOST_PIXELS)) for dim in ("time", "x")}
+    return _heat_maps(u.isel(strides), "x", "time", ax, fig)
+
+
+def snapshot(
+    ds: xr.Dataset | xr.DataArray, time: float | None = None, *, ax: Axes | None = None, fig: Figure | None = None
+) -> Any:
+    """|u|² at the saved time nearest to `time`, or the last: a curve in 1D, a map in 2D, and the middle z in 3D.
+
+    Of an ensemble this draws the first α, μ and seed at the smallest step: select another with `ds.sel`.
+    """
+    u = _at_time(_field(ds), time)
+    if len(_space(u)) == 3:
+        u = u.isel(z=u.sizes["z"] // 2)
+    if len(axes := _space(u)) == 2:
+        return _heat_maps(u, axes[0], axes[1], ax, fig, square=True)
+    panels = Panels(with_dims(u.to_dataset(name="u"), "scheme"), ("scheme", *axes), ax, fig)
+    for panel, cell in panels:
+        for line, style in panels.schemes(cell):
+            values = np.abs(line["u"].values) ** 2
+            panel.plot(line[axes[0]].values, values, label=line["scheme"].item(), **style | {"markevery": []})
+    return panels.finish(axes[0], "|u|²")
+
+
+def spectrum(
+    ds: xr.Dataset | xr.DataArray, time: float | None = None, *, ax: Axes | None = None, fig: Figure | None = None
+) -> Any:
+    """The size of the Fourier coefficients c_k against |k|, as the root mean square over shells of |k|.
+
+    Rough data of regularity α fall with the slope −(α + d/2). The time and the member are chosen as in `snapshot`.
+    """
+    u = _at_time(_field(ds), time)
+    axes = _space(u)
+    waves = [2 * np.pi * scipy.fft.fftfreq(u.sizes[axis], np.diff(u[axis].values).mean()) for axis in axes]
+    k = np.sqrt(sum(wave**2 for wave in np.meshgrid(*waves, indexing="ij", sparse=True)))
+    width = min(abs(wave[1]) for wave in waves)
+    shell = np.rint(k / width).astype(int).ravel()
+    members = np.bincount(shell)
+    shells = np.flatnonzero(members)[1:]
+
+    panels = Panels(with_dims(u.to_dataset(name="u"), "scheme"), ("scheme", *axes), ax, fig, log="xy")
+    for panel, cell in panels:
+        for line, style in panels.schemes(cell):
+            power = np.abs(scipy.fft.fftn(line["u"].transpose(*axes).values, norm="forward")) ** 2
+            size = np.sqrt(np.bincount(shell, power.ravel())[shells] / members[shells])
+            thin = style | {"markevery": [], "linewidth": 1}
+            panel.plot(shells * width, np.where(size > 0, size, np.nan), label=line["scheme"].item(), **thin)
+    return panels.finish("wavenumber |k|", "Fourier coefficient |c|")
+
+
+def _field(ds: xr.Dataset | xr.DataArray) -> xr.DataArray:
+    """The solution of one member of each scheme, still unloaded."""
+    ds = labelled(ds.to_dataset(name="u") if isinstance(ds, xr.DataArray) else ds)
+    name = next((name for name in ("u", "u_final") if name in ds), None)
+    if name is None or not _space(ds[name]):
+        raise LrixError('The Dataset holds no field over x. Run the study with keep="final" or keep="all".')
+    u = ds[name]
+    if "complex" in u.dims:
+        raise LrixError("The field has a dimension `complex`. Open the file with lrix.open_archive, which restores it.")
+    others = [dim for dim in u.dims if dim not in ("scheme", "time", *SPACE)]
+    return u.isel({dim: int(u[dim].values.argmin()) if dim == "tau" else 0 for dim in others})
+
+
+def _space(u: xr.DataArray) -> list[str]:
+    return [axis for axis in SPACE if axis in u.dims]
+
+
+def _at_time(u: xr.DataArray, time: float | None) -> xr.DataArray:
+    if "time" in u.dims:
+        return u.isel(time=-1) if time is None else u.sel(time=time, method="nearest")
+    if time is not None:
+        raise LrixError(f'time = {time!r} will not do: the Dataset holds one time. Run the study with keep="all".')
+    return u
+
+
+def _heat_maps(u: xr.DataArray, x: str, y: str, ax: Axes | None, fig: Figure | None, *, square: bool = False) -> Any:
+    panels = Panels(u.to_dataset(name="u"), (x, y), ax, fig)
+    colours = sns.color_palette("rocket", as_cmap=True).with_extremes(bad="0.8")
+    for panel, cell in panels:
+        values = np.abs(cell["u"].transpose(y, x).values) ** 2
+        mesh = panel.pcolormesh(cell[x].values, cell[y].values, values, cmap=colours, vmin=0, rasterized=True)
+        panel.grid(False)
+        panel.set_aspect("equal" if square else "auto")
+        bar = panel.figure.colorbar(mesh, cax=panel.inset_axes((1.03, 0, 0.04, 1)), label="|u|²")
+        bar.outline.set_visible(False)
+    return panels.finish(x, "time t" if y == "time" else y, right=0.75)
