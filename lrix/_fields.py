@@ -33,8 +33,7 @@ def as_field(u: Any, grid: Grid | None = None) -> tuple[np.ndarray, Grid]:
         if set(u.dims) <= set(AXES):
             u = u.transpose(*sorted(u.dims, key=str))
     values = _finite_values(u)
-    labelled = isinstance(u, xr.DataArray) and any(dim in u.coords for dim in u.dims)
-    found = _grid_of(u, u.dims) if labelled else None
+    found = _grid_of(u, u.dims) if has_coordinates(u) else None
     if grid is None:
         return values, found or Grid(values.shape)
     if values.shape != grid.points or (found and not same_box(found, grid)):
@@ -43,6 +42,10 @@ def as_field(u: Any, grid: Grid | None = None) -> tuple[np.ndarray, Grid]:
             "Leave the grid out, or move the data to it with lrix.resample."
         )
     return values, grid
+
+
+def has_coordinates(u: Any) -> bool:
+    return isinstance(u, xr.DataArray) and any(dim in u.coords for dim in u.dims)
 
 
 def _evaluate(function: Callable[..., Any], grid: Grid | None) -> np.ndarray:
@@ -148,7 +151,7 @@ def resample(u: Any, grid: Grid) -> xr.DataArray:
     An array without coordinates is taken to cover the box of `grid`.
     """
     values, source = as_field(u)
-    if source.ndim == checked_grid(grid).ndim and not any(dim in u.coords for dim in getattr(u, "dims", ())):
+    if source.ndim == checked_grid(grid).ndim and not has_coordinates(u):
         source = Grid(source.points, grid.bounds)
     if not same_box(source, grid):
         raise LrixError(f"Data with {source} cannot move to {grid}: the box must be the same.")

@@ -21,6 +21,7 @@ LONG_NAMES = {
     "reference_message": "why the status of the reference is not ok",
     "reference_error_l2": "estimated L2 error of the reference",
     "reference_error_h1": "estimated H1 error of the reference",
+    "reference_kept": "1 where reference_modes holds the reference",
     "reference_modes": "Fourier coefficients of the reference, in FFT order",
 }
 

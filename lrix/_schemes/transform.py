@@ -7,12 +7,19 @@ from lrix._schemes.jit import helper
 from lrix._schemes.kernel import Workspace
 from lrix._schemes.views import as_strided
 
+# Small fields go in one call, which shares its overhead and fills the vector lanes. From this many points each goes
+# alone, so that it stays in cache from one axis to the next.
+_ALONE = 2**15
+
 
 @helper
 def _transform(fields: np.ndarray, s: Workspace, forward: bool, factor: float) -> None:
     (slots, members, _), (nx, ny, nz) = fields.shape, s.shape
     stack = as_strided(fields, (slots * members, nx, ny, nz), (fields.strides[1], 16 * ny * nz, 16 * nz, 16))
-    c2c(stack, stack, s.axes, forward, factor, s.threads)
+    group = 1 if nx * ny * nz >= _ALONE else len(stack)
+    for start in range(0, len(stack), group):
+        part = stack[start : start + group]
+        c2c(part, part, s.axes, forward, factor, s.threads)
 
 
 @helper

@@ -16,7 +16,7 @@ from lrix._solver.stepper import MASS_GROWTH, Stepper
 STATUS = np.array(["ok", "diverged", "not_converged", "failed"], dtype=object)
 INVARIANTS = ("mass", "energy", "kinetic_energy")
 _CALL_SECONDS = 0.1  # a compiled call cannot be interrupted, so it is kept this short
-_BATCH_POINTS = 2**12
+_BATCH_POINTS = 2**13
 
 Observer = Callable[[slice, np.ndarray, np.ndarray], None]
 
@@ -35,7 +35,7 @@ class Outcome:
 
 def batch_size(scheme: Scheme, points: int) -> int:
     """How many members to advance together: enough to fill the FFT's vector lanes, few enough to stay in cache."""
-    if user_function(scheme) or points > _BATCH_POINTS:
+    if user_function(scheme) or points >= _BATCH_POINTS:
         return 1
     return min(max(_BATCH_POINTS // points // 4 * 4, 4), 64)
 
@@ -50,13 +50,13 @@ def integrate(
     observe: Observer,
     *,
     threads: int = 1,
-    pulse: Callable[[float], None] = lambda done: None,
+    pulse: Callable[[], None] = lambda: None,
 ) -> Outcome:
     """Take `steps` steps from the coefficients `c[member, ...]`.
 
     `observe(times, c, u)` receives a slice of the saved times with the coefficients and the values there, both
     [member, time, ...] and NaN for a lost member. Times after the loss of the last member are never observed.
-    `pulse(done)` is called about ten times a second with the share of steps done, and may raise to stop the run.
+    `pulse()` is called about ten times a second, and may raise to stop the run.
     """
     grid, members = problem.grid, len(c)
     stepper = Stepper(scheme, problem, tau, mu, c, threads)
@@ -78,7 +78,7 @@ def integrate(
     stride = 1 if user_function(scheme) else max(2**19 // (members * grid.size), 1)
     saved = 1
     while stepper.n < steps and (stepper.status == OK).any():
-        pulse(stepper.n / steps)
+        pulse()
         start, due = stepper.n, stops[saved : saved + stepper.room]
         last = min(start + stride, int(due[-1]))
         due = due[due <= last]

@@ -1,0 +1,5 @@
+"""`python -m lrix`."""
+
+from lrix._cli import main
+
+main()

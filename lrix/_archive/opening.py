@@ -1,0 +1,96 @@
+"""Archives as xarray Datasets."""
+
+import math
+import os
+import tomllib
+import uuid
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import tomli_w
+import xarray as xr
+
+from lrix._archive import netcdf
+from lrix._archive.contents import Contents, stored_layout
+from lrix._archive.files import atomically
+from lrix._archive.layout import FORMAT, Layout
+from lrix._errors import LrixError, warn
+from lrix._variables import described
+
+_EAGER_BYTES = 2**26
+
+
+def absolute(path: str | os.PathLike[str]) -> Path:
+    """One spelling for each archive, whatever links or working folder led to it."""
+    return Path(path).expanduser().resolve()
+
+
+def require_layout(path: Path) -> Layout:
+    if layout := stored_layout(path):
+        return layout
+    raise LrixError(f"There is no archive at {path}, finished or unfinished.")
+
+
+def _contents(path: str | os.PathLike[str]) -> Contents:
+    contents = Contents(absolute(path), require_layout(absolute(path)))
+    for part in contents.damaged:
+        warn(f"The part {part} is damaged, so its members show as pending. Running the study again computes them.")
+    return contents
+
+
+def open_archive(path: str | os.PathLike[str]) -> xr.Dataset:
+    """Open a study's results, finished or not. Members that have not run yet have the status `pending`.
+
+    Fields are complex dask arrays, read when they are used. So is any other variable above 64 MB. No file stays open,
+    and the Dataset stays valid while the study is resumed or extended.
+    """
+    try:
+        contents = _contents(path)
+    except netcdf.EditedArchiveError:
+        return netcdf.with_complex(xr.open_dataset(absolute(path), engine="netcdf4", chunks={}))
+    layout, variables = contents.layout, {}
+    for name, spec in layout.variables.items():
+        if not spec.private:
+            large = (
+                spec.dtype is not object and layout.row_bytes(name) * math.prod(layout.shape(spec.kind)) > _EAGER_BYTES
+            )
+            values = _lazily(contents, name) if large or spec.dtype is complex else contents.read(name)
+            variables[name] = described(name, layout.dims(spec.kind) + spec.tail, values)
+    return xr.Dataset(variables, layout.coords, layout.attrs | {"lrix_format": FORMAT})
+
+
+def _lazily(contents: Contents, name: str) -> Any:
+    import dask.array
+
+    layout = contents.layout
+    spec, block, tail = layout.variables[name], layout.block(name), layout.tail(name)
+
+    def load(block_id: tuple[int, ...]) -> np.ndarray:
+        return contents.read(name, tuple(slice(i * n, (i + 1) * n) for i, n in zip(block_id, block, strict=False)))
+
+    chunks = dask.array.core.normalize_chunks(block + tail, layout.shape(spec.kind) + tail)
+    meta: np.ndarray = np.empty((0,) * len(chunks), spec.dtype)
+    return dask.array.map_blocks(load, name=f"{name}-{uuid.uuid4().hex}", chunks=chunks, meta=meta)
+
+
+def copy_without_fields(source: str | os.PathLike[str], target: str | os.PathLike[str]) -> None:
+    """Write a small copy of an archive, with its errors, invariants and timings but no fields.
+
+    The copy can still be extended, at the price of computing again the references that new members need.
+    """
+    contents, target = _contents(source), absolute(target)
+    if target.exists():
+        raise LrixError(f"{target} exists already. Choose a new name for the copy.")
+    layout = contents.layout
+    study = tomli_w.dumps(tomllib.loads(layout.attrs["study"]) | {"keep": "none"})
+    slim = replace(layout, settings=layout.settings | {"keep": "none"}, attrs=layout.attrs | {"study": study})
+
+    def read(name: str, index: tuple[slice, ...]) -> np.ndarray:
+        if slim.variables[name].private:
+            return slim.blank(name, contents.status["reference"][index].shape)
+        return contents.read(name, index)
+
+    with atomically(target) as temporary:
+        netcdf.write(temporary, slim, read)

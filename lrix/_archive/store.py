@@ -1,0 +1,84 @@
+"""The one writer of an archive."""
+
+import itertools
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import filelock
+import numpy as np
+
+from lrix._archive import netcdf
+from lrix._archive.contents import LAYOUT_FILE, Contents
+from lrix._archive.files import atomically, identity, parts_folder
+from lrix._archive.layout import Kind
+from lrix._archive.parts import write_part
+from lrix._errors import LrixError, warn
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Keep other runs off an archive. The system drops the lock of a process that dies, so none is ever stale."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    # The lock file stays behind: deleting it would let two runs lock two files of the same name.
+    lock = filelock.FileLock(path.with_name(f".{path.name}.lock"))
+    try:
+        lock.acquire(timeout=0)
+    except filelock.Timeout:
+        raise LrixError(f"Another run is writing {path}. Wait for it to end, or choose another archive.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def discard(path: Path) -> None:
+    """Delete an archive and its parts."""
+    path.unlink(missing_ok=True)
+    _clear(path, list(parts_folder(path).glob("[0-9]*.npz")))
+
+
+def _clear(path: Path, parts: list[Path]) -> None:
+    folder = parts_folder(path)
+    for file in [*parts, *folder.glob(".*.tmp"), folder / LAYOUT_FILE]:
+        file.unlink(missing_ok=True)
+    with suppress(OSError):  # anything else in the folder is not ours to delete
+        folder.rmdir()
+
+
+class Store:
+    """Adds parts to an archive, then merges them. The caller holds the lock."""
+
+    def __init__(self, contents: Contents) -> None:
+        self.contents, self._folder = contents, parts_folder(contents.path)
+        self._folder.mkdir(exist_ok=True)
+        for leftover in self._folder.glob(".*.tmp"):
+            leftover.unlink()
+        numbers = [int(path.stem) for path in self._folder.glob("*.npz") if path.stem.isdigit()]
+        self._numbers = itertools.count(max(numbers, default=0) + 1)
+        with atomically(self._folder / LAYOUT_FILE) as temporary:
+            netcdf.write(temporary, contents.layout)
+        for path in contents.damaged:
+            warn(f"The part {path} is damaged. What it held is computed again.")
+            path.unlink()
+
+    def add(self, kind: Kind, labels: dict[str, np.ndarray], rows: dict[str, np.ndarray]) -> None:
+        """Put finished work on disk for good."""
+        path = self._folder / f"{next(self._numbers):08d}.npz"
+        self.contents.adopt(write_part(path, kind, self.contents.layout.fingerprint, labels, rows))
+
+    def merge(self) -> None:
+        """Replace the merged file with one that holds everything, and only then delete the parts."""
+        contents, path = self.contents, self.contents.path
+        with atomically(path, self._folder) as temporary:
+            self._require_untouched()
+            netcdf.write(temporary, contents.layout, contents.read)
+            self._require_untouched()
+        _clear(path, [part.path for part in contents.parts if part.path not in contents.strays])
+
+    def _require_untouched(self) -> None:
+        if identity(self.contents.path) != self.contents.merged_identity:
+            raise LrixError(
+                f"{self.contents.path} was changed by something else during the run, and is left as it is. "
+                f"The new results are safe in {self._folder}: put back what was there, and run the study again."
+            )

@@ -1,0 +1,85 @@
+"""`lrix run`."""
+
+import json
+import os
+import sys
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+
+from dask.utils import format_bytes, format_time
+from distributed import Client
+
+from lrix._archive.files import parts_folder
+from lrix._archive.opening import absolute
+from lrix._cli.showing import console, report_path, show_facts
+from lrix._ensemble import runner
+from lrix._ensemble.study import Study
+from lrix._errors import LrixError
+
+
+def run_study(
+    source: str,
+    out: Path | None,
+    workers: int | None,
+    scheduler: str | Path | None,
+    *,
+    dry_run: bool,
+    overwrite: bool,
+    report: bool,
+) -> None:
+    if source.lower().endswith(".nc"):
+        study, out = Study.from_archive(source), out or Path(source)
+    else:
+        study, out = Study.from_file(source), out or Path(f"{Path(source).stem}.nc")
+        if absolute(out) == absolute(source):
+            raise LrixError(f"--out {out} is the study file itself. Give a name that ends in .nc.")
+    if dry_run:
+        _show_estimate(study, out, runner.cores_for(study, workers), local=scheduler is None, overwrite=overwrite)
+        return
+    print(f"{study.title or source}: {study.size:,} members", flush=True)
+    with _connect(scheduler) as client:
+        try:
+            ds = runner.run(study, client, out, workers=workers, overwrite=overwrite)
+        except KeyboardInterrupt:
+            again = "the same command without --overwrite" if overwrite else "the same command"
+            print(f"\nStopped. Finished members are kept in {parts_folder(out)}; {again} goes on.", file=sys.stderr)
+            sys.stderr.flush()
+            os._exit(130)  # all is on disk, and a normal exit would wait for a thread that is compiling
+
+    from lrix.report import print_summary, write_html
+
+    print_summary(ds, console())
+    print(f"\nArchive: {out}", flush=True)
+    if report:
+        print(f"Report:  {write_html(ds, report_path(out))}")
+
+
+def _connect(scheduler: str | Path | None) -> AbstractContextManager[Client | None]:
+    if scheduler is None:
+        return nullcontext()
+    try:
+        address = json.loads(scheduler.read_bytes())["address"] if isinstance(scheduler, Path) else scheduler
+    except (ValueError, LookupError, TypeError):
+        raise LrixError(f"{scheduler} is not a scheduler file. `dask scheduler --scheduler-file` writes one.") from None
+    try:
+        return Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise LrixError(f"Cannot reach a dask scheduler at {address} ({error}). Give tcp://HOST:PORT.") from None
+
+
+def _show_estimate(study: Study, out: Path, cores: int, *, local: bool, overwrite: bool) -> None:
+    found = runner.dry_run(study, absolute(out), local=local, overwrite=overwrite)
+    wall = max(found.cpu_seconds / cores, found.longest_seconds)
+    references = f", and {found.references:,} references" if found.references else ""
+    here = f", about {format_time(wall)} on {cores} core{'s' * (cores > 1)}" if local else ""
+    show_facts(
+        {
+            "Study": study.title or "untitled",
+            "Members": f"{found.members:,}",
+            "To compute": f"{found.missing:,} members{references}",
+            "Steps": f"{found.steps:,}",
+            "Saved times": f"{found.times:,}",
+            "Archive size": f"at most about {format_bytes(found.archive_bytes + 2**16)}, in {out}",
+            "Estimated time": f"{format_time(found.cpu_seconds)} of CPU{here}",
+        }
+    )

@@ -1,0 +1,103 @@
+"""Tables for the terminal."""
+
+import tomllib
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rich.console import Console
+from rich.table import Table
+
+from lrix._errors import LrixError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def console() -> Console:
+    """Users' titles and names stay text: no markup."""
+    return Console(markup=False, highlight=False, emoji=False)
+
+
+def report_path(archive: Path) -> Path:
+    """FILE.html for FILE.nc, unless that is a page of the user's own."""
+    path = archive.with_name(archive.name.removesuffix(".nc") + ".html")
+    if path.exists() and b'<meta name="generator" content="lrix' not in path.read_bytes():
+        raise LrixError(f"{path} is not an lrix report, and is left alone. Use: lrix report {archive} --out NAME.html")
+    return path
+
+
+def _show(title: str | None, headings: list[str], rows: list[list[Any]]) -> None:
+    table = Table(title=title, title_justify="left", show_header=any(headings), box=None, pad_edge=False)
+    for heading in headings:
+        table.add_column(heading, overflow="fold")
+    for row in rows:
+        table.add_row(*map(str, row))
+    console().print(table)
+
+
+def show_facts(facts: dict[str, Any]) -> None:
+    _show(None, ["", ""], [[key, value] for key, value in facts.items() if value is not None])
+
+
+def _listed(labels: list[Any]) -> str:
+    texts = [f"{label:.6g}" if isinstance(label, float) else str(label) for label in labels]
+    return ", ".join(texts) if len(texts) <= 16 else f"{texts[0]}, {texts[1]}, ..., {texts[-1]} ({len(texts):,} values)"
+
+
+def show_archive(path: Path) -> None:
+    import numpy as np
+
+    from lrix._archive import open_archive
+    from lrix._archive.layout import SWEEP
+    from lrix._grid import Grid
+
+    ds = open_archive(path)
+    attrs, counts = ds.attrs, Counter(ds.status.values.ravel().tolist()) if "status" in ds else Counter()
+    facts = {"Title": attrs.get("title"), "Equation": attrs.get("equation"), "Initial": attrs.get("initial")}
+    if "points" in attrs and "bounds" in attrs:
+        facts["Grid"] = Grid(np.ravel(attrs["points"]).tolist(), np.reshape(attrs["bounds"], (-1, 2)))
+    facts |= {dim: _listed(np.ravel(ds[dim]).tolist()) for dim in (*SWEEP, "time") if dim in ds.coords}
+    if "reference_scheme" in attrs:
+        facts["Reference"] = f"{attrs['reference_scheme']} with tau = {attrs['reference_tau']:.6g}"
+    facts["Variables"] = ", ".join(map(str, ds.data_vars))
+    facts["Members"] = f"{counts.total():,}: " + ", ".join(f"{n:,} {status}" for status, n in counts.most_common())
+    if counts["failed"] and "message" in ds:
+        facts["First failure"] = ds.message.values[ds.status.values == "failed"][0]
+    facts["Written by"] = f"lrix {attrs.get('lrix_version')}, format {attrs.get('lrix_format')}"
+    show_facts(facts)
+    if counts["pending"]:
+        print(f"\nTo compute the pending members: lrix run {path}")
+
+
+def show_schemes() -> None:
+    from lrix._schemes import schemes
+
+    rows = [
+        [
+            scheme.name,
+            scheme.order,
+            "yes" if scheme.symmetric else "no",
+            "implicit" if scheme.implicit else "two-step" if scheme.base else "one-step",
+            "+".join(filter(None, [str(scheme.ffts or ""), f"{scheme.ffts_per_iteration}n" * scheme.implicit])),
+            ",".join(map(str, scheme.dimensions)),
+            "any" if scheme.any_power else "1",
+            scheme.source,
+        ]
+        for scheme in schemes().values()
+    ]
+    headings = ["scheme", "order", "symmetric", "kind", "FFTs", "dims", "power", "source"]
+    _show("Schemes (n is the number of iterations in a step)", headings, rows)
+
+
+def show_studies() -> None:
+    from lrix._ensemble.study_file import bundled_studies
+
+    rows = [[name, tomllib.loads(path.read_text("utf-8"))["title"]] for name, path in bundled_studies().items()]
+    print()
+    _show("Bundled studies (lrix run NAME)", ["", ""], rows)
+
+
+def show_index(table: "pd.DataFrame") -> None:
+    rows = [[name, row["members"], row["ok"], row["title"]] for name, row in table.iterrows()]
+    _show(None, ["archive", "members", "ok", "title"], rows)

@@ -1,0 +1,1 @@
+"""Studies, and their mapping over a dask cluster."""

@@ -1,0 +1,26 @@
+"""Reading text files as editors and spreadsheets save them."""
+
+import codecs
+from pathlib import Path
+
+from lrix._errors import LrixError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LOOKALIKES = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u200b": "", "\ufeff": "", "\x1a": ""})
+
+
+def read_text(path: Path) -> str:
+    """A file's text, with plain newlines and spaces. Bytes that are not UTF-8 become U+FFFD, and are not guessed."""
+    try:
+        raw = path.read_bytes()
+    except OSError as error:
+        raise LrixError(f"Cannot read {path}: {error.strerror}.") from None
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and raw.count(0) > len(raw) / 4:
+        encoding = "utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"
+    return raw.decode(encoding, errors="replace").replace("\r\n", "\n").replace("\r", "\n").translate(_LOOKALIKES)

@@ -1,0 +1,144 @@
+"""Ground states of least action."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import scipy.fft
+import xarray as xr
+
+from lrix._checks import real
+from lrix._errors import LrixError, suggest
+from lrix._fields import as_field, checked_grid, labelled
+from lrix._grid import Grid
+from lrix.initial._potentials import NAMED
+
+Operator = Callable[[np.ndarray], np.ndarray]
+_RESIDUAL = 1e-11
+_MAX_ITERATIONS = 2000
+
+
+def ground_state(grid: Grid, potential: Any = "delta", omega: float | None = None) -> xr.DataArray:
+    """The positive solution of least action of −Δφ + Vφ − φ³ + ωφ = 0.
+
+    Args:
+        grid: The paper uses the box (−16, 16).
+        potential: In 1D, "delta" (−δ(x)), "inverse_sqrt" (−1/√|x|) or "well" (−10 on [−2, 2]). In any dimension,
+            a function of x (y, z) or an array of values at the nodes. It shapes the datum only: `solve` has no potential.
+        omega: ω. A named potential has the paper's by default: 4, 6 and 14. It must exceed −λ₀, where λ₀ is the
+            lowest eigenvalue of −Δ + V.
+
+    The attribute `residual` is the equation's residual in H⁻¹, relative to that of φ³. The iteration descends from the
+    lowest linear state, so with several separate wells it may end in a local minimum of the action.
+    """
+    checked_grid(grid)
+    if isinstance(potential, str):
+        name = potential.strip().lower()
+        times_potential, omega = _named(name, grid), NAMED[name].omega if omega is None else omega
+    else:
+        name, times_potential = "user", _from_values(potential, grid)
+    omega = real("omega", omega)
+
+    def hamiltonian(phi: np.ndarray) -> np.ndarray:
+        return _multiply(grid.k2, phi) + times_potential(phi)
+
+    def smooth(phi: np.ndarray) -> np.ndarray:
+        return _multiply(1 / (grid.k2 + max(abs(omega), 1)), phi)
+
+    lowest, phi = _lowest_state(hamiltonian, smooth, grid)
+    if omega + lowest <= 1e-9 * max(abs(omega), 1):
+        raise LrixError(
+            f"There is no ground state for omega = {omega:g}. The lowest eigenvalue of −Δ + V is {lowest:.6g}, "
+            f"so give omega > {-lowest + 0.0:.6g}."
+        )
+    phi, residual = _descend(lambda v: hamiltonian(v) + omega * v, smooth, _localised(phi, grid, omega + lowest))
+    return labelled(phi, grid, initial="ground_state", potential=name, omega=omega, residual=residual)
+
+
+def _multiply(multiplier: np.ndarray, phi: np.ndarray) -> np.ndarray:
+    return scipy.fft.irfftn(multiplier[..., : phi.shape[-1] // 2 + 1] * scipy.fft.rfftn(phi), phi.shape)
+
+
+def _named(name: str, grid: Grid) -> Operator:
+    """φ ↦ the projection of Vφ on the grid's modes, computed without aliasing on twice the points."""
+    if name not in NAMED:
+        raise LrixError(f"There is no potential {name!r}. {suggest(name, NAMED)} Or give a function or an array.")
+    (a, b), n, reach = grid.bounds[0], grid.size, NAMED[name].reach
+    if grid.ndim != 1 or not (a < -reach and reach < b):
+        raise LrixError(f"The potential {name} needs a 1D box around ±{reach}, such as (-16, 16), not {grid}.")
+    k = 2 * np.pi / (b - a) * np.arange(n + 1)
+    fine = scipy.fft.irfft(NAMED[name].integral(k, a, b) * np.exp(1j * k * a) / (b - a), 2 * n, norm="forward")
+    # An even grid's Nyquist mode is a cosine: half of it at +N/2 and half at −N/2.
+    split = np.where(2 * np.arange(n // 2 + 1) == n, 0.5, 1)
+
+    def times_potential(phi: np.ndarray) -> np.ndarray:
+        product = fine * scipy.fft.irfft(split * scipy.fft.rfft(phi), 2 * n)
+        return scipy.fft.irfft(scipy.fft.rfft(product)[: n // 2 + 1], n)
+
+    return times_potential
+
+
+def _from_values(potential: Any, grid: Grid) -> Operator:
+    try:
+        with np.errstate(divide="ignore"):
+            values, _ = as_field(potential, grid)
+    except LrixError as error:
+        raise LrixError(f"The potential will not do. {error}") from None
+    if values.imag.any():
+        raise LrixError("The potential is complex. Give a real one.")
+    return lambda phi: values.real * phi
+
+
+def _flat(operator: Operator, shape: tuple[int, ...]) -> Any:
+    from scipy.sparse.linalg import LinearOperator
+
+    size = int(np.prod(shape))
+    return LinearOperator((size, size), lambda v: operator(v.reshape(shape).astype(float)).ravel(), dtype=float)
+
+
+def _lowest_state(hamiltonian: Operator, smooth: Operator, grid: Grid) -> tuple[float, np.ndarray]:
+    import warnings
+
+    from scipy.sparse.linalg import lobpcg
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # on the last digits of the vector, which is only a first guess
+        values, vectors = lobpcg(
+            _flat(hamiltonian, grid.points),
+            np.ones((grid.size, 1)),
+            M=_flat(smooth, grid.points),
+            largest=False,
+            tol=1e-7,
+            maxiter=500,
+        )
+    return float(values[0]), np.abs(vectors[:, 0]).reshape(grid.points)
+
+
+def _localised(phi: np.ndarray, grid: Grid, gap: float) -> np.ndarray:
+    """The linear state under a bump at its peak, since a flat or symmetric guess would stay so, at a saddle."""
+    peak = np.unravel_index(np.argmax(phi), phi.shape)
+    if np.ptp(phi) <= 1e-9 * phi.max():
+        peak = tuple(np.array(grid.points) // 2)
+    for x, at, side in zip(grid.nodes, peak, grid.lengths, strict=True):
+        phi = phi * np.exp(-gap * (side / np.pi * np.sin(np.pi * (x - x.flat[at]) / side)) ** 2 / 2)
+    return phi
+
+
+def _descend(operator: Operator, smooth: Operator, phi: np.ndarray) -> tuple[np.ndarray, float]:
+    """The normalised gradient flow with an infinite step: solve Aφ̃ = φ³, then scale so that ∫φ̃Aφ̃ = ∫φ̃⁴."""
+    from scipy.sparse.linalg import cg
+
+    matrix, preconditioner = _flat(operator, phi.shape), _flat(smooth, phi.shape)
+    for _ in range(_MAX_ITERATIONS):
+        image = operator(phi)
+        factor = np.sqrt((phi * image).sum() / (phi**4).sum())
+        phi = factor * phi
+        defect = phi**3 - factor * image
+        residual = float(np.sqrt((defect * smooth(defect)).sum() / (phi**3 * smooth(phi**3)).sum()))
+        if residual <= _RESIDUAL:
+            return phi, residual
+        phi = phi + cg(matrix, defect.ravel(), rtol=1e-4, M=preconditioner)[0].reshape(phi.shape)
+    raise LrixError(
+        f"The ground state did not converge: its residual is {residual:.1e} after {_MAX_ITERATIONS} iterations. "
+        "The potential may be too flat to hold it in one place, or the grid too coarse for this omega."
+    )
