@@ -8,9 +8,10 @@ from lrix.analysis._estimates import divide, log, mean_interval, present, quanti
 from lrix.analysis._members import Members, choice, count, over
 from lrix.analysis._metrics import QUANTITIES, largest_drift, relative_drift, round_off
 
-GROWING = 0.3  # the growth exponent that parts bounded oscillation (0) from a random walk (1/2)
-
-_FEWEST_TIMES = 5  # in the last decade of time, for a growth exponent
+_GROWING = 0.3  # the growth exponent that parts bounded oscillation (0) from a random walk (1/2)
+_GROWING_IF_SPARSE = 0.5  # with so few saved times that the exponent of mere noise nears 0.3
+_FEWEST_TIMES = 4  # in the fit of a growth exponent
+_SETTLING = 10  # saved times over which the running maximum of even a bounded drift still climbs
 _CANCELLATION = 0.1  # |energy| as a share of the size of its terms
 
 
@@ -26,7 +27,7 @@ def drift(ds: xr.Dataset, quantity: str = "mass") -> xr.Dataset:
 
     Returns:
         For each member: `max_drift`, `final_drift`, and `growth`, the exponent g in (largest drift so far) ≈ Ct^g over
-        the last decade of time: near 0 if bounded, 1 if linear, and NaN with under five times there or where the
+        the last decade of time: near 0 if bounded, 1 if linear, and NaN with under seven saved times or where the
         drift is mere `round_off`. `near_zero` flags an initial value too small to divide by. Over `time`:
         `relative_drift` of each member, and `valid_share`, the share of the finished seeds that are still valid.
     """
@@ -62,8 +63,8 @@ def drift_summary(ds: xr.Dataset, quantity: str) -> xr.Dataset:
         "": np.isnan(median),
         "diverged": np.isinf(median),
         "round-off": 2 * each["round_off"].sum(-1) > present(largest),
-        "growing": low > GROWING,
-        "bounded": high < GROWING,
+        "growing": low > (_GROWING if len(members.time) > 2 * _SETTLING else _GROWING_IF_SPARSE),
+        "bounded": high < _GROWING,
         "unclear": ~np.isnan(growth.value),
     }
     summary = over(
@@ -97,6 +98,7 @@ def _measure(members: Members, quantity: str) -> tuple[dict[str, np.ndarray], np
 
 def _growth(elapsed: np.ndarray, series: np.ndarray) -> np.ndarray:
     late = elapsed >= elapsed[-1] / 10 * (1 - 1e-9)
+    late[: min(_SETTLING, len(late) // 2)] = False
     envelope = log(np.maximum.accumulate(series, -1)[..., late])
     return np.where(present(envelope) >= _FEWEST_TIMES, slope(log(elapsed[late]), envelope), np.nan)
 

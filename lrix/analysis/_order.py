@@ -23,6 +23,8 @@ REASONS = {
     "plateau": "on a plateau",
     "sparse": "with too few others at their step or seed",
 }
+ONE_SEED = "no interval: one seed"
+
 _FEWEST_STEPS = 3  # for an interval
 _BEND = 0.2  # between the orders at the larger and at the smaller steps, to earn a note
 
@@ -149,7 +151,7 @@ def _shortage(n_seeds: int, n_steps: int, order: float) -> str:
     if n_steps < _FEWEST_STEPS:
         remarks.append("no interval: only two usable steps")
     elif n_seeds == 1:
-        remarks.append("no interval: one seed")
+        remarks.append(ONE_SEED)
     return "; ".join(remarks)
 
 

@@ -75,7 +75,7 @@ def order(
             if np.isfinite(proven := proven_for(members, name, dense, norm)).any():
                 broad: dict[str, Any] = {"linestyle": "-", "linewidth": 6, "alpha": 0.25, "solid_capstyle": "round"}
                 axes.plot(dense, proven, color=style["color"], zorder=1, label=f"{name}, proven", **broad)
-                panels.explain("proven", **broad)
+                panels.explain(f"{name}, proven", color=style["color"], **broad)
         axes.update_datalim([(alpha[0], 0)] if np.isfinite(cell["order"].values).any() else [])
         axes.autoscale_view()
     return panels.finish("regularity α", f"order in {NORMS[norm]}")

@@ -62,14 +62,14 @@ def spectrum(
     k = np.sqrt(sum(wave**2 for wave in np.meshgrid(*waves, indexing="ij", sparse=True)))
     width = min(abs(wave[1]) for wave in waves)
     shell = np.rint(k / width).astype(int).ravel()
-    members = np.bincount(shell)
-    shells = np.flatnonzero(members)[1:]
+    modes = np.bincount(shell)
+    shells = np.arange(1, round(min(wave.max() for wave in waves) / width) + 1)  # those that the grid holds whole
 
     panels = Panels(with_dims(u.to_dataset(name="u"), "scheme"), ("scheme", *axes), ax, fig, log="xy")
     for panel, cell in panels:
         for line, style in panels.schemes(cell):
             power = np.abs(scipy.fft.fftn(line["u"].transpose(*axes).values, norm="forward")) ** 2
-            size = np.sqrt(np.bincount(shell, power.ravel())[shells] / members[shells])
+            size = np.sqrt(np.bincount(shell, power.ravel())[shells] / modes[shells])
             thin = style | {"markevery": [], "linewidth": 1}
             panel.plot(shells * width, np.where(size > 0, size, np.nan), label=line["scheme"].item(), **thin)
     return panels.finish("wavenumber |k|", "Fourier coefficient |c|")

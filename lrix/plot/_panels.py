@@ -64,7 +64,7 @@ class Panels:
             yield cell.isel(scheme=index), style
 
     def explain(self, label: str, **style: Any) -> None:
-        """Add a grey symbol to the legend, after the schemes."""
+        """Add a symbol to the legend, after the schemes. It is grey unless given a colour."""
         self._legend[f"\0{label}"] = Line2D([], [], **({"color": GUIDE, "linestyle": "none"} | style))
 
     def finish(self, xlabel: str, ylabel: str, *, bottom: float = 0.0, right: float = 0.0) -> Any:
@@ -86,7 +86,12 @@ class Panels:
                 ax.set_ylabel("" if index % self._columns else ylabel)
             columns = self._lay_out(entries[1], bottom, right)
             if labels:
-                options: dict[str, Any] = {"frameon": False, "fontsize": "small", "handlelength": 2.6, "columnspacing": 1.4}
+                options: dict[str, Any] = {
+                    "frameon": False,
+                    "fontsize": "small",
+                    "handlelength": 2.6,
+                    "columnspacing": 1.4,
+                }
                 legend = self.figure.legend(*entries, loc="upper center", ncols=columns, **options)
         for text in legend.get_texts() if legend else ():
             text.set_parse_math(False)

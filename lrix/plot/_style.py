@@ -14,19 +14,19 @@ from matplotlib.ticker import FuncFormatter, Locator, NullLocator
 
 GUIDE = "0.45"
 
-# Sixteen colours cannot all be told apart, so relatives share a hue of seaborn's colour-blind palette and a marker.
-# The first of each pair is solid. The second is paler and dashed.
-_FAMILIES = (
+# Sixteen colours cannot all be told apart, so relatives share a marker and a hue, numbered as in seaborn's
+# colour-blind palette. The first of each pair is solid. The second is paler and dashed.
+_FAMILIES: tuple[tuple[str, str, int | str, str], ...] = (
     ("slri1", "lri1", 0, "o"),
     ("slri2", "lri2", 3, "s"),
     ("snrlri1", "nrlri1", 2, "^"),
     ("snrlri2", "nrlri2", 1, "D"),
     ("sulri", "ulri", 4, "v"),
     ("sewi", "ewi", 5, "P"),
-    ("imslri1", "imslri2", 9, "p"),
-    ("strang", "lie", None, "h"),
+    ("imslri1", "imslri2", "#332288", "p"),
+    ("strang", "lie", "0.15", "h"),
 )
-_OTHER_COLOURS = ("#332288", "#882255", "#999933", "#44aa99", "#117733", "#aa4499", "#cc6677")  # Paul Tol's "muted"
+_OTHER_COLOURS = ("#882255", "#999933", "#44aa99", "#117733", "#aa4499", "#cc6677")  # Paul Tol's "muted"
 _OTHER_MARKERS = ("<", ">", "d", "*", "8")
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -42,7 +42,7 @@ def line_style(scheme: str) -> dict[str, Any]:
     shared = {"linewidth": 1.5, "markersize": 4.5}
     for solid, dashed, hue, marker in _FAMILIES:
         if scheme in (solid, dashed):
-            colour = np.array(to_rgb("0.15" if hue is None else sns.color_palette("colorblind")[hue]))
+            colour = np.array(to_rgb(hue if isinstance(hue, str) else sns.color_palette("colorblind")[hue]))
             colour, line = (colour, "-") if scheme == solid else (0.65 * colour + 0.35, "--")
             return shared | {"color": to_hex(tuple(colour)), "marker": marker, "linestyle": line}
     code = zlib.crc32(scheme.encode())

@@ -62,12 +62,13 @@ def of_cost(findings: Findings) -> Iterator[Picture]:
 def of_fields(ds: xr.Dataset) -> Iterator[Picture]:
     if not ({"u", "u_final"} & set(ds.data_vars)) or "x" not in ds.dims or "complex" in ds.dims:
         return
-    few = ds.isel(scheme=slice(_MOST_FIELDS), missing_dims="ignore") if "scheme" in ds.dims else ds
+    few = ds.isel(scheme=slice(_MOST_FIELDS), missing_dims="ignore")
+    remark = f" This shows the first {_MOST_FIELDS} schemes." * (ds.sizes.get("scheme", 1) > _MOST_FIELDS)
     if "u" in ds and ds["u"].sizes.get("time", 0) > 2 and not set(SPACE[1:]) & set(ds.dims):
-        yield _draw(plot.density, few, "|u|² of one member over x and time.")
+        yield _draw(plot.density, few, f"|u|² of one member over x and time.{remark}")
     else:
-        yield _draw(plot.snapshot, few, "|u|² of one member at the last saved time.")
-    yield _draw(plot.spectrum, few, "Fourier coefficients of that member at the last saved time.")
+        yield _draw(plot.snapshot, few, f"|u|² of one member at the last saved time.{remark}")
+    yield _draw(plot.spectrum, ds, "Fourier coefficients of that member at the last saved time.")
 
 
 def _thinned(ds: xr.Dataset, parameters: list[str]) -> tuple[xr.Dataset, str]:

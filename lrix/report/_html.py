@@ -74,7 +74,8 @@ def _sections(findings: Findings, ds: xr.Dataset) -> list[_Section]:
         _Section(
             "Conservation",
             f"Drift is the largest relative change over the saved times{step}, as a median over seeds. "
-            f"Its trend describes this run's last decade of time, and no later time.{ranges}",
+            f"Its trend describes this run and no later time: a short run may catch only the first rise of an "
+            f"oscillation.{ranges}",
             list(_verdicts.on_drift(findings)),
             list(_figures.of_drift(findings)),
             ["drift"],
@@ -83,7 +84,7 @@ def _sections(findings: Findings, ds: xr.Dataset) -> list[_Section]:
             "Comparisons",
             "Schemes are paired by seed, at the one step that the table names. A difference is significant if the "
             f"signed-rank test rejects at 5%, after Holm's correction over the cells of that sentence.{ranges}",
-            list(_verdicts.on_comparisons(findings)),
+            [*_verdicts.on_ranking(findings), *_verdicts.on_comparisons(findings)],
             [],
             ["comparisons", "ranking"],
         ),

@@ -1,6 +1,6 @@
 """What the tables say, in sentences."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -65,9 +65,7 @@ def on_drift(findings: Findings) -> Iterator[str]:
     for quantity, table in _groups(at_drift_step(findings), "quantity"):
         for scheme, rows in _groups(table[table["n_seeds"] > 0], "scheme"):
             finite = rows["median_drift"][np.isfinite(rows["median_drift"])]
-            size = (
-                f"drifts by {_span(finite, lambda value: number(value, 2))}" if len(finite) else "has no finite drift"
-            )
+            size = f"drifts by {_span(finite, _brief)}" if len(finite) else "has no finite drift"
             trends = rows["trend"].value_counts().drop("", errors="ignore")
             words = [
                 _TRENDS[trend] + (f" in {n} of {len(rows)} cells" * (n < len(rows))) for trend, n in trends.items()
@@ -85,11 +83,19 @@ _TRENDS = {
 }
 
 
+def on_ranking(findings: Findings) -> Iterator[str]:
+    for metric, rows in _groups(findings.ranking, "metric"):
+        winners = rows[(rows["rank"] == 1) & np.isfinite(rows["median"])]["scheme"].value_counts()
+        if len(winners) and (rows["rank"] > 1).any():
+            places = [f"{scheme} in {count(n, 'cell')}" for scheme, n in winners.items()]
+            yield f"First by mean rank in {METRIC_NAMES[metric]}: {_listed(places)}."
+
+
 def on_comparisons(findings: Findings) -> Iterator[str]:
     for (metric, first, second), rows in _groups(findings.comparisons, ["metric", "first", "second"]):
         subject, tested = f"The {METRIC_NAMES[metric]} of {first}", rows[rows["n_pairs"] > 0]
         if tested.empty:
-            yield f"{subject} cannot be compared with that of {second}: no seed has a result for both."
+            yield f"{subject} cannot be compared with that of {second}: results are missing, or both diverged."
             continue
         needed = seeds_needed(len(tested))
         if tested["n_pairs"].max() < needed:
@@ -103,7 +109,7 @@ def on_comparisons(findings: Findings) -> Iterator[str]:
             verdict += " Diverged members count as the worst."
         if rows["n_floor"].any():
             verdict += " Some values lie at a floor or at round-off."
-        yield f"{subject} is {_span(tested['ratio'], number)} times that of {second}. {verdict}"
+        yield f"{subject} is {_span(tested['ratio'], _brief)} times that of {second}. {verdict}"
 
 
 def on_cost(findings: Findings) -> Iterator[str]:
@@ -112,13 +118,11 @@ def on_cost(findings: Findings) -> Iterator[str]:
         for key, rows in cells if len(findings.members.schemes) > 1 else []:
             if (reached := rows.dropna(subset="cpu_time")).empty:
                 continue
-            best, where = (
-                reached.loc[reached["cpu_time"].idxmin()],
-                describe(dict(zip(findings.parameters, key, strict=True))),
-            )
+            best = reached.loc[reached["cpu_time"].idxmin()]
+            where = f" at {describe(dict(zip(findings.parameters, key, strict=True)))}" if key else ""
             cost = f"{'at most ' * bool(best['upper_bound'])}{number(best['cpu_time'], 2)} s"
             yield (
-                f"An {NORMS[norm]} error of {best['target']:g}{f' at {where}' * bool(where)} came cheapest with "
+                f"An {NORMS[norm]} error of {number(best['target'], 1)}{where} came cheapest with "
                 f"{best['scheme']}, in {cost}. {len(reached)} of {len(rows)} schemes reached it on every seed."
             )
 
@@ -144,9 +148,13 @@ def _groups(table: pd.DataFrame, by: Any) -> list[tuple[Any, pd.DataFrame]]:
     return [("solution", table)] if by == "scheme" and by not in table else list(table.groupby(by, sort=False))
 
 
-def _span(values: pd.Series, form: Any) -> str:
+def _span(values: pd.Series, form: Callable[[float], str]) -> str:
     low, high = form(values.min()), form(values.max())
     return low if low == high else f"{low} to {high}"
+
+
+def _brief(value: float) -> str:
+    return number(value, 2)
 
 
 def _listed(parts: list[str]) -> str:
