@@ -30,8 +30,8 @@ class Picture:
 def of_convergence(findings: Findings) -> Iterator[Picture]:
     ds, remark = _thinned(findings.ds, findings.parameters)
     for norm in findings.norms if not findings.orders.empty else []:
-        caption = f"{NORMS[norm]} error at the last saved time: geometric mean over seeds, with its 95% band."
-        yield _draw(plot.convergence, ds, caption + remark, norm)
+        spread = ": geometric mean over seeds, with its 95% band" * (findings.members.shape[-1] > 1)
+        yield _draw(plot.convergence, ds, f"{NORMS[norm]} error at the last saved time{spread}.{remark}", norm)
     if not findings.orders.empty and findings.ds.sizes.get("alpha", 0) > 1:
         ds, remark = _thinned(findings.ds, [name for name in findings.parameters if name != "alpha"])
         norm = findings.norms[0]
@@ -46,7 +46,7 @@ def of_drift(findings: Findings) -> Iterator[Picture]:
         if len(findings.members.time) > 2:
             spread = ": median over seeds, in a band from the least to the most" * several_seeds
             yield _draw(plot.drift, ds, f"Largest relative drift of the {name} so far{spread}.{remark}", name)
-        if several_seeds or len(findings.members.time) == 2:
+        if several_seeds:
             caption = f"Largest relative drift of the {name}: a dot for each seed, and a bar at the median.{remark}"
             yield _draw(plot.drift_distribution, ds, caption, name)
 

@@ -61,7 +61,8 @@ def _sections(findings: Findings, ds: xr.Dataset) -> list[_Section]:
     from lrix.report import _figures  # seaborn loads only for a page
 
     step = "" if np.isnan(findings.drift_step) else f" at {describe({'tau': findings.drift_step})}"
-    ranges = " A range runs over the cells, that is the values of α and μ." * bool(findings.parameters)
+    several_cells = np.prod(findings.members.shape[1:-2]) > 1
+    ranges = " A range runs over the cells, that is the values of α and μ." if several_cells else ""
     return [
         _Section(
             "Convergence",

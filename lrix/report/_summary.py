@@ -12,10 +12,9 @@ from rich.text import Text
 
 from lrix.analysis._members import SYMBOLS, count, describe
 from lrix.analysis._metrics import NORMS
-from lrix.analysis._order import ONE_SEED
 from lrix.report._format import ABSENT, fixed, number, with_interval
 from lrix.report._tables import Findings
-from lrix.report._verdicts import at_drift_step, cautions, left_out
+from lrix.report._verdicts import at_drift_step, cautions, left_out, remarkable
 
 _WIDTH = 80
 _MOST_ROWS = 48
@@ -40,7 +39,7 @@ def _orders(findings: Findings) -> Iterator[Text | Table]:
     }
     for norm, rows in fits.items():
         columns[f"order in {NORMS[norm]}"] = [
-            with_interval(row.order, row.order_low, row.order_high, fixed) + "*" * _remarkable(row.note)
+            with_interval(row.order, row.order_low, row.order_high, fixed) + "*" * remarkable(row.note)
             for row in rows.itertuples()
         ]
         if rows["proven_order"].notna().any():
@@ -50,14 +49,10 @@ def _orders(findings: Findings) -> Iterator[Text | Table]:
     yield _table(pd.DataFrame(columns).head(_MOST_ROWS))
     if len(cells) > _MOST_ROWS:
         yield Text(f"The report has {count(len(cells) - _MOST_ROWS, 'more row')}.")
-    if findings.orders["note"].map(_remarkable).any():
+    if findings.orders["note"].map(remarkable).any():
         yield Text("* Members left out, too few steps or no single order: see the report's note.")
     yield from (Text(sentence) for rows in fits.values() if (sentence := left_out(rows)))
     yield Text()
-
-
-def _remarkable(note: str) -> bool:
-    return note not in ("", ONE_SEED)  # the cautions tell of that once
 
 
 def _drift(findings: Findings) -> Iterator[Text | Table]:

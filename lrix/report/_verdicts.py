@@ -8,7 +8,7 @@ import pandas as pd
 
 from lrix.analysis._members import BROKEN, count, describe
 from lrix.analysis._metrics import NORMS
-from lrix.analysis._order import REASONS
+from lrix.analysis._order import ONE_SEED, REASONS
 from lrix.analysis._signed_rank import seeds_needed
 from lrix.report._format import METRIC_NAMES, fixed, number
 from lrix.report._tables import Findings
@@ -46,6 +46,11 @@ def left_out(fits: pd.DataFrame) -> str:
     return f"Members left out of the {NORMS[fits['norm'].iloc[0]]} fits: {', '.join(parts)}." if parts else ""
 
 
+def remarkable(note: str) -> bool:
+    """Whether the note on a fit says more than the cautions do."""
+    return note not in ("", ONE_SEED)
+
+
 def on_orders(findings: Findings) -> Iterator[str]:
     for norm, fits in _groups(findings.orders, "norm"):
         for scheme, rows in _groups(fits, "scheme"):
@@ -56,7 +61,9 @@ def on_orders(findings: Findings) -> Iterator[str]:
             by_alpha = _groups(rows, "alpha") if "alpha" in rows else []
             parts = [f"{_span(group['order'], fixed)} at {describe({'alpha': alpha})}" for alpha, group in by_alpha]
             orders = _listed(parts) if 0 < len(parts) <= _MOST_GROUPS else _span(rows["order"], fixed)
-            yield f"{subject} has order {orders}.{_against_theory(rows)}"
+            noted = rows["note"].map(remarkable).sum()
+            caveat = f" The table qualifies {count(noted, 'fit')} with a note." if noted else ""
+            yield f"{subject} has order {orders}.{_against_theory(rows)}{caveat}"
         if sentence := left_out(fits):
             yield sentence
 
@@ -138,7 +145,7 @@ def _against_theory(rows: pd.DataFrame) -> str:
     if covered.empty:
         return ""
     if short := (covered["order_high"] < covered["proven_order"]).sum():
-        return f" The interval lies below the proven order in {short} of {count(len(covered), 'cell')} that have one."
+        return f" The interval lies below the proven order in {short} of {count(len(covered), 'cell')}."
     return " Wherever an order is proven, the interval reaches it."
 
 

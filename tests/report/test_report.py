@@ -88,9 +88,10 @@ def test_any_dataset_has_a_report(case, tmp_path):
 
 
 def test_verdict_admits_a_missed_proof_and_too_few_seeds(tmp_path):
-    page = report.write_html(lean(orders={"lri1": 1, "slri1": 1}, seeds=4), tmp_path / "page.html")
+    ds = spoil(lean(orders={"lri1": 1, "slri1": 1}, seeds=4), scheme="slri1", tau=0.1)
+    page = report.write_html(ds, tmp_path / "page.html")
     text = prose(page.read_text(encoding="utf-8"))
-    assert "below the proven order in 1 of 1 cell" in text
+    assert "below the proven order in 1 of 1 cell. The table qualifies 1 fit with a note." in text
     assert "too few seeds to test this: it takes 6" in text
 
 
