@@ -10,8 +10,8 @@ import pandas as pd
 import xarray as xr
 
 from lrix._archive import open_archive
-from lrix._archive.files import atomically
 from lrix._errors import LrixError, suggest, warn
+from lrix._files import write_text
 
 __all__ = ["index", "search", "write_intake"]
 
@@ -91,7 +91,8 @@ def write_intake(folder: str | os.PathLike[str]) -> Path:
     table, target = index(root), root / "catalog.yaml"
     if target.exists() and not target.read_bytes().startswith(_MARK.encode()):
         raise LrixError(f"{target} was not written by lrix, and is left alone. Move it away first.")
-    data, entries = {}, {}
+    data: dict[str, Any] = {}
+    entries = {}
     for name, row in table.iterrows():
         path = Path(row["path"])
         if not path.exists():
@@ -120,6 +121,4 @@ def write_intake(folder: str | os.PathLike[str]) -> Path:
         "data": data,
         "entries": entries,
     }
-    with atomically(target) as temporary:
-        temporary.write_text(_MARK + yaml.safe_dump(catalog, sort_keys=False, default_flow_style=None), "utf-8")
-    return target
+    return write_text(target, _MARK + yaml.safe_dump(catalog, sort_keys=False, default_flow_style=None))

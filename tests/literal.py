@@ -131,6 +131,8 @@ def run(name, u0, lengths, tau, mu, steps, power=1):
             u0 = getattr(forward, name)(u0)
         return u0
     ahead, behind = getattr(forward, name[1:]), getattr(backward, name[1:])
+    if name == "sulri":  # a Galerkin scheme starts from the projection of the datum
+        u0 = apply(2 * abs(np.fft.fftfreq(len(u0), 1 / len(u0))).round() < len(u0), u0)
     old, u = u0, ahead(u0)
     for _ in range(steps - 1):
         old, u = u, ahead(u) + apply(forward.E**2, old - behind(u))

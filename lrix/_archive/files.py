@@ -1,8 +1,5 @@
-"""Writing files so that no crash, kill or full disk leaves half of one, and holding text as bytes."""
+"""Where an archive's files lie, and how they hold text."""
 
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -19,25 +16,6 @@ def identity(path: Path) -> tuple[int, int, int] | None:
     except FileNotFoundError:
         return None
     return stat.st_ino, stat.st_size, stat.st_mtime_ns
-
-
-@contextmanager
-def atomically(path: Path, folder: Path | None = None) -> Iterator[Path]:
-    """Yield a temporary name in `folder`, or beside `path`. On success, sync that file and rename it to `path`."""
-    temporary = (folder or path.parent) / f".{path.name}.{os.getpid()}.tmp"
-    try:
-        yield temporary
-        with temporary.open("rb+") as file:
-            os.fsync(file.fileno())
-        temporary.replace(path)
-    finally:
-        temporary.unlink(missing_ok=True)
-    with suppress(OSError):  # Windows and some network file systems cannot sync a folder
-        descriptor = os.open(path.parent, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
 
 
 def encoded(text: np.ndarray) -> np.ndarray:

@@ -14,9 +14,9 @@ import xarray as xr
 
 from lrix._archive import netcdf
 from lrix._archive.contents import Contents, stored_layout
-from lrix._archive.files import atomically
 from lrix._archive.layout import FORMAT, Layout
 from lrix._errors import LrixError, warn
+from lrix._files import atomically
 from lrix._variables import described
 
 _EAGER_BYTES = 2**26

@@ -10,8 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from lrix._archive.files import atomically, decoded, encoded
+from lrix._archive.files import decoded, encoded
 from lrix._archive.layout import STATUS_OF, SWEEP, Kind
+from lrix._files import atomically
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,11 @@ import numpy as np
 
 from lrix._archive import netcdf
 from lrix._archive.contents import LAYOUT_FILE, Contents
-from lrix._archive.files import atomically, identity, parts_folder
+from lrix._archive.files import identity, parts_folder
 from lrix._archive.layout import Kind
 from lrix._archive.parts import write_part
 from lrix._errors import LrixError, warn
+from lrix._files import atomically
 
 
 @contextmanager

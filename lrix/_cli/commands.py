@@ -44,8 +44,8 @@ def run(
     if sum(option is not None for option in (workers, scheduler, scheduler_file)) > 1:
         raise LrixError("Give only one of --workers, --scheduler and --scheduler-file.")
     if scheduler and (scheduler.endswith(".json") or Path(scheduler).is_file()):
-        scheduler, scheduler_file = None, Path(scheduler)
-    run_study(study, out, workers, scheduler or scheduler_file, dry_run=dry_run, overwrite=overwrite, report=report)
+        scheduler_file = Path(scheduler)
+    run_study(study, out, workers, scheduler_file or scheduler, dry_run=dry_run, overwrite=overwrite, report=report)
 
 
 @app.command("report")

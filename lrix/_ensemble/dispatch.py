@@ -31,6 +31,9 @@ class Dispatcher:
 
     A member's errors need its reference. Where cores would idle until that is done, members run ahead of it and their
     coefficients are held here, up to a budget.
+
+    When workers keep dying, dask blames every task that they held. Those members are tried again one at a time, with
+    nothing beside them, so that only the one which kills workers fails.
     """
 
     def __init__(
@@ -42,6 +45,8 @@ class Dispatcher:
         self._running: dict[Future, Task] = {}
         self._finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
         self._held: list[tuple[Task, list[Rows]]] = []
+        self._suspects: list[Task] = []
+        self._on_trial: Future | None = None
         self._ahead_bytes = 0
         self._priorities = itertools.count(0, -1)
         self._unready = np.zeros(np.prod(self._layout.shape("reference")), bool)
@@ -52,7 +57,7 @@ class Dispatcher:
     def run(self) -> None:
         cores, counted = 0, -np.inf
         try:
-            while self._waiting or self._running:
+            while self._waiting or self._running or self._suspects:
                 if time.monotonic() - counted > 1:  # workers come and go
                     cores, counted = self._count_cores(), time.monotonic()
                 self._feed(cores)
@@ -80,6 +85,11 @@ class Dispatcher:
         return task[0].kind == "reference" or not any(self._unready[piece.data].any() for piece in task)
 
     def _feed(self, cores: int) -> None:
+        if self._suspects and not self._running:
+            task = self._suspects.pop(0)
+            self._on_trial = self._submit(task, scored=self._is_ready(task))
+        if self._suspects or self._on_trial in self._running:
+            return
         # Tasks also wait on a cluster without workers, which is what makes an adaptive one grow.
         while self._waiting and len(self._running) < max(2 * cores, 2):
             ready = next((i for i, task in enumerate(self._waiting) if self._is_ready(task)), None)
@@ -102,7 +112,7 @@ class Dispatcher:
     def _reference(self, piece: Piece) -> np.ndarray:
         return self._store.contents.read_flat("reference_modes", piece.data)
 
-    def _submit(self, task: Task, scored: bool) -> None:
+    def _submit(self, task: Task, scored: bool) -> Future:
         kind = task[0].kind
         scored = scored and kind == "member" and self._setup.reference_grid is not None
         jobs = [Job(p.scheme, p.steps, p.tau, self._labels(p), self._reference(p) if scored else None) for p in task]
@@ -113,6 +123,7 @@ class Dispatcher:
             )
         self._running[future] = task
         future.add_done_callback(self._finished.put)
+        return future
 
     def _collect(self, future: Future, timeout: float | None = None) -> Task:
         """Deal with a task that has ended. Returns the work that is now done."""
@@ -121,10 +132,11 @@ class Dispatcher:
             results = future.result(timeout)
             again = [task] if results is None else []  # its worker was closing
         except KilledWorker as error:
-            # Run the members one by one, so that only the one which kills workers fails.
-            again = [[replace(piece, data=piece.data[[i]])] for piece in task for i in range(len(piece.data))]
-            if len(again) == 1:
-                again, results = [], [failure(1, f"{error.allowed_failures + 1} workers died while running it")]
+            if future is not self._on_trial:
+                self._suspects += [[replace(p, data=p.data[[i]])] for p in task for i in range(len(p.data))]
+                del self._running[future]
+                return []
+            again, results = [], [failure(1, f"{error.allowed_failures + 1} workers died while running it")]
         except CancelledError:
             raise LrixError("The dask scheduler has cancelled the study's tasks, or the connection is lost.") from None
         except LrixError:

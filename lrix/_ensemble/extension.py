@@ -19,6 +19,7 @@ from lrix._solver.clock import SavedTimes, count_steps
 from lrix._solver.problem import Problem
 
 _REFERENCE = "(reference)"  # its key among the definitions, which no scheme's name can be
+_DATUM_ROUNDING = 1e-11  # another machine may round the same formula differently; the stored datum is then used
 _WAY_OUT = "Choose another archive, or discard this one with overwrite=True (--overwrite)."
 
 
@@ -116,8 +117,8 @@ def _differences(study: Study, own: Layout, stored: Layout) -> list[str]:
     elif own.settings["norm"] != stored.settings["norm"]:
         found.append(f"the initial datum's norm is {own.settings['norm']}, but was {stored.settings['norm']}")
     elif own.datum is not None and stored.datum is not None and own.grid == stored.grid:
-        # Another machine may round the same formula differently. The stored datum is then the one that is used.
-        if (gap := np.abs(own.datum - stored.datum).max()) > 1e-11 * np.abs(stored.datum).max():
+        gap = np.abs(own.datum - stored.datum).max()
+        if gap > _DATUM_ROUNDING * np.abs(stored.datum).max():
             found.append(f"the initial datum differs from the stored one, by up to {gap:.3g}")
     if new["t_end"] == old["t_end"] and not np.array_equal(own.times, stored.times):
         base = stored.settings["base"]

@@ -48,7 +48,7 @@ def estimate(study: Study, layout: Layout, pieces: list[Piece]) -> Estimate:
 
 
 def _relative_time(grid: Grid) -> float:
-    """This machine's time for a step over the plan's figure. SciPy's FFT takes about as long as ours with its passes."""
+    """This machine's time for a step over the plan's figure. SciPy's FFT costs about ours plus its passes."""
     probe = grid if grid.size <= 2**20 else Grid((64, 64, 64))
     fields = np.zeros((max(2**15 // probe.size, 1), *probe.points), complex)
     best = math.inf

@@ -39,12 +39,12 @@ def entry_point(function: Callable[..., Any], signature: Any) -> Any:
     if folder := _cache_folder():
         # Numba reads this setting once for each function, so other packages' caches stay where they are.
         with numba.core.compiler_lock.global_compiler_lock:
-            usual = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-            numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
+            usual = numba.config.CACHE_DIR
+            numba.config.CACHE_DIR = str(folder)
             try:
                 dispatcher.enable_caching()
             finally:
-                numba.config.CACHE_DIR = usual  # type: ignore[attr-defined]
+                numba.config.CACHE_DIR = usual
     try:
         dispatcher.compile(signature)
     except Exception:  # a damaged cache or a full disk must not stop a run; a true error comes up again below

@@ -76,7 +76,7 @@ def _define(instruction: str, *operators: Callable[..., Any]) -> None:
         return result(a, b), emit
 
     def select(a: Any, b: Any) -> Any:
-        return (lambda a, b: operate(a, b)) if isinstance(a, PackType) or isinstance(b, PackType) else None  # type: ignore[call-arg]
+        return (lambda a, b: operate(a, b)) if isinstance(a, PackType) or isinstance(b, PackType) else None
 
     for function in operators:
         overload(function, strict=False)(select)

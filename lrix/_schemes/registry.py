@@ -155,7 +155,7 @@ def _from_function(
     source: str = "user",
     dimensions: tuple[int, ...] = (1, 2, 3),
 ) -> Scheme:
-    name = name or getattr(function, "__name__", "")
+    name = name or str(getattr(function, "__name__", ""))
     if not re.fullmatch(r"\w[\w.+-]*", name):
         raise LrixError(
             f"{name!r} will not do as a scheme's name: use letters, digits and _ . + -, "

@@ -13,11 +13,6 @@ MAX_STEPS = 10**12
 _NOISE = 1e-12
 
 
-def share(t_end: float, part: Fraction) -> float:
-    """part × t_end, from the decimal that the user typed, so that three tenths of 1 is exactly 0.3."""
-    return float(Fraction(repr(t_end)) * part)
-
-
 def count_steps(t_end: float, tau: float) -> tuple[int, float]:
     """The number of steps and the τ used: `tau` if it divides `t_end` to rounding, else the next below that does."""
     ratio = t_end / tau
@@ -26,7 +21,8 @@ def count_steps(t_end: float, tau: float) -> tuple[int, float]:
     if round(ratio) and abs(ratio - round(ratio)) <= _NOISE * ratio:
         return round(ratio), tau
     steps = max(math.ceil(ratio), 1)
-    return steps, share(t_end, Fraction(1, steps))
+    short = float(f"{t_end / steps:.12g}")  # so that 0.3/3 is 0.1
+    return steps, short if math.isclose(short, t_end / steps, rel_tol=4e-16) else t_end / steps
 
 
 def fit_steps(t_end: float, taus: Iterable[float]) -> dict[int, float]:
@@ -65,7 +61,7 @@ class SavedTimes:
         return self.at(self.marks, self.base)
 
     def at(self, done: Iterable[int], steps: int) -> np.ndarray:
-        """The times after `done` out of `steps` steps, rounded as `share` does."""
+        """The times after `done` out of `steps` steps, from the decimal typed for t_end, so that 0.3 is 0.3."""
         numerator, denominator = Fraction(repr(self.t_end)).as_integer_ratio()
         return np.array([numerator * int(n) / (denominator * steps) for n in done], dtype=float)
 

@@ -100,7 +100,7 @@ def integrate(
     }
     return Outcome(
         status=STATUS[stepper.status],
-        message=np.array([reasons[code] for code in stepper.status], dtype=object),
+        message=np.array([reasons[code] for code in stepper.status.tolist()], dtype=object),
         t_valid=problem.saved.at(stepper.valid, steps),
         cpu_time=cpu_time,
         iterations=np.where(stepper.valid > 0, stepper.iterations / np.maximum(stepper.valid, 1), np.nan),

@@ -72,7 +72,7 @@ def _matlab(path: Path, variable: str | None) -> Any:
         raise LrixError("It has MATLAB's format 7.3. Save it with save(..., '-v7').") from None
     arrays = {name: value for name, value in found.items() if not name.startswith("__") and np.ndim(value) > 0}
     u = arrays[_choose(arrays, variable)]
-    nodes = [arrays.get(dim, arrays.get(dim.upper())) for dim in AXES[: u.ndim]]
+    nodes: list[Any] = [arrays.get(dim, arrays.get(dim.upper())) for dim in AXES[: u.ndim]]
     if any(x is None for x in nodes):
         return u
     dims, coords = list(AXES[: u.ndim]), {}

@@ -1,6 +1,8 @@
 """Ground states of least action."""
 
+import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ from lrix.initial._potentials import NAMED
 
 Operator = Callable[[np.ndarray], np.ndarray]
 _RESIDUAL = 1e-11
+_FLOW_ITERATIONS = 200
 _MAX_ITERATIONS = 2000
 
 
@@ -24,7 +27,7 @@ def ground_state(grid: Grid, potential: Any = "delta", omega: float | None = Non
     Args:
         grid: The paper uses the box (−16, 16).
         potential: In 1D, "delta" (−δ(x)), "inverse_sqrt" (−1/√|x|) or "well" (−10 on [−2, 2]). In any dimension,
-            a function of x (y, z) or an array of values at the nodes. It shapes the datum only: `solve` has no potential.
+            a function of x (y, z) or an array of values at the nodes. It shapes the datum, not its evolution.
         omega: ω. A named potential has the paper's by default: 4, 6 and 14. It must exceed −λ₀, where λ₀ is the
             lowest eigenvalue of −Δ + V.
 
@@ -97,8 +100,6 @@ def _flat(operator: Operator, shape: tuple[int, ...]) -> Any:
 
 
 def _lowest_state(hamiltonian: Operator, smooth: Operator, grid: Grid) -> tuple[float, np.ndarray]:
-    import warnings
-
     from scipy.sparse.linalg import lobpcg
 
     with warnings.catch_warnings():
@@ -125,11 +126,14 @@ def _localised(phi: np.ndarray, grid: Grid, gap: float) -> np.ndarray:
 
 
 def _descend(operator: Operator, smooth: Operator, phi: np.ndarray) -> tuple[np.ndarray, float]:
-    """The normalised gradient flow with an infinite step: solve Aφ̃ = φ³, then scale so that ∫φ̃Aφ̃ = ∫φ̃⁴."""
-    from scipy.sparse.linalg import cg
+    """The normalised gradient flow with an infinite step: solve Aφ̃ = φ³, then scale so that ∫φ̃Aφ̃ = ∫φ̃⁴.
+
+    In a wide, flat well the flow slides the state to the middle very slowly. Newton's method then finishes.
+    """
+    from scipy.sparse.linalg import cg, minres
 
     matrix, preconditioner = _flat(operator, phi.shape), _flat(smooth, phi.shape)
-    for _ in range(_MAX_ITERATIONS):
+    for iteration in range(_MAX_ITERATIONS):
         image = operator(phi)
         factor = np.sqrt((phi * image).sum() / (phi**4).sum())
         phi = factor * phi
@@ -137,7 +141,12 @@ def _descend(operator: Operator, smooth: Operator, phi: np.ndarray) -> tuple[np.
         residual = float(np.sqrt((defect * smooth(defect)).sum() / (phi**3 * smooth(phi**3)).sum()))
         if residual <= _RESIDUAL:
             return phi, residual
-        phi = phi + cg(matrix, defect.ravel(), rtol=1e-4, M=preconditioner)[0].reshape(phi.shape)
+        if iteration < _FLOW_ITERATIONS or residual > 1e-4:
+            step = cg(matrix, defect.ravel(), rtol=1e-4, M=preconditioner)[0]
+        else:
+            jacobian = matrix - _flat(partial(np.multiply, 3 * phi**2), phi.shape)
+            step = minres(jacobian, defect.ravel(), rtol=1e-10, M=preconditioner, maxiter=200)[0]
+        phi = phi + step.reshape(phi.shape)
     raise LrixError(
         f"The ground state did not converge: its residual is {residual:.1e} after {_MAX_ITERATIONS} iterations. "
         "The potential may be too flat to hold it in one place, or the grid too coarse for this omega."

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from lrix.report._files import write_text
+from lrix._files import write_text
 from lrix.report._format import ABSENT, CAPTIONS, readable
 from lrix.report._tables import tables
 

@@ -10,9 +10,9 @@ import numpy as np
 import xarray as xr
 
 from lrix._errors import LrixError
+from lrix._files import write_text
 from lrix.analysis._members import SYMBOLS, count, describe
 from lrix.report import _verdicts
-from lrix.report._files import write_text
 from lrix.report._format import CAPTIONS, readable
 from lrix.report._tables import Findings
 

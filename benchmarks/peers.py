@@ -1,0 +1,117 @@
+"""What lrix is measured against. Each builder returns `run(steps)`, which gives the final fields [member, ...]."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numba
+import numpy as np
+import pyfftw
+import rocket_fft
+
+import lrix
+
+jax.config.update("jax_enable_x64", True)
+Run = Callable[[int], Any]
+
+
+def _multipliers(grid: lrix.Grid, tau: float) -> dict[str, np.ndarray]:
+    e, p1, p2 = np.exp(-1j * tau * grid.k2), lrix.phi1(2j * tau * grid.k2), lrix.psi(2j * tau * grid.k2)
+    half = np.exp(-0.5j * tau * grid.k2)
+    return {"e": e, "e2": e * e, "half": half, "s": p1.real, "d": 1 - p1.real, "q": 2 * (p1 - p2).real, "ep2": e * p2}
+
+
+def literal_numpy(scheme: str, grid: lrix.Grid, u0: np.ndarray, u1: np.ndarray, tau: float) -> Run:
+    """The formula as printed, on the values at the nodes, with μ = 1: a pair of transforms for each multiplier."""
+    m = _multipliers(grid, tau)
+    m |= {"back": m["e"].conj(), "back_p2": m["ep2"].conj()}
+    fft, ifft = (np.fft.fft, np.fft.ifft) if grid.ndim == 1 else (np.fft.fftn, np.fft.ifftn)
+
+    def by(name: str, v: np.ndarray) -> np.ndarray:
+        return ifft(m[name] * fft(v))
+
+    def slri1(old: np.ndarray, u: np.ndarray) -> np.ndarray:
+        return by("e2", old) - 2j * tau * by("e", u**2 * by("s", u.conj()))
+
+    def snrlri1(old: np.ndarray, u: np.ndarray) -> np.ndarray:
+        c = fft(u)
+        d = m["d"] * abs(c / grid.size) ** 2
+        return by("e2", old) - 2j * tau * by("e", u**2 * by("s", u.conj()) + ifft((2 * d.sum() - d) * c))
+
+    def slri2(old: np.ndarray, u: np.ndarray) -> np.ndarray:
+        now, ahead = u**2 * by("q", u.conj()), by("e", u) ** 2 * by("ep2", u.conj())
+        behind = by("back", u) ** 2 * by("back_p2", u.conj())
+        return by("e2", old - 1j * tau * behind) - 1j * tau * (by("e", now) + ahead)
+
+    def strang(old: np.ndarray, u: np.ndarray) -> np.ndarray:
+        v = by("half", u)
+        return by("half", np.exp(-1j * tau * abs(v) ** 2) * v)
+
+    step = {"slri1": slri1, "snrlri1": snrlri1, "slri2": slri2, "strang": strang}[scheme]
+
+    def run(steps: int) -> np.ndarray:
+        old, u = u0[0], u1[0]
+        for _ in range(steps - 1):
+            old, u = u, step(old, u)
+        return u[None]
+
+    return run
+
+
+def jitted_jax(scheme: str, grid: lrix.Grid, u0: np.ndarray, u1: np.ndarray, tau: float) -> Run:
+    """One jitted loop over the whole batch, in Fourier space, with as few transforms as lrix takes."""
+    axes = tuple(range(-grid.ndim, 0))
+    fft, ifft = partial(jnp.fft.fftn, axes=axes), partial(jnp.fft.ifftn, axes=axes)
+
+    def abs2(z: Any) -> Any:
+        return z.real**2 + z.imag**2
+
+    def cubic(a: Any, b: Any) -> Any:
+        v = ifft(a)
+        return fft(v * v * ifft(b).conj())
+
+    def step(m: dict[str, Any], old: Any, c: Any) -> Any:
+        e = m["e"]
+        if scheme == "strang":
+            v = ifft(m["half"] * c)
+            angle = -tau * abs2(v)
+            return m["half"] * fft(jax.lax.complex(jnp.cos(angle), jnp.sin(angle)) * v)
+        if scheme == "slri2":
+            ahead, behind = cubic(e * c, m["ep2"].conj() * c), cubic(e.conj() * c, m["ep2"] * c)
+            return m["e2"] * (old - 1j * tau * behind) - 1j * tau * (e * cubic(c, m["q"] * c) + ahead)
+        g = cubic(c, m["s"] * c)
+        if scheme == "snrlri1":
+            d = m["d"] * abs2(c) / grid.size**2
+            g += (2 * d.sum(axes, keepdims=True) - d) * c
+        return e * (e * old - 2j * tau * g)
+
+    @jax.jit
+    def loop(m: dict[str, Any], u0: Any, u1: Any, steps: Any) -> Any:
+        if scheme == "strang":
+            return ifft(jax.lax.fori_loop(1, steps, lambda _, c: step(m, None, c), fft(u1)))
+        return ifft(jax.lax.fori_loop(1, steps, lambda _, c: (c[1], step(m, *c)), (fft(u0), fft(u1)))[1])
+
+    arrays = jax.device_put((_multipliers(grid, tau), u0, u1))
+    return lambda steps: np.asarray(loop(*arrays, steps))
+
+
+@numba.njit
+def _rocket_loop(fields: np.ndarray, axes: np.ndarray, count: int) -> None:
+    for _ in range(count):
+        rocket_fft.c2c(fields, fields, axes, True, 1.0, 1)
+
+
+def transforms_alone(grid: lrix.Grid, fields: int) -> list[Run]:
+    """Loops of one call that transforms so many fields: rocket-fft in place, and FFTW out of place."""
+    axes = np.arange(1, grid.ndim + 1)
+    a, b = (pyfftw.zeros_aligned((fields, *grid.points), complex, n=64) for _ in range(2))
+    plan = pyfftw.FFTW(a, b, axes=axes.tolist(), flags=["FFTW_MEASURE"], planning_timelimit=3)
+    a[:] = 0
+
+    def fftw(count: int) -> None:
+        for _ in range(count):
+            plan.execute()
+
+    return [lambda count: _rocket_loop(a, axes, count), fftw]

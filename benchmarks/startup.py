@@ -1,0 +1,36 @@
+"""Waits that a user notices: start-up, the quickstart, and Ctrl-C."""
+
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+
+from measuring import header, row, seconds
+
+SOLVE = "import lrix; lrix.solve(lrix.initial.rough(lrix.Grid(256), 2, 0), tau=0.01, t_end=1)"
+ENDLESS = 'scheme = "slri1"\nalpha = 2\ntau = 1e-9\nt_end = 1\ngrid = 1024\n'
+
+if __name__ == "__main__":
+    header("action", "seconds")
+    with tempfile.TemporaryDirectory() as folder:
+        options = {"cwd": folder, "env": os.environ | {"LRIX_CACHE_DIR": folder}, "stdout": subprocess.DEVNULL}
+        call = partial(subprocess.run, check=True, stderr=subprocess.DEVNULL, **options)
+        command = [sys.executable, "-m", "lrix"]
+        for name, arguments, repeats in [
+            ("`lrix run quickstart`, compilation included", [*command, "run", "quickstart"], 1),
+            ("`lrix run quickstart`, once compiled", [*command, "run", "quickstart", "--overwrite"], 1),
+            ("`lrix --help`", [*command, "--help"], 3),
+            ("a small `solve` in a new process", [sys.executable, "-c", SOLVE], 3),
+        ]:
+            row(name, f"{seconds(partial(call, arguments), repeats):.2f}")
+        Path(folder, "endless.toml").write_text(ENDLESS)
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job would pass on "ignore"
+        with subprocess.Popen([*command, "run", "endless.toml"], stderr=subprocess.DEVNULL, **options) as process:
+            time.sleep(6)
+            process.send_signal(signal.SIGINT)
+            row("Ctrl-C, in a member that would run for hours", f"{seconds(process.wait):.2f}")
+            assert process.returncode == 130

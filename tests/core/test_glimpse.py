@@ -1,0 +1,37 @@
+"""Against results computed in MATLAB by GLIMPSE (Georg Maierhofer, github.com/GeorgAUT/GLIMPSE)."""
+
+import numpy as np
+import pytest
+from support import ROOT, final
+
+import lrix
+
+FOLDER = ROOT.parent / "shared" / "glimpse"
+pytestmark = [
+    pytest.mark.skipif(not FOLDER.is_dir(), reason="GLIMPSE's results are not part of lrix, and are not beside it"),
+    pytest.mark.parametrize("name", ["lri1", "lri2", "imslri1", "imslri2", "lie", "strang"]),
+]
+
+
+def test_errors_in_1d(name):
+    data = np.load(FOLDER / "convergence_1d.npz")
+    weight = np.maximum(abs(np.fft.fftfreq(64, 1 / 64)), 1)
+    fields = [final(data["u0"], name, mu=1, tau=tau, t_end=1, tol=1e-14).values for tau in data["tau"]]
+    errors = [np.linalg.norm(weight * np.fft.fft(u - data["u_ref"]) / 64) for u in fields]
+    np.testing.assert_allclose(errors, data[f"error_{name}"], rtol=1e-8)
+
+
+def test_long_run_in_1d(name):
+    data = np.load(FOLDER / "long_run_1d.npz")
+    if name == "lri1":
+        with pytest.warns(lrix.LrixWarning, match="diverged"):
+            final(data["u0"], name, mu=1, tau=0.02, t_end=40)
+    else:
+        assert abs(final(data["u0"], name, mu=1, tau=0.02, t_end=40, tol=1e-14) - data[f"u_{name}"]).max() < 1e-8
+
+
+def test_invariants_in_2d(name):
+    data = np.load(FOLDER / "invariants_2d.npz")
+    ds = lrix.solve(data["u0"], name, mu=1, tau=0.02, t_end=2, saves=100, tol=1e-14)
+    np.testing.assert_allclose(ds.mass[1:], data[f"mass_{name}"], rtol=1e-11)
+    np.testing.assert_allclose(ds.energy[1:], data[f"energy_{name}"], rtol=1e-11)

@@ -1,0 +1,69 @@
+"""What several test files use."""
+
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+import lrix
+from lrix._archive.files import parts_folder
+
+ROOT = Path(__file__).parent.parent
+BUILT_IN = {name: scheme for name, scheme in lrix.schemes().items() if scheme.source != "user"}
+
+
+def final(u0, scheme, **options):
+    """The complex field at the end of a solve."""
+    return lrix.solve(u0, scheme, saves=1, **options).u.isel(time=-1, drop=True)
+
+
+def small_study(**changes):
+    keys = {
+        "scheme": ["lri1", "slri1"],
+        "alpha": [1, 2],
+        "mu": [-1, 1],
+        "tau": [0.02, 0.01],
+        "seed": range(3),
+        "grid": lrix.Grid(32),
+        "t_end": 0.2,
+        "saves": 2,
+        "keep": "all",
+        "reference": {"scheme": "slri2", "tau": 1e-3},
+    }
+    return lrix.Study(**keys | changes)
+
+
+def run(study, archive=None, client=None, **options):
+    return lrix.run(study, client, archive, progress=False, **options)
+
+
+def assert_same_results(first, second):
+    """Equal to round-off in everything but the timings."""
+    assert set(first.variables) == set(second.variables)
+    xr.testing.assert_allclose(first.drop_vars("cpu_time"), second.drop_vars("cpu_time"), rtol=1e-10, atol=1e-11)
+
+
+def assert_not_computed_again(before, after):
+    """A member that runs twice never takes the same CPU time to the nanosecond."""
+    done = before.status.values == "ok"
+    assert done.any()
+    np.testing.assert_array_equal(after.cpu_time.sel(before.cpu_time.coords).values[done], before.cpu_time.values[done])
+
+
+def parts(archive):
+    return sorted(parts_folder(archive).glob("[0-9]*.npz"))
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.02)
+
+
+def python(*arguments, **options):
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=300, check=False, **options)
