@@ -103,7 +103,7 @@ def _rocket_loop(fields: np.ndarray, axes: np.ndarray, count: int) -> None:
         rocket_fft.c2c(fields, fields, axes, True, 1.0, 1)
 
 
-def transforms_alone(grid: lrix.Grid, fields: int) -> list[Run]:
+def transforms_alone(grid: lrix.Grid, fields: int) -> dict[str, Run]:
     """Loops of one call that transforms so many fields: rocket-fft in place, and FFTW out of place."""
     axes = np.arange(1, grid.ndim + 1)
     a, b = (pyfftw.zeros_aligned((fields, *grid.points), complex, n=64) for _ in range(2))
@@ -114,4 +114,4 @@ def transforms_alone(grid: lrix.Grid, fields: int) -> list[Run]:
         for _ in range(count):
             plan.execute()
 
-    return [lambda count: _rocket_loop(a, axes, count), fftw]
+    return {"rocket-fft": lambda count: _rocket_loop(a, axes, count), "FFTW": fftw}

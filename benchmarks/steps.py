@@ -1,10 +1,11 @@
 """The time of one step of one member, on one core, against NumPy, JAX and the transforms alone."""
 
-from collections.abc import Callable
+import time
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
-from measuring import header, pin, row, seconds
+from measuring import header, pin, row
 
 pin()  # before any library starts its threads
 
@@ -15,23 +16,31 @@ import lrix  # noqa: E402
 
 TAU = 2.0**-10
 ENSEMBLES = {256: 32, 1024: 16, 16384: 4, (256, 256): 2, (64, 64, 64): 2}
+transforms_alone = cache(peers.transforms_alone)
 
 
-def per_step(run: Callable[[int], Any], budget: float) -> float:
-    """The difference between a long and a short run, which leaves out what is done only once."""
-    few = 2
-    short = seconds(lambda: run(few), 3)
-    steps = 2 * few
-    while (extra := seconds(lambda: run(steps)) - short) < budget / 4:  # noqa: B023
-        steps *= 4
-    steps = few + max(int((steps - few) * budget / extra), 6)
-    return (seconds(lambda: run(steps), 3) - short) / (steps - few)
+def cpu_seconds(run: peers.Run, steps: int) -> float:
+    """Of all threads, so dask's work counts too."""
+    start = time.process_time()
+    run(steps)
+    return time.process_time() - start
 
 
-@cache
-def per_transform(grid: lrix.Grid, most: int) -> float:
-    """The faster library, with the best of one field or `most` fields in a call."""
-    return min(per_step(run, 0.08) / n for n in {1, most} for run in peers.transforms_alone(grid, n))
+def per_step(runs: dict[Any, peers.Run]) -> dict[Any, float]:
+    """The difference between a long and a short run, which leaves out what is done only once.
+
+    The contenders take turns and each keeps its best times, so that a slow spell of the machine favours none.
+    """
+    few, many = 2, {}
+    for name, run in runs.items():
+        short, steps = min(cpu_seconds(run, few) for _ in range(2)), 4 * few
+        budget = 0.6 if name == "run" else 0.1
+        while (extra := cpu_seconds(run, steps) - short) < budget / 4:
+            steps *= 4
+        many[name] = few + max(int((steps - few) * budget / extra), 6)
+    rounds = [[(cpu_seconds(run, few), cpu_seconds(run, many[name])) for name, run in runs.items()] for _ in range(4)]
+    best = np.min(rounds, axis=0)
+    return {name: (long - short) / (many[name] - few) for name, (short, long) in zip(runs, best, strict=True)}
 
 
 def measure(scheme: str, grid: lrix.Grid, members: int) -> list[float]:
@@ -55,11 +64,18 @@ def measure(scheme: str, grid: lrix.Grid, members: int) -> list[float]:
         found = run(12)
         np.testing.assert_allclose(found, expected[: len(found)], rtol=0, atol=1e-12)
 
-    ffts = lrix.schemes()[scheme].ffts
-    numpy_time, jax_times = per_step(numpy, 0.15), {n: per_step(run, 0.15) / n for n, run in jax.items()}
+    runs: dict[Any, peers.Run] = {"solve": alone, "run": together, "numpy": numpy}
+    runs |= {("jax", n): run for n, run in jax.items()}
+    runs |= {(library, n): run for n in (1, members) for library, run in transforms_alone(grid, n).items()}
+    t = per_step(runs)
+
+    def best(libraries: list[str], batches: Iterable[int]) -> float:
+        return min(t[library, n] / n for library in libraries for n in batches)
+
+    ffts, both = lrix.schemes()[scheme].ffts, ["rocket-fft", "FFTW"]
     return [
-        *(per_step(alone, 0.25), numpy_time, jax_times[1], ffts * per_transform(grid, 1)),
-        *(per_step(together, 0.8) / members, numpy_time, min(jax_times.values()), ffts * per_transform(grid, members)),
+        *(t["solve"], t["numpy"], best(["jax"], [1]), ffts * best(both, [1])),
+        *(t["run"] / members, t["numpy"], best(["jax"], jax), ffts * best(both, [1, members])),
     ]
 
 

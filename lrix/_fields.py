@@ -118,7 +118,7 @@ def _measure(u: Any, grid: Grid | None, name: str, of: Callable[[np.ndarray, Gri
         u,
         input_core_dims=[space],
         dask="parallelized",
-        output_dtypes=[float],
+        dask_gufunc_kwargs={"meta": np.empty(0), "allow_rechunk": True},
         keep_attrs=False,
     ).rename(name)
 

@@ -105,12 +105,15 @@ def write_intake(folder: str | os.PathLike[str]) -> Path:
         data[source] = {
             "datatype": "intake.readers.datatypes:HDF5",
             "kwargs": {"url": "{CATALOG_DIR}/" + path.relative_to(root).as_posix()},
+            "metadata": {},
+            "user_parameters": {},
         }
         entries[name] = {
             "reader": "intake.readers.readers:XArrayDatasetReader",
             "kwargs": {"data": f"{{data({source})}}", "engine": "h5netcdf"},
             "output_instance": "xarray:Dataset",
             "metadata": facts,
+            "user_parameters": {},
         }
     aliases = {name: name for name in entries}
     catalog = {

@@ -95,7 +95,8 @@ def _advance(
 _FIELDS, _STACK = types.complex128[:, ::1], types.complex128[:, :, ::1]
 _INTS, _FLOATS = types.int64[::1], types.float64[::1]
 _INT, _FLOAT, _PACKS = types.int64, types.float64, types.Array(COMPLEX, 2, "C")
-_SETTINGS = [_FLOAT, _FLOATS, _INT, types.boolean, _FLOAT, _INT, _INTS, _INTS, types.UniTuple(_INT, 3), _INTS, _INT]
+_TRIPLE = types.UniTuple(_INT, 3)
+_SETTINGS = [_FLOAT, _FLOATS, _INT, types.boolean, _FLOAT, _INT, _INTS, _INTS, _TRIPLE, _TRIPLE, _INTS, _INT]
 _WORKSPACE = types.NamedTuple([_STACK, _FIELDS, *_SETTINGS], Workspace)
 _STATE = types.NamedTuple([_STACK, _FLOATS, _INTS, _STACK, types.complex128[::1]], State)
 _STEP = types.void(_PACKS, _PACKS, types.NamedTuple([_PACKS.copy(ndim=3), _PACKS, *_SETTINGS], Workspace))

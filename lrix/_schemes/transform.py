@@ -15,7 +15,7 @@ _ALONE = 2**15
 @helper
 def _transform(fields: np.ndarray, s: Workspace, forward: bool, factor: float) -> None:
     (slots, members, _), (nx, ny, nz) = fields.shape, s.shape
-    stack = as_strided(fields, (slots * members, nx, ny, nz), (fields.strides[1], 16 * ny * nz, 16 * nz, 16))
+    stack = as_strided(fields, (slots * members, nx, ny, nz), (fields.strides[1], *s.strides))
     group = 1 if nx * ny * nz >= _ALONE else len(stack)
     for start in range(0, len(stack), group):
         part = stack[start : start + group]

@@ -1,6 +1,5 @@
 """The arrays behind a batch of members, and the kernels that advance them."""
 
-import math
 import traceback
 from collections.abc import Callable
 from functools import partial
@@ -14,31 +13,23 @@ from lrix._grid import Grid
 from lrix._schemes import Scheme
 from lrix._schemes.kernel import FAILED, Kernel, Workspace
 from lrix._schemes.loop import State, compiled_loop, interpreted_loop
-from lrix._schemes.packs import WIDTH
 from lrix._solver.problem import Problem
+from lrix._solver.storage import Storage
 
 MASS_GROWTH = 100  # a member whose mass grows by more than this factor has diverged
 _SNAPSHOT_POINTS = 2**16
 
 
-def _aligned(*shape: int) -> np.ndarray:
-    """Complex zeros whose rows are lengthened to whole packs, and start on a cache line."""
-    shape = (*shape[:-1], -(-shape[-1] // WIDTH) * WIDTH)
-    raw = np.zeros(16 * math.prod(shape) + 64, np.uint8)
-    start = -raw.ctypes.data % 64
-    return raw[start : start + 16 * math.prod(shape)].view(complex).reshape(shape)
-
-
-def _tabulate(kernel: Kernel, grid: Grid, tau: float) -> np.ndarray:
+def _tabulate(kernel: Kernel, grid: Grid, storage: Storage, tau: float) -> np.ndarray:
     """A kernel's multipliers [row, k]. They are even, so they are computed for k ≥ 0 and mirrored."""
     if kernel.galerkin:
         rows = kernel.multipliers(grid.wavenumbers[0], tau)
     else:
         rows = kernel.multipliers(grid.k2[tuple(slice(n // 2 + 1) for n in grid.points)], tau)
     mirror = ... if kernel.galerkin else tuple(np.abs(m) for m in grid.modes)
-    table = _aligned(len(rows), grid.size)
-    for target, row in zip(table, rows, strict=True):
-        target[: grid.size] = row[mirror].ravel()
+    table = storage.zeros(len(rows))
+    for target, row in zip(storage.view(table), rows, strict=True):
+        target[...] = row[mirror]
     return table
 
 
@@ -72,27 +63,29 @@ class Stepper:
         if base._kernel and base._kernel.galerkin:
             self._grid = grid = Grid(2 * grid.size, grid.bounds)
             c = _spectral.resize(c * (2 * np.abs(problem.grid.modes[0]) < problem.grid.size), grid.points)
+        self._storage = storage = Storage(grid.points)
         members = len(c)
         self.n = 0
         self.message = ""
         self.status = np.zeros(members, np.int64)
         self.iterations = np.zeros(members, np.int64)
 
-        levels = _aligned(2, members, grid.size)
-        levels[0, :, : grid.size] = c.reshape(members, -1)
+        levels = storage.zeros(2, members)
+        storage.view(levels[0])[...] = c
         with np.errstate(over="ignore"):
             ceiling = np.minimum(MASS_GROWTH * _spectral.squared(levels[0]).sum(axis=1), np.finfo(float).max)
-        e2 = _aligned(grid.size if self._general else 0)
+        spare = storage if self._general else Storage((0,))
+        e2 = spare.zeros()
         if self._general:
-            e2[: grid.size] = np.exp(-1j * tau * grid.k2).ravel() ** 2
-        self._state = State(levels, ceiling, np.zeros(members, np.int64), _aligned(2, members, len(e2)), e2)
+            storage.view(e2)[...] = np.exp(-1j * tau * grid.k2) ** 2
+        self._state = State(levels, ceiling, np.zeros(members, np.int64), spare.zeros(2, members), e2)
 
         self.room = min(max(_SNAPSHOT_POINTS // levels[0].size, 1), len(problem.saved.marks) - 1)
-        self._snapshots = _aligned(self.room, members, grid.size)
+        self._snapshots = storage.zeros(self.room, members)
 
         slots = max((owner._kernel.slots for owner in (scheme, base) if owner._kernel), default=0)
         self._blank = Workspace(
-            w=_aligned(slots, members, grid.size),
+            w=storage.zeros(slots, members),
             m=np.zeros((0, 0), complex),
             tau=float(tau),
             mu=np.array(mu, dtype=float),
@@ -102,7 +95,8 @@ class Stepper:
             max_iter=problem.max_iter,
             iterations=self.iterations,
             status=self.status,
-            shape=(1, 1, *grid.points)[-3:],  # type: ignore[arg-type]
+            shape=storage.shape,
+            strides=storage.strides,
             axes=np.arange(4 - grid.ndim, 4, dtype=np.int64),
             threads=threads,
         )
@@ -116,7 +110,8 @@ class Stepper:
         def workspace(tau: float) -> Workspace:
             if kernel is None:
                 return self._blank._replace(tau=tau)
-            return self._blank._replace(tau=tau, m=_tabulate(kernel, self._grid, tau), corrected=kernel.corrected)
+            table = _tabulate(kernel, self._grid, self._storage, tau)
+            return self._blank._replace(tau=tau, m=table, corrected=kernel.corrected)
 
         forward = workspace(self._blank.tau)
         backward = workspace(-self._blank.tau) if general else forward
@@ -133,7 +128,7 @@ class Stepper:
             if np.shape(u) != grid.points:
                 got = "None" if u is None else f"the shape {np.shape(u)}"
                 raise ValueError(f"{scheme.name} returned {got}, not values of shape {grid.points}")
-            out[0, : grid.size] = _spectral.to_modes(np.asarray(u, dtype=complex), grid).ravel()
+            self._storage.view(out)[0] = _spectral.to_modes(np.asarray(u, dtype=complex), grid)
         except Exception as error:
             s.status[0], self.message = FAILED, describe(error)
 
@@ -148,8 +143,7 @@ class Stepper:
 
     def _restrict(self, flat: np.ndarray) -> np.ndarray:
         """Coefficients [..., k] of the kernel, as coefficients on the problem's grid."""
-        c = flat[..., : self._grid.size].reshape(*flat.shape[:-1], *self._grid.points)
-        return _spectral.resize(c, self._problem.grid.points)
+        return _spectral.resize(self._storage.view(flat), self._problem.grid.points)
 
     def kept(self, count: int) -> np.ndarray:
         """The coefficients [member, stop, ...] that the last `advance` kept, for the caller to read before the next."""
