@@ -2,7 +2,7 @@
 
 A step is a function `step(c, out, s)`. `c[b, k]` holds the Fourier coefficients of uⁿ for each member b of a batch,
 with the grid flattened to the one index k, so the same code serves every dimension. `out` holds uⁿ⁻¹ on entry and
-uⁿ⁺¹ on return. `s` is the `Workspace`. The elements are packs of four numbers, with zeros wherever the storage has gaps.
+uⁿ⁺¹ on return. `s` is the `Workspace`. The elements are packs of four numbers, with zeros in the storage's gaps.
 
 Every multiplier m is even, so m v̄ = conj(m̄ v): a step transforms m̄ c and conjugates at the nodes.
 """

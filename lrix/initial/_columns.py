@@ -16,13 +16,14 @@ _ROLES = {
     "im": r"(u0?[ _.]?)?im(ag(inary)?)?([ _]?(part|\(?(u0?|psi|phi)\)?))?",
     "u": r"(u_?0?|psi|phi|values?)(\(x\))?",
 }
+_COMMENT = re.compile(r"(?:^|(?<=\s))(?:%|#(?!N/A|[A-Z/0]+[!?]))")  # but not 5%, nor a spreadsheet's #DIV/0!
 _HELP = "Give the columns u; x, u; re, im; or x, re, im."
 
 
 def read_columns(path: Path) -> tuple[np.ndarray, np.ndarray | None, float]:
     """The values, their coordinates if the file has them, and how far those may be off through rounding."""
     lines = [(number, line.replace("−", "-")) for number, line in enumerate(read_text(path).split("\n"), start=1)]
-    body = [(number, text) for number, line in lines if (text := re.split("[#%]", line)[0]).strip(' \t,;"')]
+    body = [(number, text) for number, line in lines if (text := _COMMENT.split(line)[0]).strip(' \t,;"')]
     if not body:
         raise LrixError(f"{path} holds no numbers.")
     separator = next((mark for mark in ";\t|" if mark in body[-1][1].strip()), None)
@@ -71,12 +72,14 @@ def _cells(line: str, separator: str | None) -> list[str]:
 
 def _plain(cell: str) -> str:
     """A number as Python writes it, from MATLAB's 1+2i, Fortran's 1D-3 or a decimal comma."""
-    return re.sub(r"i(?=\)?$)", "j", cell.lower().replace(" ", "").replace(",", ".").replace("d", "e"))
+    return re.sub(r"i(?=\)?$)", "j", re.sub(r" *([-+]) *", r"\1", cell.lower()).replace(",", ".").replace("d", "e"))
 
 
 def _starts_data(cells: list[str], width: int) -> bool:
     """Whether a line is meant as numbers, however badly: a slip in the first row must not pass for a header."""
-    numeric = [bool(re.fullmatch(r"[-+(]*(\.?\d\S*( ?[-+] ?\S+)?|nan|inf)", cell, re.IGNORECASE)) for cell in cells]
+    numeric = [
+        bool(re.fullmatch(r"[-+(]*(\.?\d\S*( ?[-+] ?\S+)?|nan|inf|#\S+)", cell, re.IGNORECASE)) for cell in cells
+    ]
     return all(numeric) or (len(cells) == width and any(numeric))
 
 
@@ -89,7 +92,7 @@ def _numbers(path: Path, number: int, cells: list[str], width: int) -> list[comp
             row.append(complex(_plain(cell)))
         except ValueError:
             row.append(complex("nan"))
-        if not np.isfinite(row[-1]) or not re.search(r"\d", cell):
+        if not np.isfinite(row[-1]) or not re.search(r"\d", cell) or re.fullmatch(r"\([^ij]*\)", cell):
             raise LrixError(f"{path}, line {number}: {cell!r} is not a finite number.")
     return row
 
@@ -99,6 +102,8 @@ def _roles(path: Path, header: list[str], table: np.ndarray) -> list[str]:
     width = table.shape[1]
     names = [re.sub(r"\s*\[.*\]$", "", name.lower()) for name in header]
     named = [next((role for role, rule in _ROLES.items() if re.fullmatch(rule, name)), "") for name in names]
+    if len(named) > width and all(named):
+        raise LrixError(f"{path} names the columns {', '.join(header)}, but has only {width} of numbers.")
     if len(named) == width and sorted(named) in (
         ["u"],
         ["re"],
