@@ -34,7 +34,7 @@ def per_step(runs: dict[Any, peers.Run]) -> dict[Any, float]:
     few, many = 2, {}
     for name, run in runs.items():
         short, steps = min(cpu_seconds(run, few) for _ in range(2)), 4 * few
-        budget = 0.6 if name == "run" else 0.1
+        budget = 1.0 if name == "run" else 0.1  # long beside the scatter in starting a cluster
         while (extra := cpu_seconds(run, steps) - short) < budget / 4:
             steps *= 4
         many[name] = few + max(int((steps - few) * budget / extra), 6)

@@ -1,5 +1,6 @@
 """Starting a cluster, checking one, and the worker's side of a task."""
 
+import asyncio
 import logging
 import pickle
 import sys
@@ -19,7 +20,16 @@ from lrix._errors import LrixError
 from lrix._schemes.registry import Scheme, user_function
 from lrix._version import __version__
 
-_QUIET = {"distributed.worker.profile.enabled": False, "distributed.admin.tick.limit": "1h"}
+# One worker has nobody to balance with and no dashboard to feed. Each timer takes the core from a kernel.
+_QUIET = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.limit": "1h",
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.tick.cycle": "10s",
+    "distributed.admin.system-monitor.interval": "10s",
+    "distributed.scheduler.work-stealing": False,
+    "distributed.scheduler.active-memory-manager.start": False,
+}
 
 
 class Abandoned(BaseException):
@@ -39,7 +49,14 @@ def local_client(threads: int) -> Iterator[Client]:
         SpecCluster({"0": worker}, {"cls": Scheduler, "options": private}, silence_logs=logging.CRITICAL) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
+        cluster.loop.asyncio_loop.set_exception_handler(_ignore_timers)
         yield client
+
+
+def _ignore_timers(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """A message timer that fires just as the cluster closes would print "exception was never retrieved"."""
+    if not isinstance(context.get("exception"), TimeoutError):
+        loop.default_exception_handler(context)
 
 
 def require_same_version(client: Client) -> None:
