@@ -1,6 +1,7 @@
 """How fields lie in memory for the kernels: flattened to whole packs, with zeros in the gaps."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -42,4 +43,5 @@ class Storage:
     def view(self, rows: np.ndarray) -> np.ndarray:
         """The same memory as [..., *points]."""
         block = rows[..., : math.prod(self._extent)].reshape(*rows.shape[:-1], *self._extent)
-        return block[(..., *map(slice, self.points))]
+        inside: tuple[Any, ...] = (..., *map(slice, self.points))
+        return block[inside]
