@@ -1,5 +1,6 @@
 """The CPU time in which each scheme reaches an L² error of 1e-5 on H¹ data."""
 
+import math
 import tempfile
 import warnings
 from pathlib import Path
@@ -32,5 +33,9 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         costs = {name: cost(name, Path(folder)) for name in lrix.schemes()}
     header("scheme", "τ needed", "CPU seconds", "÷ `slri1`")
-    for name, (time, tau) in sorted(costs.items(), key=lambda item: item[1]):
+    missed = [name for name, (time, _) in costs.items() if math.isnan(time)]
+    for name in sorted(costs.keys() - missed, key=costs.__getitem__):
+        time, tau = costs[name]
         row(f"`{name}`", f"{tau:.1e}", f"{time:.2g}", f"{time / costs['slri1'][0]:.2g}")
+    for name in missed:
+        row(f"`{name}`", f"not reached at {1 / STEPS[-1]:.0e}", "", "")
