@@ -91,7 +91,10 @@ def solve(
     if (status := outcome.status[0]) != "ok":
         advice = "" if status == "failed" else " A smaller tau may help."
         if status == "diverged" and scheme.base:
-            advice = " A strong nonlinearity excites the parasitic mode of a two-step scheme: try strang or imslri1."
+            advice = (
+                " A strong nonlinearity or a resonant step excites the parasitic mode of a two-step scheme:"
+                " try a one-step scheme, such as strang or imslri1."
+            )
         warn(f"{scheme.name}: status {status} after t = {outcome.t_valid[0]:g}: {outcome.message[0]}.{advice}")
     return xr.Dataset(variables, {"time": problem.saved.times, **grid.coords}, attrs)
 

@@ -62,6 +62,7 @@ def drift_summary(ds: xr.Dataset, quantity: str) -> xr.Dataset:
     trends = {
         "": np.isnan(median),
         "diverged": np.isinf(median),
+        "some diverged": np.isinf(largest).any(-1),  # whatever the survivors do
         "round-off": 2 * each["round_off"].sum(-1) > present(largest),
         "growing": low > (_GROWING if len(members.time) > 2 * _SETTLING else _GROWING_IF_SPARSE),
         "bounded": high < _GROWING,

@@ -86,6 +86,7 @@ _TRENDS = {
     "growing": "it grows",
     "round-off": "it is at round-off",
     "unclear": "its trend is unclear",
+    "some diverged": "some seeds diverge",
     "diverged": "half of the seeds or more diverge",
 }
 

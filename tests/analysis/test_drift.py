@@ -44,6 +44,13 @@ def test_trend_in_a_word():
     assert trends.to_dict() == {"lri1": {"growing"}, "slri1": {"bounded"}}
 
 
+def test_one_diverged_seed_rules_out_bounded():
+    mass = np.tile(1 + 1e-6 * np.sin(TIME), (8, 1))
+    assert tables(run(mass=mass))["drift"].trend.item() == "bounded"
+    mass[3, 90:] = np.nan
+    assert tables(run(mass=mass))["drift"].trend.item() == "some diverged"
+
+
 @pytest.mark.parametrize("size", [0, 1e-16])
 def test_round_off_has_no_growth(size):
     result = drift(run(mass=1 + size * TIME))

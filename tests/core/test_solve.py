@@ -127,6 +127,18 @@ def test_divergence_is_caught_at_the_step_where_mass_passes_100_times_its_start(
         np.testing.assert_array_equal(np.isfinite(ds.energy), ds.time <= ds.t_valid)
 
 
+def test_a_resonant_step_ends_slri1_as_it_ends_the_literal_formula():
+    grid, tau = lrix.Grid(256), 0.02
+    u0 = lrix.initial.rough(grid, alpha=2, seed=1)
+    with pytest.warns(lrix.LrixWarning, match="resonant step"):
+        ds = lrix.solve(u0, "slri1", mu=-1, tau=tau, t_end=1000, saves=1000)
+    late = ds.u.where(abs(ds.mass - 1) > 0.01, drop=True)[0]
+    expected = literal.run("slri1", u0.values, grid.lengths, tau, -1, round(float(late.time) / tau))
+    np.testing.assert_allclose(late, expected, rtol=0, atol=1e-6)
+    grown = np.argmax(abs(np.fft.fft(expected)) * grid.k2)
+    assert abs(grid.wavenumbers[0][grown]) == pytest.approx(np.pi / (2 * tau), abs=2)
+
+
 @pytest.mark.parametrize("name", ["imslri1", "imslri2"])
 def test_implicit_schemes_count_iterations_and_own_up_to_failure(name):
     loose, tight = (lrix.solve(U0, name, tau=0.01, t_end=1, tol=tol) for tol in (1e-9, 1e-14))
