@@ -1,0 +1,402 @@
+# Written by lrix from the archives below this folder. `lrix index` writes it again.
+version: 2
+metadata: {}
+user_parameters: {}
+aliases: {all-schemes: all-schemes, convergence-2d: convergence-2d, convergence-3d: convergence-3d,
+  divergence: divergence, galerkin: galerkin, paper-convergence: paper-convergence,
+  paper-cost-delta: paper-cost-delta, paper-cost-inverse-sqrt: paper-cost-inverse-sqrt,
+  paper-cost-well: paper-cost-well, paper-long-time: paper-long-time, paper-quintic: paper-quintic,
+  quickstart: quickstart, step-resonance: step-resonance}
+data:
+  file0:
+    datatype: intake.readers.datatypes:HDF5
+    kwargs: {url: '{CATALOG_DIR}/archives/all-schemes.nc'}
+    metadata: {}
+    user_parameters: {}
+  file1:
+    datatype: intake.readers.datatypes:HDF5
+    kwargs: {url: '{CATALOG_DIR}/archives/convergence-2d.nc'}
+    metadata: {}
+    user_parameters: {}
+  file2:
+    datatype: intake.readers.datatypes:HDF5
+    kwargs: {url: '{CATALOG_DIR}/archives/convergence-3d.nc'}
+    metadata: {}
+    user_parameters: {}
+  file3:
+    datatype: intake.readers.datatypes:HDF5
+    kwargs: {url: '{CATALOG_DIR}/archives/divergence.nc'}
+    metadata: {}
+    user_parameters: {}
+  file4:
+    datatype: intake.readers.datatypes:HDF5
+    kwargs: {url: '{CATALOG_DIR}/archives/galerkin.nc'}
+    metadata: {}
+    user_parameters: {}
+  file5:
+    datatype: intake.readers.datatypes:HDF5
+    kwargs: {url: '{CATALOG_DIR}/archives/paper-convergence.nc'}
+    metadata: {}
+    user_parameters: {}
+  file6:
+    datatype: intake.readers.datatypes:HDF5
+    kwargs: {url: '{CATALOG_DIR}/archives/paper-cost-delta.nc'}
+    metadata: {}
+    user_parameters: {}
+  file7:
+    datatype: intake.readers.datatypes:HDF5
+    kwargs: {url: '{CATALOG_DIR}/archives/paper-cost-inverse-sqrt.nc'}
+    metadata: {}
+    user_parameters: {}
+  file8:
+    datatype: intake.readers.datatypes:HDF5
+    kwargs: {url: '{CATALOG_DIR}/archives/paper-cost-well.nc'}
+    metadata: {}
+    user_parameters: {}
+  file9:
+    datatype: intake.readers.datatypes:HDF5
+    kwargs: {url: '{CATALOG_DIR}/archives/paper-long-time.nc'}
+    metadata: {}
+    user_parameters: {}
+  file10:
+    datatype: intake.readers.datatypes:HDF5
+    kwargs: {url: '{CATALOG_DIR}/archives/paper-quintic.nc'}
+    metadata: {}
+    user_parameters: {}
+  file11:
+    datatype: intake.readers.datatypes:HDF5
+    kwargs: {url: '{CATALOG_DIR}/archives/quickstart.nc'}
+    metadata: {}
+    user_parameters: {}
+  file12:
+    datatype: intake.readers.datatypes:HDF5
+    kwargs: {url: '{CATALOG_DIR}/archives/step-resonance.nc'}
+    metadata: {}
+    user_parameters: {}
+entries:
+  all-schemes:
+    reader: intake.readers.readers:XArrayDatasetReader
+    kwargs: {data: '{data(file0)}', engine: h5netcdf}
+    output_instance: xarray:Dataset
+    metadata:
+      title: Every scheme against regularity
+      scheme: [lri1, slri1, nrlri1, snrlri1, lri2, slri2, nrlri2, snrlri2, ulri, sulri,
+        imslri1, imslri2, ewi, sewi, lie, strang]
+      alpha: [0.5, 1.0, 1.5, 2.0, 3.0]
+      mu: [1.0]
+      tau: [0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0005]
+      seeds: 8
+      t_end: 1.0
+      power: 1
+      ndim: 1
+      points: [2048]
+      initial: rough
+      reference: snrlri2
+      keep: none
+      members: 5120
+      ok: 5120
+      diverged: 0
+      not_converged: 0
+      failed: 0
+      pending: 0
+    user_parameters: {}
+  convergence-2d:
+    reader: intake.readers.readers:XArrayDatasetReader
+    kwargs: {data: '{data(file1)}', engine: h5netcdf}
+    output_instance: xarray:Dataset
+    metadata:
+      title: Convergence in two dimensions
+      scheme: [slri1, slri2, snrlri1, strang]
+      alpha: [2.0, 2.5, 3.0, 4.0]
+      mu: [1.0]
+      tau: [0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001]
+      seeds: 8
+      t_end: 1.0
+      power: 1
+      ndim: 2
+      points: [128, 128]
+      initial: rough
+      reference: snrlri2
+      keep: none
+      members: 896
+      ok: 896
+      diverged: 0
+      not_converged: 0
+      failed: 0
+      pending: 0
+    user_parameters: {}
+  convergence-3d:
+    reader: intake.readers.readers:XArrayDatasetReader
+    kwargs: {data: '{data(file2)}', engine: h5netcdf}
+    output_instance: xarray:Dataset
+    metadata:
+      title: Convergence in three dimensions
+      scheme: [slri1, slri2, snrlri1, strang]
+      alpha: [2.0, 3.0, 4.0]
+      mu: [1.0]
+      tau: [0.1, 0.05, 0.02, 0.01, 0.005, 0.002]
+      seeds: 6
+      t_end: 1.0
+      power: 1
+      ndim: 3
+      points: [48, 48, 48]
+      initial: rough
+      reference: snrlri2
+      keep: none
+      members: 432
+      ok: 432
+      diverged: 0
+      not_converged: 0
+      failed: 0
+      pending: 0
+    user_parameters: {}
+  divergence:
+    reader: intake.readers.readers:XArrayDatasetReader
+    kwargs: {data: '{data(file3)}', engine: h5netcdf}
+    output_instance: xarray:Dataset
+    metadata:
+      title: The amplitude at which long runs diverge
+      scheme: [slri1, slri2, snrlri1, snrlri2, sulri, sewi, strang]
+      alpha: [2.0]
+      mu: [-6.0, -4.0, -3.0, -2.0, -1.0, 1.0, 2.0, 3.0, 4.0, 6.0]
+      tau: [0.005]
+      seeds: 8
+      t_end: 1000.0
+      power: 1
+      ndim: 1
+      points: [256]
+      initial: rough
+      reference: ''
+      keep: none
+      members: 560
+      ok: 304
+      diverged: 256
+      not_converged: 0
+      failed: 0
+      pending: 0
+    user_parameters: {}
+  galerkin:
+    reader: intake.readers.readers:XArrayDatasetReader
+    kwargs: {data: '{data(file4)}', engine: h5netcdf}
+    output_instance: xarray:Dataset
+    metadata:
+      title: ulri and sulri against a Galerkin reference
+      scheme: [ulri, sulri]
+      alpha: [0.5, 1.0, 1.5, 2.0, 3.0]
+      mu: [1.0]
+      tau: [0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0005]
+      seeds: 8
+      t_end: 1.0
+      power: 1
+      ndim: 1
+      points: [1024]
+      initial: rough
+      reference: ulri
+      keep: none
+      members: 640
+      ok: 640
+      diverged: 0
+      not_converged: 0
+      failed: 0
+      pending: 0
+    user_parameters: {}
+  paper-convergence:
+    reader: intake.readers.readers:XArrayDatasetReader
+    kwargs: {data: '{data(file5)}', engine: h5netcdf}
+    output_instance: xarray:Dataset
+    metadata:
+      title: Convergence of slri1 and slri2 at the paper's parameters
+      scheme: [slri1, slri2]
+      alpha: [1.0, 1.5, 2.0, 2.25, 3.0, 4.0]
+      mu: [1.0]
+      tau: [0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0005, 0.0002, 0.0001]
+      seeds: 4
+      t_end: 1.0
+      power: 1
+      ndim: 1
+      points: [16384]
+      initial: rough
+      reference: slri2
+      keep: none
+      members: 480
+      ok: 480
+      diverged: 0
+      not_converged: 0
+      failed: 0
+      pending: 0
+    user_parameters: {}
+  paper-cost-delta:
+    reader: intake.readers.readers:XArrayDatasetReader
+    kwargs: {data: '{data(file6)}', engine: h5netcdf}
+    output_instance: xarray:Dataset
+    metadata:
+      title: Explicit against implicit on the ground state "delta"
+      scheme: [slri1, slri2, imslri1, imslri2]
+      alpha: []
+      mu: [-1.0]
+      tau: [0.01, 0.005, 0.002, 0.001, 0.0005, 0.0002, 0.0001, 5.0e-05]
+      seeds: 0
+      t_end: 1.0
+      power: 1
+      ndim: 1
+      points: [4096]
+      initial: ground_state (potential = delta, omega = 4)
+      reference: slri2
+      keep: none
+      members: 32
+      ok: 32
+      diverged: 0
+      not_converged: 0
+      failed: 0
+      pending: 0
+    user_parameters: {}
+  paper-cost-inverse-sqrt:
+    reader: intake.readers.readers:XArrayDatasetReader
+    kwargs: {data: '{data(file7)}', engine: h5netcdf}
+    output_instance: xarray:Dataset
+    metadata:
+      title: Explicit against implicit on the ground state "inverse_sqrt"
+      scheme: [slri1, slri2, imslri1, imslri2]
+      alpha: []
+      mu: [-2.0]
+      tau: [0.01, 0.005, 0.002, 0.001, 0.0005, 0.0002, 0.0001, 5.0e-05]
+      seeds: 0
+      t_end: 1.0
+      power: 1
+      ndim: 1
+      points: [4096]
+      initial: ground_state (potential = inverse_sqrt, omega = 6)
+      reference: slri2
+      keep: none
+      members: 32
+      ok: 32
+      diverged: 0
+      not_converged: 0
+      failed: 0
+      pending: 0
+    user_parameters: {}
+  paper-cost-well:
+    reader: intake.readers.readers:XArrayDatasetReader
+    kwargs: {data: '{data(file8)}', engine: h5netcdf}
+    output_instance: xarray:Dataset
+    metadata:
+      title: Explicit against implicit on the ground state "well"
+      scheme: [slri1, slri2, imslri1, imslri2]
+      alpha: []
+      mu: [-1.0]
+      tau: [0.01, 0.005, 0.002, 0.001, 0.0005, 0.0002, 0.0001, 5.0e-05]
+      seeds: 0
+      t_end: 1.0
+      power: 1
+      ndim: 1
+      points: [4096]
+      initial: ground_state (potential = well, omega = 14)
+      reference: slri2
+      keep: none
+      members: 32
+      ok: 32
+      diverged: 0
+      not_converged: 0
+      failed: 0
+      pending: 0
+    user_parameters: {}
+  paper-long-time:
+    reader: intake.readers.readers:XArrayDatasetReader
+    kwargs: {data: '{data(file9)}', engine: h5netcdf}
+    output_instance: xarray:Dataset
+    metadata:
+      title: Mass and energy to T = 1000
+      scheme: [lri1, lri2, slri1, slri2]
+      alpha: [1.0, 1.5, 2.0, 2.5]
+      mu: [-1.0]
+      tau: [0.005]
+      seeds: 16
+      t_end: 1000.0
+      power: 1
+      ndim: 1
+      points: [1024]
+      initial: rough
+      reference: ''
+      keep: none
+      members: 256
+      ok: 247
+      diverged: 9
+      not_converged: 0
+      failed: 0
+      pending: 0
+    user_parameters: {}
+  paper-quintic:
+    reader: intake.readers.readers:XArrayDatasetReader
+    kwargs: {data: '{data(file10)}', engine: h5netcdf}
+    output_instance: xarray:Dataset
+    metadata:
+      title: Mass and energy to T = 1000, quintic
+      scheme: [lri1, slri1]
+      alpha: [2.0]
+      mu: [-1.0]
+      tau: [0.008, 0.005, 0.004]
+      seeds: 32
+      t_end: 1000.0
+      power: 2
+      ndim: 1
+      points: [1024]
+      initial: rough
+      reference: ''
+      keep: none
+      members: 192
+      ok: 160
+      diverged: 32
+      not_converged: 0
+      failed: 0
+      pending: 0
+    user_parameters: {}
+  quickstart:
+    reader: intake.readers.readers:XArrayDatasetReader
+    kwargs: {data: '{data(file11)}', engine: h5netcdf}
+    output_instance: xarray:Dataset
+    metadata:
+      title: 'Quickstart: five schemes on rough random data'
+      scheme: [lri1, slri1, slri2, snrlri1, strang]
+      alpha: [1.0, 2.0]
+      mu: [-1.0, 1.0]
+      tau: [0.05, 0.02, 0.01, 0.005, 0.002, 0.001]
+      seeds: 8
+      t_end: 1.0
+      power: 1
+      ndim: 1
+      points: [512]
+      initial: rough
+      reference: snrlri2
+      keep: none
+      members: 960
+      ok: 960
+      diverged: 0
+      not_converged: 0
+      failed: 0
+      pending: 0
+    user_parameters: {}
+  step-resonance:
+    reader: intake.readers.readers:XArrayDatasetReader
+    kwargs: {data: '{data(file12)}', engine: h5netcdf}
+    output_instance: xarray:Dataset
+    metadata:
+      title: Step-size resonance of two-step schemes
+      scheme: [slri1, snrlri1, slri2]
+      alpha: [2.0]
+      mu: [-1.0]
+      tau: [0.008, 0.005, 0.004, 0.0025]
+      seeds: 8
+      t_end: 1000.0
+      power: 1
+      ndim: 1
+      points: [1024]
+      initial: rough
+      reference: ''
+      keep: none
+      members: 96
+      ok: 53
+      diverged: 43
+      not_converged: 0
+      failed: 0
+      pending: 0
+    user_parameters: {}
