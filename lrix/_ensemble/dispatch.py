@@ -130,28 +130,27 @@ class Dispatcher:
         task = self._running[future]
         try:
             results = future.result(timeout)
-            again = [task] if results is None else []  # its worker was closing
         except KilledWorker as error:
             if future is not self._on_trial:
                 self._suspects += [[replace(p, data=p.data[[i]])] for p in task for i in range(len(p.data))]
                 del self._running[future]
                 return []
-            again, results = [], [failure(1, f"{error.allowed_failures + 1} workers died while running it")]
+            results = [failure(1, f"{error.allowed_failures + 1} workers died while running it")]
         except CancelledError:
             raise LrixError("The dask scheduler has cancelled the study's tasks, or the connection is lost.") from None
         except LrixError:
             raise
         except Exception as error:
             raise LrixError(f"A worker could not run a task: {describe(error)}.") from error
-        if again:
-            self._waiting.extendleft(again)
+        if results is None:  # its worker was closing
+            self._waiting.appendleft(task)
         elif self._is_ready(task):
             self._save(task, results)
         else:
             self._held.append((task, results))
         del self._running[future]
         future.release()
-        return [] if again else task
+        return [] if results is None else task
 
     def _save(self, task: Task, results: list[Rows]) -> None:
         kind, layout = task[0].kind, self._layout

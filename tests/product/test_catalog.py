@@ -5,6 +5,7 @@ import pytest
 from support import ROOT
 
 import lrix
+from lrix._ensemble.study_file import bundled_studies
 
 
 @pytest.fixture
@@ -44,7 +45,7 @@ def test_somebody_elses_catalog_is_left_alone(folder):
 
 def test_the_kept_archives_are_the_bundled_studies_finished(tmp_path):
     table = lrix.catalog.index(ROOT / "catalogs")
-    assert set(table.index) == {path.stem for path in (ROOT / "catalogs" / "studies").iterdir()}
+    assert set(table.index) == set(bundled_studies())
     assert not (table.pending + table.failed).any()
     for name, path in table.path.items():
         assert lrix.Study.from_archive(path).to_toml() == lrix.Study.from_file(name).to_toml()
