@@ -19,6 +19,8 @@ GRIDS = [
     lrix.Grid(15, (-2, 3)),
     lrix.Grid((9, 12), [(0, 5), (-3, 4)]),
     lrix.Grid((6, 5, 7), [(-3, 3), (0, 4), (1, 6)]),
+    lrix.Grid((3, 64), [(0, 2), (0, 20)]),  # these two are stored with a gap after each line
+    lrix.Grid((2, 3, 64), [(0, 2), (0, 3), (0, 20)]),
 ]
 every_scheme = pytest.mark.parametrize("name", BUILT_IN)
 
