@@ -10,18 +10,18 @@ if TYPE_CHECKING:
     from lrix import analysis, catalog, initial, plot, report
     from lrix._archive import copy_without_fields, open_archive
     from lrix._ensemble.runner import run
-    from lrix._ensemble.study import Study
     from lrix._fields import energy, mass, norm, resample
     from lrix._grid import Grid
     from lrix._schemes import Scheme, phi1, psi, register_scheme, schemes, symmetrise
     from lrix._solver.solve import solve
+    from lrix._study.study import Study
 
 # Names load when first used, so that `import lrix` waits for neither xarray, dask, Numba nor seaborn.
 _MODULES = ("analysis", "catalog", "initial", "plot", "report")
 _HOMES = {
     "_archive": ("copy_without_fields", "open_archive"),
     "_ensemble.runner": ("run",),
-    "_ensemble.study": ("Study",),
+    "_study.study": ("Study",),
     "_fields": ("energy", "mass", "norm", "resample"),
     "_grid": ("Grid",),
     "_schemes": ("Scheme", "phi1", "psi", "register_scheme", "schemes", "symmetrise"),

@@ -13,8 +13,8 @@ from lrix._archive.files import parts_folder
 from lrix._archive.opening import absolute
 from lrix._cli.showing import console, report_path, show_facts
 from lrix._ensemble import runner
-from lrix._ensemble.study import Study
 from lrix._errors import LrixError
+from lrix._study.study import Study
 
 
 def run_study(

@@ -91,7 +91,7 @@ def show_schemes() -> None:
 
 
 def show_studies() -> None:
-    from lrix._ensemble.study_file import bundled_studies
+    from lrix._study.study_file import bundled_studies
 
     rows = [[name, tomllib.loads(path.read_text("utf-8"))["title"]] for name, path in bundled_studies().items()]
     print()

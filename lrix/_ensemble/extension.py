@@ -11,12 +11,12 @@ import tomli_w
 
 from lrix._archive.contents import Contents, stored_layout
 from lrix._archive.layout import Layout
-from lrix._ensemble.definitions import definition, difference
-from lrix._ensemble.study import Study
-from lrix._ensemble.values import seed_table
 from lrix._errors import LrixError
 from lrix._solver.clock import SavedTimes, count_steps
 from lrix._solver.problem import Problem
+from lrix._study.definitions import definition, difference
+from lrix._study.study import Study
+from lrix._study.values import seed_table
 
 _REFERENCE = "(reference)"  # its key among the definitions, which no scheme's name can be
 _DATUM_ROUNDING = 1e-11  # another machine may round the same formula differently; the stored datum is then used

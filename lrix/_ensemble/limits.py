@@ -12,11 +12,11 @@ from dask.utils import format_bytes
 
 from lrix._archive.layout import Layout
 from lrix._ensemble.plan import Piece, seconds_per_transform
-from lrix._ensemble.study import Study
-from lrix._ensemble.values import MAX_MEMBERS, too_many
 from lrix._errors import LrixError
 from lrix._grid import Grid
 from lrix._solver.stepper import fields_needed
+from lrix._study.study import Study
+from lrix._study.values import MAX_MEMBERS, too_many
 
 _BOOKKEEPING_BYTES = 200  # of the client, for each member
 

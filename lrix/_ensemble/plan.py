@@ -7,11 +7,11 @@ import numpy as np
 
 from lrix._archive.contents import Contents
 from lrix._archive.layout import Kind, Layout
-from lrix._ensemble.study import Study
 from lrix._grid import Grid
 from lrix._schemes.registry import Scheme, user_function
 from lrix._solver.clock import count_steps
 from lrix._solver.integrate import batch_size
+from lrix._study.study import Study
 
 # A task is long enough to hide dask's overhead and short enough that a crash loses little.
 _TASK_SECONDS = (0.3, 5.0)

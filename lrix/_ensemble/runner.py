@@ -27,9 +27,9 @@ from lrix._ensemble.dispatch import Dispatcher
 from lrix._ensemble.extension import layout_of, reconcile, saved_times
 from lrix._ensemble.plan import Piece, into_tasks, missing_work
 from lrix._ensemble.progress import progress_bar
-from lrix._ensemble.study import Study
 from lrix._errors import LrixError, warn
 from lrix._solver.problem import Problem
+from lrix._study.study import Study
 
 
 def run(

@@ -9,8 +9,10 @@ import lrix
 LAYERS = [
     {"_version", "_errors", "_checks", "_text", "_variables", "_files"},
     {"_grid", "_spectral", "_fields"},
+    {"_engine", "_potential"},
     {"initial", "_schemes"},
     {"_solver"},
+    {"_study"},
     {"_archive"},
     {"_ensemble", "catalog"},
     {"analysis"},

@@ -11,10 +11,10 @@ import numpy as np
 import psutil
 
 from lrix import initial
-from lrix._ensemble import values
 from lrix._errors import LrixError
 from lrix._fields import as_field, has_coordinates, labelled, origin_of, resample, warn_if_end_repeats
 from lrix._grid import Grid
+from lrix._study import values
 from lrix.initial._potentials import NAMED as POTENTIALS
 
 _NAMED: dict[str, Callable[..., Any]] = {

@@ -6,8 +6,8 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from lrix._ensemble.datum import as_table
 from lrix._errors import LrixError, suggest
+from lrix._study.datum import as_table
 from lrix._text import read_text
 
 _PACKAGE = Path(__file__).parent.parent

@@ -14,14 +14,14 @@ import tomli_w
 
 from lrix._archive.opening import absolute, require_layout
 from lrix._checks import real, whole
-from lrix._ensemble import values
-from lrix._ensemble.datum import Datum, is_rough, make_datum
-from lrix._ensemble.study_file import read_study_file
 from lrix._errors import LrixError, warn
 from lrix._grid import Grid
 from lrix._schemes.registry import Scheme, require_support, resolve
 from lrix._solver.clock import count_steps, fit_steps
 from lrix._solver.problem import MAX_ITER, TOL
+from lrix._study import values
+from lrix._study.datum import Datum, is_rough, make_datum
+from lrix._study.study_file import read_study_file
 from lrix.initial._rough import checked_alpha
 
 MAX_SAVES = 10**6
