@@ -4,17 +4,17 @@ import numpy as np
 import xarray as xr
 
 from lrix._errors import LrixError, warn
-from lrix.analysis._estimates import LEVEL, Estimate, mean, present, quantile
+from lrix.analysis._estimates import LEVEL, Estimate, log, mean, present, quantile
 from lrix.analysis._floor import on_any_floor
 from lrix.analysis._members import Members, choice, count, over
-from lrix.analysis._metrics import METRICS, measure, round_off
+from lrix.analysis._metrics import choose_metric, measure, round_off
 from lrix.analysis._signed_rank import hodges_lehmann, holm, seeds_needed, signed_rank_p
 
 _WORST = 1e5  # stands for an infinite log ratio: far beyond any finite one, yet safe to average
 
 
 def compare(ds: xr.Dataset, first: str, second: str, metric: str = "mass_drift") -> xr.Dataset:
-    """Compare two schemes on the same data, for each α, μ and τ.
+    """Compare two schemes on the same data, in each cell.
 
     A member that diverged or failed counts as the worst result, and a seed on which both did is a tie. Warnings tell
     of those, of errors at a floor, and of too few seeds to reach significance.
@@ -23,8 +23,8 @@ def compare(ds: xr.Dataset, first: str, second: str, metric: str = "mass_drift")
         ds: An ensemble. Select the cells of interest first, since the correction covers all that it holds.
         first: The scheme in the numerator.
         second: The scheme in the denominator.
-        metric: "mass_drift" or "energy_drift" (the largest over time), "error_l2" or "error_h1" (at the last saved
-            time), or "cpu_time".
+        metric: "mass_drift", "energy_drift" or an observable's name with "_drift" (the largest over time);
+            "error_l2" or the error in any other stored norm (at the last saved time); or "cpu_time".
 
     Returns:
         `ratio`, below 1 where `first` is better: the Hodges–Lehmann estimate. Its 95% interval in this one cell,
@@ -33,7 +33,8 @@ def compare(ds: xr.Dataset, first: str, second: str, metric: str = "mass_drift")
         `n_diverged_first`, `n_diverged_second`, `n_diverged_both`, `n_missing` (pending, or without a reference) and
         `n_floor` (a value at a floor or at round-off).
     """
-    pair, metric = Members(ds), choice("metric", metric, METRICS)
+    pair = Members(ds)
+    metric = choose_metric(pair, metric)
     first, second = (choice("scheme", name, pair.schemes) for name in (first, second))
     if first == second:
         raise LrixError(f"Give two different schemes to compare, not {first!r} twice.")
@@ -52,9 +53,20 @@ def compare(ds: xr.Dataset, first: str, second: str, metric: str = "mass_drift")
         warn(f"{count(lost[0], 'member')} of {first} and {lost[1]} of {second} diverged or failed, and count as worst.")
     if metric.startswith("error") and (low := int(result["n_floor"].sum())):
         warn(f"In {count(low, 'pair')} an error lies at a floor, which distorts the ratio. See `n_floor`.")
-    if metric == "cpu_time" and (np.diff(np.sort(np.where(np.isinf(values), np.nan, values))) == 0).any():
-        warn("Seeds that ran as one batch share one CPU time, so the interval and the p-value are too confident.")
+    if metric == "cpu_time" and _shared(values[[pair.schemes.index(first), pair.schemes.index(second)]]):
+        warn(
+            "In an archive of lrix 0.1, seeds that ran as one batch share one CPU time, so the interval and the "
+            "p-value are too confident."
+        )
+    if metric == "cpu_time" and (slow := [name for name in (first, second) if name in pair.python_schemes]):
+        warn(f"{' and '.join(slow)} ran in Python. For a fair cost, register a scheme with compiled=True.")
     return result
+
+
+def _shared(seconds: np.ndarray) -> bool:
+    """Whether the seeds of some cell repeat each other's times too often for chance."""
+    gaps = np.diff(np.sort(log(seconds)))
+    return bool((3 * (gaps == 0).sum(-1) > present(gaps)).any())
 
 
 def unresolved(members: Members, values: np.ndarray, metric: str) -> np.ndarray:
@@ -97,10 +109,10 @@ def paired(members: Members, values: np.ndarray, low: np.ndarray, first: str, se
 
 
 def ranking(ds: xr.Dataset, metric: str = "mass_drift") -> xr.Dataset:
-    """Rank all schemes on each seed, and then by their mean rank, for each α, μ and τ.
+    """Rank all schemes on each seed, and then by their mean rank, in each cell.
 
     A member that diverged or failed ranks last. A seed counts once every scheme with any result in the cell has a
-    result for it. The ranking describes the sample: `compare` tests a difference.
+    result for it. The ranking describes the sample: `compare` tests a difference, and `best` allows for ties.
 
     Args:
         ds: An ensemble.
@@ -112,7 +124,8 @@ def ranking(ds: xr.Dataset, metric: str = "mass_drift") -> xr.Dataset:
     """
     from scipy.stats import rankdata  # slow to import, and needed only here
 
-    members, metric = Members(ds), choice("metric", metric, METRICS)
+    members = Members(ds)
+    metric = choose_metric(members, metric)
     values = measure(members, metric)
     low = unresolved(members, values, metric)
     entered = present(values)[..., None] > 0

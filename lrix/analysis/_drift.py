@@ -1,12 +1,15 @@
-"""How far each member strays from its initial mass or energy."""
+"""How far each member strays from its initial mass, energy or other observable."""
 
 import numpy as np
 import xarray as xr
 
 from lrix._errors import warn
-from lrix.analysis._estimates import divide, log, mean_interval, present, quantile, slope
-from lrix.analysis._members import Members, choice, count, over
-from lrix.analysis._metrics import QUANTITIES, largest_drift, relative_drift, round_off
+from lrix.analysis._estimates import Estimate, divide, log, mean_interval, present, quantile, slope
+from lrix.analysis._members import Members, count, over
+from lrix.analysis._metrics import choose_quantity, drift_scale, largest_drift, relative_drift, round_off
+
+TOO_SHORT = "too short to tell"
+TRENDS = ("diverged", "some diverged", "round-off", TOO_SHORT, "growing", "bounded", "unclear")
 
 _GROWING = 0.3  # the growth exponent that parts bounded oscillation (0) from a random walk (1/2)
 _GROWING_IF_SPARSE = 0.5  # with so few saved times that the exponent of mere noise nears 0.3
@@ -21,18 +24,28 @@ def drift(ds: xr.Dataset, quantity: str = "mass") -> xr.Dataset:
     A member that diverged or failed has an infinite drift, so that no mean or maximum can skip it. A pending member
     has NaN. An initial energy near zero brings a warning.
 
+    Momentum may well start at zero, so its change is divided by its bound √(mass · kinetic energy). Any other
+    observable that starts at zero in some member gets its absolute drift in all, with a warning. The attribute `scale`
+    says which: "initial value", "bound" or "none".
+
     Args:
         ds: An ensemble, or the result of `solve`.
-        quantity: "mass" or "energy".
+        quantity: "mass", "energy", or an observable: any real variable over time.
 
     Returns:
         For each member: `max_drift`, `final_drift`, and `growth`, the exponent g in (largest drift so far) ≈ Ct^g over
         the last decade of time: near 0 if bounded, 1 if linear, and NaN with under seven saved times or where the
         drift is mere `round_off`. `near_zero` flags an initial value too small to divide by. Over `time`:
         `relative_drift` of each member, and `valid_share`, the share of the finished seeds that are still valid.
+        For each cell, the `trend` in words: "bounded", "growing", "too short to tell", "unclear", "round-off",
+        "some diverged" or "diverged".
     """
-    members, quantity = Members(ds), choice("quantity", quantity, QUANTITIES)
+    members = Members(ds)
+    quantity = choose_quantity(members, quantity)
     per_member, series = _measure(members, quantity)
+    scale, _ = drift_scale(members, quantity)
+    if scale == "none":
+        warn(f"{quantity} starts at zero in some members, so the drift of all is absolute: |q(t) − q(0)|.")
     if flagged := int(per_member["near_zero"].sum()):
         warn(
             f"The initial {quantity} of {count(flagged, 'member')} is so near zero that a relative drift misleads. "
@@ -46,8 +59,10 @@ def drift(ds: xr.Dataset, quantity: str = "mass") -> xr.Dataset:
     return members.result(
         over(members.dims, **per_member)
         | over((*members.dims, "time"), relative_drift=series)
-        | over((*members.dims[:-1], "time"), valid_share=divide(valid.sum(-2), finished.sum(-2))),
+        | over((*members.dims[:-1], "time"), valid_share=divide(valid.sum(-2), finished.sum(-2)))
+        | over(members.dims[:-1], trend=_trend(members, per_member)),
         quantity=quantity,
+        scale=scale,
     )
 
 
@@ -56,8 +71,27 @@ def drift_summary(ds: xr.Dataset, quantity: str) -> xr.Dataset:
     members = Members(ds)
     each, _ = _measure(members, quantity)
     largest = each["max_drift"]
+    summary = over(
+        members.dims[:-1],
+        median_drift=quantile(largest, 0.5),
+        worst_drift=quantile(largest, 1),
+        **_mean_growth(each["growth"]).named("growth"),
+        trend=_trend(members, each),
+        n_seeds=present(largest),
+        n_diverged=np.isinf(largest).sum(-1),
+        n_pending=(members.status == "pending").sum(-1),
+        n_near_zero=each["near_zero"].sum(-1),
+    )
+    return members.result(summary, quantity=quantity, scale=drift_scale(members, quantity)[0])
+
+
+def _mean_growth(growth: np.ndarray) -> Estimate:
+    return mean_interval(np.where(np.isfinite(growth), growth, np.nan))
+
+
+def _trend(members: Members, each: dict[str, np.ndarray]) -> np.ndarray:
+    largest, growth = each["max_drift"], _mean_growth(each["growth"])
     median = quantile(largest, 0.5)
-    growth = mean_interval(np.where(np.isfinite(each["growth"]), each["growth"], np.nan))
     low, high = np.where(np.isnan(growth.low), growth.value, [growth.low, growth.high])
     trends = {
         "": np.isnan(median),
@@ -68,18 +102,7 @@ def drift_summary(ds: xr.Dataset, quantity: str) -> xr.Dataset:
         "bounded": high < _GROWING,
         "unclear": ~np.isnan(growth.value),
     }
-    summary = over(
-        members.dims[:-1],
-        median_drift=median,
-        worst_drift=quantile(largest, 1),
-        **growth.named("growth"),
-        trend=np.select(list(trends.values()), list(trends), ""),
-        n_seeds=present(largest),
-        n_diverged=np.isinf(largest).sum(-1),
-        n_pending=(members.status == "pending").sum(-1),
-        n_near_zero=each["near_zero"].sum(-1),
-    )
-    return members.result(summary, quantity=quantity)
+    return np.select(list(trends.values()), list(trends), "")
 
 
 def _measure(members: Members, quantity: str) -> tuple[dict[str, np.ndarray], np.ndarray]:
@@ -108,6 +131,11 @@ def _near_zero(members: Members, quantity: str) -> np.ndarray:
     initial = members.at(quantity, 0)
     if quantity == "mass":
         return initial == 0
+    if quantity != "energy":
+        scale, _ = drift_scale(members, quantity)
+        return (np.abs(initial) <= _CANCELLATION * quantile(np.abs(initial), 0.5)[..., None]) & (
+            scale == "initial value"
+        )
     if "kinetic_energy" in members:
         kinetic = members.at("kinetic_energy", 0)
         size = kinetic + np.abs(initial - kinetic)

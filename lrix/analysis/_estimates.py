@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import betaincinv, stdtrit
 
 LEVEL = 0.05  # of every test, and one minus the confidence of every interval
 
@@ -36,17 +36,25 @@ def mean(samples: np.ndarray) -> np.ndarray:
     return divide(np.nansum(samples, -1), present(samples))
 
 
-def mean_interval(samples: np.ndarray) -> Estimate:
+def mean_interval(samples: np.ndarray, level: float | np.ndarray = LEVEL) -> Estimate:
     """The mean with Student's interval, which needs two samples."""
     n, centre = present(samples), mean(samples)
     variance = divide(np.nansum((samples - centre[..., None]) ** 2, -1), n - 1)
-    radius = stdtrit(np.maximum(n - 1, 1), 1 - LEVEL / 2) * np.sqrt(divide(variance, n))
+    radius = stdtrit(np.maximum(n - 1, 1), 1 - level / 2) * np.sqrt(divide(variance, n))
     return Estimate(centre, centre - radius, centre + radius)
 
 
 def geometric_mean(samples: np.ndarray) -> Estimate:
     """The geometric mean of the positive finite samples, with Student's interval for their logarithms."""
     return Estimate(*np.exp(mean_interval(log(samples))))
+
+
+def proportion(hits: np.ndarray, n: np.ndarray) -> Estimate:
+    """The share of hits in n trials, with Clopper and Pearson's exact interval."""
+    share = divide(hits, n)
+    low = np.where(hits > 0, betaincinv(np.maximum(hits, 1), n - hits + 1, LEVEL / 2), share)
+    high = np.where(hits < n, betaincinv(hits + 1, np.maximum(n - hits, 1), 1 - LEVEL / 2), share)
+    return Estimate(share, low, high)
 
 
 def quantile(samples: np.ndarray, q: float) -> np.ndarray:

@@ -25,7 +25,7 @@ def floors(members: Members, errors: np.ndarray, norm: str) -> dict[str, np.ndar
         return finite & (low | crowded)
 
     curves = _mean_curves(log(errors))
-    plateau = np.apply_along_axis(_plateau, -1, curves, np.log(members.tau))
+    plateau = np.apply_along_axis(_plateau, -1, curves, np.log(members.spacing))
     return {
         "round_off": with_whole_steps(at_round_off(members, errors, norm)),
         "floor": with_whole_steps(errors <= reference_floor(members, norm)),
@@ -43,7 +43,7 @@ def _mean_curves(y: np.ndarray) -> np.ndarray:
     return mean(y - offsets[..., None, :])
 
 
-def _plateau(curve: np.ndarray, log_tau: np.ndarray) -> np.ndarray:
+def _plateau(curve: np.ndarray, log_spacing: np.ndarray) -> np.ndarray:
     """The steps of one curve of log errors that a constant floor inflates.
 
     The curve must fall and then level off. It does so beyond doubt if its last two local orders are flat. Otherwise
@@ -51,7 +51,7 @@ def _plateau(curve: np.ndarray, log_tau: np.ndarray) -> np.ndarray:
     """
     inflated = np.zeros(len(curve), bool)
     known = ~np.isnan(curve)
-    x, y = log_tau[known], curve[known]
+    x, y = log_spacing[known], curve[known]
     if len(x) < 4:
         return inflated
     local = np.diff(y) / np.diff(x)

@@ -1,5 +1,6 @@
 """Anybody's Dataset as plain arrays over (scheme, ..., tau, seed), and results back as a Dataset."""
 
+import json
 import warnings
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
@@ -16,9 +17,12 @@ STATUSES = ("ok", *BROKEN, "pending")
 SPACE = ("x", "y", "z")
 SYMBOLS = {"alpha": "α", "mu": "μ", "tau": "τ", "seed": "seed", "time": "t"}
 
-_VARIABLES = (
-    *("status", "message", "t_valid", "cpu_time", "mass", "energy", "kinetic_energy", "error_l2", "error_h1"),
-    *("reference_status", "reference_error_l2", "reference_error_h1"),
+_RECORDS = ("status", "message", "t_valid", "cpu_time", "mass", "energy", "kinetic_energy", "reference_status")
+_ERRORS = ("error_", "low_error_", "reference_error_")
+# Variables of the results that a user might well name a parameter after.
+_TAKEN = (
+    *("order", "note", "used", "growth", "trend", "scale", "ratio", "significant", "rank", "median", "error"),
+    *("best", "leader", "value", "python", "lost", "share", "threshold"),
 )
 _PLACEHOLDERS = {"scheme": "solution", "tau": np.nan, "seed": 0, "time": np.nan}
 
@@ -43,6 +47,7 @@ def labelled(ds: xr.Dataset) -> xr.Dataset:
     """`ds` with the parameters that `solve` keeps as attributes turned into scalar coordinates."""
     if not isinstance(ds, xr.Dataset):
         raise LrixError(f"Give an xarray Dataset from lrix.run or lrix.open_archive, not a {type(ds).__name__}.")
+    ds = ds.rename({name: f"{name}_" for name in _TAKEN if name in ds.coords or name in ds.dims})
     names = ("scheme", "alpha", "mu", "tau")
     ds = ds.set_coords([name for name in names if name in ds.data_vars])
     absent = [name for name in names if name not in ds.coords and name not in ds.dims]
@@ -54,35 +59,70 @@ def without_fields(ds: xr.Dataset) -> xr.Dataset:
     """The variables that the analysis reads. Nothing is loaded."""
     ds = labelled(ds)
     axes = sum(axis in ds.dims or axis in ds.coords for axis in SPACE)
-    light = ds[[name for name in _VARIABLES if name in ds.data_vars]]
+    known = [name for name in ds.data_vars if name in _RECORDS or str(name).startswith(_ERRORS)]
+    dims = {"time", *ds[known].dims} if known else set(ds.dims) - set(SPACE)
+    series = [name for name, v in ds.items() if "time" in v.dims and set(v.dims) <= dims and v.dtype.kind in "iuf"]
+    light = ds[list(dict.fromkeys(known + series))]
     return light.assign_attrs(ndim=axes) if axes and "ndim" not in ds.attrs else light
 
 
-class Members:
-    """The members of a Dataset. Every array has the axes `dims`, with the steps running from coarse to fine."""
+def listed(ds: xr.Dataset, attribute: str) -> list[str]:
+    """The names in an attribute that joins them by commas."""
+    return [name.strip() for name in str(ds.attrs.get(attribute, "")).split(",") if name.strip()]
 
-    def __init__(self, ds: xr.Dataset) -> None:
+
+class Members:
+    """The members of a Dataset. Every array has the axes `dims`: (scheme, ..., along, seed).
+
+    Attributes:
+        along: The dimension that is refined, "tau" or "resolution". Arrays run along it from coarse to fine.
+        steps: Its coordinate, in that order.
+        spacing: What tends to zero along it: τ, or 1/N.
+        parameters: The dimensions between `scheme` and `along`, and those that a selection has left one value of.
+    """
+
+    def __init__(self, ds: xr.Dataset, along: str = "tau") -> None:
         ds = without_fields(ds)
         if empty := [dim for dim, size in ds.sizes.items() if size == 0]:
             raise LrixError(f"The Dataset has no values of {empty[0]}: the selection is empty.")
-        if "tau" in ds.dims and "tau" not in ds.coords:
-            raise LrixError("The dimension tau has no coordinate. Give it the step sizes with `assign_coords`.")
-        self._added = [dim for dim in _PLACEHOLDERS if dim not in ds.dims]
+        for dim in {"tau", along} & (set(ds.dims) - set(ds.coords)):
+            raise LrixError(f"The dimension {dim} has no coordinate. Give it its values with `assign_coords`.")
+        if along not in _PLACEHOLDERS and along not in ds.coords:
+            raise LrixError(f"The Dataset has no dimension {along}. Give the study a list for `{along}`.")
+        self._added = [dim for dim in dict.fromkeys(["scheme", along, "seed", "time"]) if dim not in ds.dims]
         self._invented = [dim for dim in self._added if dim not in ds.coords]
         if stacked := [dim for dim in self._added if dim in ds.coords and ds[dim].ndim]:
             raise LrixError(f"{stacked[0]} must be a dimension or one value, not vary along {ds[stacked[0]].dims}.")
         ds = ds.assign_coords({dim: _PLACEHOLDERS[dim] for dim in self._invented}).expand_dims(self._added)
-        tau = ds["tau"].values.astype(float)
-        if (tau <= 0).any() or len(np.unique(tau)) < len(tau):
-            raise LrixError(f"tau = {tau.tolist()} will not do: the steps must be positive and distinct.")
-        self._coarse_first = np.argsort(-tau)
-        self.tau = tau[self._coarse_first]
+        steps = ds[along].values.astype(float)
+        if (steps <= 0).any() or len(np.unique(steps)) < len(steps):
+            raise LrixError(f"{along} = {steps.tolist()} will not do: the values must be positive and distinct.")
+        spacing = steps if along == "tau" else 1 / steps
+        self._coarse_first = np.argsort(-spacing)
+        self.along, self.steps, self.spacing = along, steps[self._coarse_first], spacing[self._coarse_first]
         self.ds = ds if ds["time"].to_index().is_monotonic_increasing else ds.sortby("time")
         self.time = self.ds["time"].values.astype(float)
         self.schemes: list[str] = ds["scheme"].values.tolist()
-        others = sorted(set(map(str, ds.dims)) - set(_PLACEHOLDERS), key=lambda dim: (dim not in ("alpha", "mu"), dim))
-        self.dims = ("scheme", *others, "tau", "seed")
+        own = {"scheme", along, "seed", "time"}
+        others = sorted(set(map(str, ds.dims)) - own, key=_symbols_first)
+        self.dims = ("scheme", *others, along, "seed")
         self.shape = tuple(ds.sizes[dim] for dim in self.dims)
+        selected = {str(name) for name, coord in ds.coords.items() if not coord.ndim} - set(SPACE)
+        self.parameters = sorted(selected.union(others), key=_symbols_first)
+
+    @property
+    def tau(self) -> np.ndarray:
+        """The time steps, in the order of the arrays."""
+        return self.steps if self.along == "tau" else np.atleast_1d(self.ds["tau"].values)
+
+    @cached_property
+    def python_schemes(self) -> list[str]:
+        """The schemes that ran in Python, so that their cost says little about the method."""
+        names = listed(self.ds, "python_schemes")
+        if "python_schemes" not in self.ds.attrs:  # lrix 0.1 ran every user's scheme so, and noted its constants
+            definitions = json.loads(self.ds.attrs.get("lrix_definitions", "{}"))
+            names = [name for name, entry in definitions.items() if "constants" in entry]
+        return [name for name in self.schemes if name in names]
 
     def __contains__(self, name: str) -> bool:
         return name in self.ds.variables
@@ -123,8 +163,11 @@ class Members:
 
     def result(self, variables: Mapping[str, tuple[tuple[str, ...], Any]], **attrs: Any) -> xr.Dataset:
         """Label arrays as the Dataset was labelled: with its order of steps, and without the dimensions it lacks."""
-        result = xr.Dataset(variables, attrs=attrs).isel(tau=np.argsort(self._coarse_first), missing_dims="ignore")
-        coords = {name: coord.variable for name, coord in self.ds.coords.items() if set(coord.dims) <= set(result.dims)}
+        result = xr.Dataset(variables, attrs=attrs)
+        result = result.isel({self.along: np.argsort(self._coarse_first)}, missing_dims="ignore")
+        coords = self.ds.coords.to_dataset().drop_dims(set(self.ds.dims) - set(result.dims), errors="ignore").coords
+        if clash := set(coords) & set(result.data_vars):
+            raise LrixError(f"The coordinate {clash.pop()!r} has the name of a result. Give it another with `rename`.")
         result = result.assign_coords(coords).squeeze([dim for dim in self._added if dim in result.dims])
         return result.drop_vars(self._invented, errors="ignore")
 
@@ -136,7 +179,7 @@ class Members:
 
     def _spread(self, variable: xr.Variable, dims: tuple[str, ...]) -> np.ndarray:
         values = variable.compute().set_dims({dim: self.ds.sizes[dim] for dim in dims}).values
-        values = values.take(self._coarse_first, axis=dims.index("tau"))
+        values = values.take(self._coarse_first, axis=dims.index(self.along))
         return values.astype(float, copy=False) if values.dtype.kind in "iuf" else values
 
 
@@ -157,6 +200,9 @@ def describe(parameters: Mapping[str, Any]) -> str:
         text = f"{value:.4g}".replace("-", "−") if isinstance(value, float) else str(value)
         return text if name == "scheme" else f"{SYMBOLS.get(name, name)} = {text}"
 
+    return ", ".join(phrase(name, parameters[name]) for name in sorted(parameters, key=_symbols_first))
+
+
+def _symbols_first(name: str) -> tuple[int, str]:
     order = ["scheme", *SYMBOLS]
-    names = sorted(parameters, key=lambda name: order.index(name) if name in order else len(order))
-    return ", ".join(phrase(name, parameters[name]) for name in names)
+    return order.index(name) if name in order else len(order), name

@@ -6,10 +6,13 @@ import numpy as np
 import xarray as xr
 
 from lrix._errors import LrixError, warn
+from lrix.analysis import _members
+from lrix.analysis._artefacts import grid_notes
 from lrix.analysis._estimates import Estimate, log, mean, mean_interval, present, slope
 from lrix.analysis._floor import FLAT, floors
-from lrix.analysis._members import Members, choice, count, over
-from lrix.analysis._metrics import NORMS, measure
+from lrix.analysis._grid import on_reference_grid
+from lrix.analysis._members import Members, choice, count
+from lrix.analysis._metrics import choose_norm, measure
 from lrix.analysis._theory import proven_for
 
 # Why a member is left out of a fit. It counts under the first reason that applies.
@@ -18,6 +21,7 @@ REASONS = {
     "pending": "pending",
     "diverged": "diverged or failed",
     "no_reference": "without a reference",
+    "reference_grid": "on the reference's own grid",
     "round_off": "at round-off",
     "floor": "near the reference's own error",
     "plateau": "on a plateau",
@@ -27,51 +31,77 @@ ONE_SEED = "no interval: one seed"
 
 _FEWEST_STEPS = 3  # for an interval
 _BEND = 0.2  # between the orders at the larger and at the smaller steps, to earn a note
+_WORDS = {  # for a note: what is refined, its two ends, and its last value
+    "tau": ("steps", "larger", "smaller", "smallest step"),
+    "resolution": ("grids", "coarser", "finer", "finest grid"),
+}
 
 
 def convergence_order(
-    ds: xr.Dataset, norm: str = "l2", *, tau: tuple[float, float] | None = None, keep_floor: bool = False
+    ds: xr.Dataset,
+    norm: str = "l2",
+    *,
+    over: str = "tau",
+    tau: tuple[float, float] | None = None,
+    keep_floor: bool = False,
 ) -> xr.Dataset:
-    """Fit error ≈ Cτ^order at the last saved time, for each scheme, α and μ.
+    """Fit error ≈ Cτ^order at the last saved time, for each scheme and each value of the other dimensions.
 
     Each seed gives one least-squares slope of log error against log τ. The order is the mean of these slopes, with
     Student's 95% interval. Members that diverged are left out with a warning, and errors at a floor are left out too.
 
     Args:
-        ds: An ensemble with `error_l2` or `error_h1`.
-        norm: "l2" or "h1".
+        ds: An ensemble with errors.
+        norm: Any norm that it stores: "l2", "h1", "linf", "h0.5" and so on.
+        over: "tau", or "resolution" for the spatial order: error ≈ C/N^order, at each τ.
         tau: The smallest and the largest step to fit, both included. By default, all.
-        keep_floor: Fit the errors near the reference's own, on a plateau and at round-off as well.
+        keep_floor: Fit the errors near the reference's own, on its grid, on a plateau and at round-off as well.
 
     Returns:
-        `order`, `order_low`, `order_high`; `proven_order`, NaN where the paper proves none; `n_seeds`, `n_steps`,
-        `tau_min` and `tau_max` of the fit; `n_used` members, and those left out in `n_outside`, `n_pending`,
-        `n_diverged`, `n_no_reference`, `n_round_off`, `n_floor`, `n_plateau` and `n_sparse`; and a `note` in words.
-        Over `tau`: whether the step was `used`, and `local_order`, `local_order_low` and `local_order_high` between
-        it and the next larger step.
+        `order`, `order_low`, `order_high`; `grid_limited`, true where the order in τ may be an artefact of the grid,
+        and `low_order`, the order of the error's lower modes, which shows it; `proven_order`, NaN where the paper
+        proves none; `n_seeds`, `n_steps`, `tau_min` and `tau_max` (or `resolution_min` and `resolution_max`) of the
+        fit; `n_used` members, and those left out in `n_outside`, `n_pending`, `n_diverged`, `n_no_reference`,
+        `n_reference_grid`, `n_round_off`, `n_floor`, `n_plateau` and `n_sparse`; and a `note` in words. Along `over`:
+        whether the step was `used`, and `local_order`, `local_order_low` and `local_order_high` between it and the
+        next coarser one.
     """
-    members, norm = Members(ds), choice("norm", norm, NORMS)
+    over = choice("value for `over`,", over, _WORDS)
+    members = Members(ds, over)
+    norm = choose_norm(members, norm)
     errors = measure(members, f"error_{norm}")
     used, left_out = _select(members, errors, norm, tau, keep_floor)
-    x, y = np.log(members.tau), np.where(used, log(errors), np.nan).swapaxes(-1, -2)
+    x, y = np.log(members.spacing), np.where(used, log(errors), np.nan).swapaxes(-1, -2)
 
     slopes, steps = slope(x, y), np.asarray(used.any(-1))
     n_seeds, n_steps = present(slopes), steps.sum(-1)
     order, *interval = mean_interval(slopes)
     low, high = np.where(n_steps >= _FEWEST_STEPS, interval, np.nan)
     local = -np.diff(log(errors), axis=-2, prepend=np.nan) / -np.diff(x, prepend=np.nan)[:, None]
-    fitted_tau = np.where(steps, members.tau, np.nan)
+    fitted = np.where(steps, members.steps, np.nan)
+    least, most = np.fmin.reduce(fitted, -1), np.fmax.reduce(fitted, -1)
+
+    low_order, artefacts = np.full(order.shape, np.nan), np.full(order.shape, "")
+    if over == "tau":
+        if f"low_error_{norm}" in members:
+            lower = np.where(used, members.at(f"low_error_{norm}"), 1)
+            whole = np.isfinite(log(lower)).all((-2, -1))  # a resumed archive of lrix 0.1 has it for some members only
+            low_order = np.where(whole, mean(slope(x, np.where(used, log(lower), np.nan).swapaxes(-1, -2))), np.nan)
+        artefacts = grid_notes(members, norm, order, low_order, least)
 
     middle = (n_steps[..., None] + 1) / 2
     halves, tail = _bend(x, y, steps, middle), _bend(x, y, steps, n_steps[..., None] - 1)
     note = np.empty(order.shape, object)
+    noun, coarse, fine, last = _WORDS[over]
     for cell in np.ndindex(order.shape):
-        remarks = [_shortage(n_seeds.item(cell), n_steps.item(cell), order.item(cell))]
+        remarks = [_shortage(n_seeds.item(cell), n_steps.item(cell), order.item(cell), noun), artefacts.item(cell)]
         remarks += [f"{n[cell]} {REASONS[reason]}" for reason, n in left_out.items() if n[cell] and reason != "outside"]
         if not np.isnan(halves[cell]).any():
-            remarks.append("order {:.2f} at the larger steps but {:.2f} at the smaller".format(*halves[cell]))
+            remarks.append(
+                f"order {halves[cell][0]:.2f} at the {coarse} {noun} but {halves[cell][1]:.2f} at the {fine}"
+            )
         elif tail[cell][1] < tail[cell][0]:
-            remarks.append(f"order {tail[cell][1]:.2f} at the smallest step: a floor may be near")
+            remarks.append(f"order {tail[cell][1]:.2f} at the {last}: a floor may be near")
         note[cell] = "; ".join(filter(None, remarks))
     if diverged := int(left_out["diverged"].sum()):
         warn(
@@ -79,20 +109,21 @@ def convergence_order(
             "See `n_diverged` and `note`."
         )
 
-    cells = over(
+    cells = _members.over(
         members.dims[:-2],
         **Estimate(order, low, high).named("order"),
+        grid_limited=artefacts != "",
+        low_order=low_order,
         proven_order=_proven(members, norm),
         n_seeds=n_seeds,
         n_steps=n_steps,
-        tau_min=np.fmin.reduce(fitted_tau, -1),
-        tau_max=np.fmax.reduce(fitted_tau, -1),
+        **{f"{over}_min": least, f"{over}_max": most},
         n_used=used.sum((-2, -1)),
         **{f"n_{reason}": n for reason, n in left_out.items()},
         note=note.astype(str),
     )
-    by_step = over(members.dims[:-1], used=steps, **mean_interval(local).named("local_order"))
-    return members.result(cells | by_step, norm=norm)
+    by_step = _members.over(members.dims[:-1], used=steps, **mean_interval(local).named("local_order"))
+    return members.result(cells | by_step, norm=norm, over=over)
 
 
 def _select(
@@ -100,12 +131,18 @@ def _select(
 ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     """The members to fit, and how many in each cell are left out for each reason."""
     masks = {
-        "outside": ~_inside(members.tau, window)[:, None],
+        "outside": ~_inside(members, window),
         "pending": members.status == "pending",
         "diverged": np.isinf(errors),
         "no_reference": np.isnan(errors),
-        **({"round_off": errors <= 0} if keep_floor else floors(members, errors, norm)),
     }
+    if keep_floor:
+        masks["round_off"] = errors <= 0
+    elif members.along == "resolution":
+        masks["reference_grid"] = on_reference_grid(members)
+        masks |= floors(members, np.where(masks["reference_grid"], np.nan, errors), norm)
+    else:
+        masks |= floors(members, errors, norm)
     used, left_out = np.ones(members.shape, bool), {}
     for reason in REASONS:
         dropped = used & (~_well_supported(used) if reason == "sparse" else masks.get(reason, False))
@@ -122,16 +159,17 @@ def _well_supported(usable: np.ndarray) -> np.ndarray:
     return usable & (usable.sum(-2, keepdims=True) >= np.clip(steps, 2, _FEWEST_STEPS))
 
 
-def _inside(tau: np.ndarray, window: Any) -> np.ndarray:
+def _inside(members: Members, window: Any) -> np.ndarray:
     if window is None:
-        return np.ones(len(tau), bool)
+        return np.ones(members.shape, bool)
+    tau = members.at("tau")
     try:
         low, high = sorted(map(float, window))
     except (TypeError, ValueError):
         raise LrixError(f"tau = {window!r} will not do: give two steps, such as (1e-3, 1e-2).") from None
     inside = (tau >= low * (1 - 1e-9)) & (tau <= high * (1 + 1e-9))
     if not inside.any():
-        raise LrixError(f"No step lies in tau = {window!r}. The steps run from {tau[-1]:g} to {tau[0]:g}.")
+        raise LrixError(f"No step lies in tau = {window!r}. The steps run from {tau.min():g} to {tau.max():g}.")
     return inside
 
 
@@ -144,19 +182,19 @@ def _bend(x: np.ndarray, y: np.ndarray, steps: np.ndarray, split: np.ndarray) ->
     return np.where(bent[..., None], mean(sides), np.nan)
 
 
-def _shortage(n_seeds: int, n_steps: int, order: float) -> str:
+def _shortage(n_seeds: int, n_steps: int, order: float, noun: str) -> str:
     if n_seeds == 0:
-        return "no order: fewer than two usable steps"
-    remarks = ["errors barely fall: no convergence, or a floor under all steps"] * int(order < FLAT)
+        return f"no order: fewer than two usable {noun}"
+    remarks = [f"errors barely fall: no convergence, or a floor under all {noun}"] * int(order < FLAT)
     if n_steps < _FEWEST_STEPS:
-        remarks.append("no interval: only two usable steps")
+        remarks.append(f"no interval: only two usable {noun}")
     elif n_seeds == 1:
         remarks.append(ONE_SEED)
     return "; ".join(remarks)
 
 
 def _proven(members: Members, norm: str) -> np.ndarray:
-    if "alpha" not in members:
+    if "alpha" not in members or members.along != "tau":
         return np.full(members.shape[:-2], np.nan)
     alphas = members.at("alpha")[..., 0, 0]
     return np.array([proven_for(members, *pair, norm) for pair in zip(members.schemes, alphas, strict=True)])

@@ -7,6 +7,8 @@ from lrix.analysis._members import Members
 
 def proven_order(scheme: str, alpha: np.ndarray, norm: str, ndim: int) -> np.ndarray:
     """The supremum of the proven orders, or NaN where no theorem applies."""
+    if norm not in ("l2", "h1"):
+        return np.full_like(alpha, np.nan)
     if scheme == "slri1" and norm == "l2":  # order 1 + γ needs α ≥ 1 + γ + max(γ, d/4)
         order, holds = np.minimum(alpha - ndim / 4, (alpha + 1) / 2), alpha >= 1 + ndim / 4
     elif scheme == "slri1":  # order 1 + γ needs α ≥ 2 + 2γ, and α > 1 + d/2
@@ -20,8 +22,12 @@ def proven_order(scheme: str, alpha: np.ndarray, norm: str, ndim: int) -> np.nda
 
 
 def proven_for(members: Members, scheme: str, alpha: np.ndarray, norm: str) -> np.ndarray:
-    """`proven_order` for the equation of a Dataset. If its dimension is unknown, all three must agree."""
+    """`proven_order` for the equation of a Dataset. If its dimension is unknown, all three must agree.
+
+    The theorems allow no potential, and only of rough data is α known to be the regularity.
+    """
     attrs = members.ds.attrs
     dimensions = [int(attrs["ndim"])] if "ndim" in attrs else [1, 2, 3]
     orders = np.array([proven_order(scheme, alpha, norm, ndim) for ndim in dimensions])
-    return np.where((orders == orders[0]).all(0) & (attrs.get("power", 1) == 1), orders[0], np.nan)
+    covered = attrs.get("power", 1) == 1 and "potential" not in attrs and attrs.get("initial", "rough") == "rough"
+    return np.where((orders == orders[0]).all(0) & covered, orders[0], np.nan)

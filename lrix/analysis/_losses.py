@@ -1,0 +1,115 @@
+"""The seeds that a scheme loses, and the value of a parameter at which it starts to."""
+
+import numpy as np
+import xarray as xr
+from scipy.special import bdtr
+
+from lrix._errors import LrixError
+from lrix.analysis import _members
+from lrix.analysis._estimates import LEVEL, proportion
+from lrix.analysis._members import Members, choice, count
+from lrix.analysis._metrics import relative_drift
+
+MASS_LIMIT = 0.1  # the relative change of mass beyond which a solution is worthless, whatever its status
+
+
+def mass_off(members: Members) -> np.ndarray:
+    """The members that did not break down, yet whose mass is off by more than `MASS_LIMIT` at some saved time."""
+    return _beyond_limit(members).any(-1) & ~members.broken & (members.status != "pending")
+
+
+def _beyond_limit(members: Members) -> np.ndarray:
+    if "mass" not in members or len(members.time) < 2:
+        return np.zeros((*members.shape, len(members.time)), bool)
+    return relative_drift(members, "mass") > MASS_LIMIT
+
+
+def losses(ds: xr.Dataset) -> xr.Dataset:
+    """The members that are lost: they broke down, or their mass is off by more than 10% at some saved time.
+
+    Args:
+        ds: An ensemble, or the result of `solve`.
+
+    Returns:
+        For each member: `lost`; `mass_off`, true if it is lost although its status is `ok`; whether it has
+        `finished`; and `t_lost`, the first saved time with such a mass, or else `t_valid`. For each cell: the `share`
+        of the `n_seeds` finished seeds that are lost, with its exact 95% interval `share_low` and `share_high`;
+        `n_lost`; and `n_mass_off`.
+    """
+    members = Members(ds)
+    finished, beyond, off = members.status != "pending", _beyond_limit(members), mass_off(members)
+    broken = members.broken | (np.isinf(members.judged(members.at("mass"))) if "mass" in members else False)
+    lost = finished & (broken | off)
+    ended = members.at("t_valid") if "t_valid" in members else np.nan
+    t_lost = np.where(lost, np.where(beyond.any(-1), members.time[beyond.argmax(-1)], ended), np.nan)
+    each = _members.over(members.dims, lost=lost, mass_off=off, finished=finished, t_lost=t_lost)
+    cells = _members.over(
+        members.dims[:-1],
+        **proportion(lost.sum(-1), finished.sum(-1)).named("share"),
+        n_lost=lost.sum(-1),
+        n_mass_off=off.sum(-1),
+        n_seeds=finished.sum(-1),
+    )
+    return members.result(each | cells)
+
+
+def breaking_point(ds: xr.Dataset, over: str = "norm") -> xr.Dataset:
+    """How large a parameter, such as the amplitude, may grow before a scheme loses half of the seeds.
+
+    Each seed breaks at the smallest magnitude of the parameter at which it is lost, in the sense of `losses`. The
+    threshold is the median of these. A seed counts once it has finished at every value.
+
+    Args:
+        ds: An ensemble.
+        over: A dimension whose values have one sign, such as "norm", "mu" or "tau".
+
+    Returns:
+        As magnitudes: `threshold`, the first value by which half of the `n_seeds` seeds are lost, infinite if there is
+        none; `threshold_low` and `threshold_high`, a 95% interval that also spans the gap to the next smaller value
+        tried, NaN under six seeds; and `first_loss`, the first value at which any seed is lost. A `note` in words.
+    """
+    found = losses(ds)[["lost", "finished"]]
+    over = choice("dimension", over, [str(dim) for dim in found.dims if dim not in ("scheme", "seed")])
+    values = found[over].values
+    if over not in found.coords or values.dtype.kind not in "iuf":
+        raise LrixError(f"The dimension {over} needs numbers as its coordinate. Give it them with `assign_coords`.")
+    if values.min() < 0 < values.max():
+        raise LrixError(f"{over} has both signs. Select one, as in ds.sel({over}=ds.{over} > 0).")
+    found = found.isel({over: np.argsort(np.abs(values))})
+    found = (found if "seed" in found.dims else found.expand_dims("seed")).transpose(..., "seed", over)
+    complete = np.asarray(found["finished"].values.all(-1))
+    lost, n = found["lost"].values & complete[..., None], complete.sum(-1)
+    ladder = np.r_[0, np.sort(np.abs(values)), np.inf]
+    broken = np.logical_or.accumulate(lost, -1)
+
+    def reached(seeds: np.ndarray | int, back: int = 0) -> np.ndarray:
+        """The first value by which so many seeds are lost, or the one before it."""
+        rung = 1 + (broken.sum(-2) < np.asarray(seeds)[..., None]).sum(-1)
+        return np.where((n > 0) & (np.asarray(seeds) > 0), ladder[rung - back], np.nan)
+
+    # The median lies between the k-th seed to break and the k-th from last, unless a binomial tail has come up.
+    ranks = np.arange(lost.shape[-2])
+    k = (bdtr(np.minimum(ranks, n[..., None]), n[..., None], 0.5) <= LEVEL / 2).sum(-1)
+    threshold, returned = reached((n + 1) // 2), (broken & ~lost).any(-1).sum(-1)
+    note = np.empty(n.shape, object)
+    for cell in np.ndindex(n.shape):
+        remarks = {
+            "no seed has finished at every value": n[cell] == 0,
+            "most seeds survive every value tried": np.isinf(threshold[cell]),
+            "half of the seeds are lost at the first value tried": threshold[cell] == ladder[1],
+            "no interval: fewer than six seeds": n[cell] > 0 and k[cell] == 0,
+            f"{count(returned[cell], 'lost seed')} survived a larger value": returned[cell] > 0,
+        }
+        note[cell] = "; ".join(words for words, applies in remarks.items() if applies)
+    variables = _members.over(
+        tuple(map(str, found["lost"].dims[:-2])),
+        threshold=threshold,
+        threshold_low=reached(k, back=1),
+        threshold_high=reached(np.where(k > 0, n + 1 - k, 0)),
+        first_loss=reached(1),
+        n_seeds=n,
+        note=note.astype(str),
+    )
+    return xr.Dataset(
+        variables, found.coords.to_dataset().drop_dims(["seed", over], errors="ignore").coords, {"over": over}
+    )
