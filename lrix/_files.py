@@ -1,6 +1,7 @@
 """Writing files so that no crash, kill or full disk leaves half of one."""
 
 import os
+import stat
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -8,15 +9,24 @@ from pathlib import Path
 
 from lrix._errors import LrixError
 
+_ACL = "system.posix_acl_access"
+
 
 @contextmanager
 def atomically(path: Path, folder: Path | None = None) -> Iterator[Path]:
-    """Yield a temporary name in `folder`, or beside `path`. On success, sync that file and rename it to `path`."""
+    """Yield a temporary name in `folder`, or beside `path`. On success, sync that file and rename it to `path`.
+
+    A file that is replaced hands on its permissions.
+    """
     temporary = (folder or path.parent) / f".{uuid.uuid4().hex}.tmp"
     try:
+        if path.is_file():
+            temporary.touch(0o600)
         yield temporary
         with temporary.open("rb+") as file:
             os.fsync(file.fileno())
+        if path.is_file():
+            _copy_access(path, temporary, stat.S_IMODE(path.stat().st_mode))
         temporary.replace(path)
     finally:
         temporary.unlink(missing_ok=True)
@@ -26,6 +36,25 @@ def atomically(path: Path, folder: Path | None = None) -> Iterator[Path]:
             os.fsync(descriptor)
         finally:
             os.close(descriptor)
+
+
+def make_folder(folder: Path, like: Path) -> None:
+    """Make a folder that is open to those who may use the file `like`, if there is one."""
+    if not folder.is_dir():
+        folder.mkdir()
+        if like.is_file():
+            mode = like.stat().st_mode & 0o077
+            _copy_access(like, folder, folder.stat().st_mode & stat.S_ISGID | 0o700 | mode | (mode & 0o044) >> 2)
+
+
+def _copy_access(source: Path, target: Path, mode: int) -> None:
+    """Give `target` this mode, and the group and access list of `source`, as far as the file system allows."""
+    with suppress(OSError, AttributeError):
+        os.chown(target, -1, source.stat().st_gid)
+    with suppress(OSError, AttributeError):
+        os.setxattr(target, _ACL, os.getxattr(source, _ACL))
+    with suppress(OSError):
+        target.chmod(mode)
 
 
 def write_text(path: Path, text: str) -> Path:

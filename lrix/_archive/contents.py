@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from lrix._archive import netcdf
-from lrix._archive.files import identity, parts_folder
+from lrix._archive.files import UnreadableError, identity, parts_folder
 from lrix._archive.layout import STATUS_OF, Kind, Layout
 from lrix._archive.parts import Part, check_part, read_rows
 from lrix._errors import LrixError, warn
@@ -23,6 +23,8 @@ def stored_layout(path: Path) -> Layout | None:
         running = netcdf.read_layout(header, with_results=False)
     except FileNotFoundError:
         return merged
+    except UnreadableError:
+        raise
     except LrixError:
         warn(f"{header} is damaged. Running the study again restores it, and keeps the finished members.")
         return merged

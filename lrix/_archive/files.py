@@ -1,8 +1,29 @@
-"""Where an archive's files lie, and how they hold text."""
+"""Where an archive's files lie, how they hold text, and why one may not be read."""
 
+import errno
 from pathlib import Path
 
 import numpy as np
+
+from lrix._errors import LrixError
+
+
+class DamagedError(LrixError):
+    """The file's bytes can be read, and are not those of an archive."""
+
+
+class UnreadableError(LrixError):
+    """The file may well be sound, so nothing may delete it or advise that."""
+
+
+def is_damage(error: Exception) -> bool:
+    """Whether a failure to read a zip of arrays lies in its bytes, and not in the disk, the network or the memory.
+
+    Damage shows up as any of a dozen errors of zipfile and NumPy, among them a seek to a negative offset.
+    """
+    if isinstance(error, OSError):
+        return error.errno in (None, errno.EINVAL)
+    return not isinstance(error, MemoryError)
 
 
 def parts_folder(archive: Path) -> Path:

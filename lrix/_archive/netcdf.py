@@ -6,12 +6,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import netCDF4
 import numpy as np
 import xarray as xr
 from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 
-from lrix._archive.files import decoded, encoded
+from lrix._archive.files import UnreadableError, decoded, encoded
+from lrix._archive.hdf5 import open_dataset, unreadable
 from lrix._archive.layout import FORMAT, SWEEP, Layout, fitting
 from lrix._errors import LrixError
 from lrix._variables import LONG_NAMES
@@ -29,7 +29,7 @@ class EditedArchiveError(LrixError):
 @contextmanager
 def _opened(path: Path, mode: Any = "r") -> Iterator[Any]:
     """HDF5 crashes when two threads call it at once, so every use holds the lock that xarray holds."""
-    with NETCDF4_PYTHON_LOCK, netCDF4.Dataset(path, mode) as file:
+    with NETCDF4_PYTHON_LOCK, open_dataset(path, mode) as file:
         file.set_auto_maskandscale(False)
         file.set_auto_chartostring(False)
         yield file
@@ -43,8 +43,7 @@ def _reading(path: Path) -> Iterator[Any]:
     except (FileNotFoundError, PermissionError):
         raise
     except (OSError, RuntimeError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise LrixError(f"{path} is not an lrix archive, or is damaged ({reason}).") from None
+        raise unreadable(path, error) from None
 
 
 def write(path: Path, layout: Layout, read: Reader | None = None) -> None:
@@ -143,7 +142,9 @@ def read_layout(path: Path, *, with_results: bool = True) -> Layout:
         if "lrix_format" not in attrs:
             raise LrixError(f"{path} is not an lrix archive: it has no attribute lrix_format.")
         if not np.array_equal(version := attrs.pop("lrix_format"), FORMAT):
-            raise LrixError(f"{path} has archive format {version}, and this lrix reads format {FORMAT}. Upgrade lrix.")
+            raise UnreadableError(
+                f"{path} has archive format {version}, and this lrix reads format {FORMAT}. Upgrade lrix."
+            )
         edited = EditedArchiveError(f"{path} has been edited since lrix wrote it.")
         try:
             settings, definitions = (json.loads(attrs.pop(key)) for key in _OWN_ATTRS)

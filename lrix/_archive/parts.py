@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lrix._archive.files import decoded, encoded
+from lrix._archive.files import decoded, encoded, is_damage
 from lrix._archive.layout import STATUS_OF, SWEEP, Kind
 from lrix._files import atomically
 
@@ -49,10 +49,10 @@ def check_part(path: Path) -> Part | None:
                 kind = arrays["kind"].item()
                 labels = {dim: arrays[dim] for dim in SWEEP if dim in arrays}
                 return Part(path, kind, arrays["fingerprint"].item(), labels, decoded(arrays[STATUS_OF[kind]]))
-    except (FileNotFoundError, PermissionError):
+    except Exception as error:
+        if is_damage(error):
+            return None
         raise
-    except Exception:  # damage shows up as any of a dozen errors of zipfile and NumPy
-        return None
 
 
 def read_rows(path: Path, name: str) -> np.ndarray | None:

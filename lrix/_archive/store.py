@@ -1,41 +1,26 @@
 """The one writer of an archive."""
 
 import itertools
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
-import filelock
 import numpy as np
 
 from lrix._archive import netcdf
+from lrix._archive.checkpoints import clear_checkpoints
 from lrix._archive.contents import LAYOUT_FILE, Contents
 from lrix._archive.files import identity, parts_folder
 from lrix._archive.layout import Kind
+from lrix._archive.lock import require_lock
 from lrix._archive.parts import write_part
 from lrix._errors import LrixError, warn
-from lrix._files import atomically
-
-
-@contextmanager
-def locked(path: Path) -> Iterator[None]:
-    """Keep other runs off an archive. The system drops the lock of a process that dies, so none is ever stale."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    # The lock file stays behind: deleting it would let two runs lock two files of the same name.
-    lock = filelock.FileLock(path.with_name(f".{path.name}.lock"))
-    try:
-        lock.acquire(timeout=0)
-    except filelock.Timeout:
-        raise LrixError(f"Another run is writing {path}. Wait for it to end, or choose another archive.") from None
-    try:
-        yield
-    finally:
-        lock.release()
+from lrix._files import atomically, make_folder
 
 
 def discard(path: Path) -> None:
-    """Delete an archive and its parts."""
+    """Delete an archive, with its parts and checkpoints."""
     path.unlink(missing_ok=True)
+    clear_checkpoints(parts_folder(path))
     _clear(path, list(parts_folder(path).glob("[0-9]*.npz")))
 
 
@@ -52,7 +37,7 @@ class Store:
 
     def __init__(self, contents: Contents) -> None:
         self.contents, self._folder = contents, parts_folder(contents.path)
-        self._folder.mkdir(exist_ok=True)
+        make_folder(self._folder, like=contents.path)
         for leftover in self._folder.glob(".*.tmp"):
             leftover.unlink()
         numbers = [int(path.stem) for path in self._folder.glob("*.npz") if path.stem.isdigit()]
@@ -65,6 +50,7 @@ class Store:
 
     def add(self, kind: Kind, labels: dict[str, np.ndarray], rows: dict[str, np.ndarray]) -> None:
         """Put finished work on disk for good."""
+        require_lock(self.contents.path)
         path = self._folder / f"{next(self._numbers):08d}.npz"
         self.contents.adopt(write_part(path, kind, self.contents.layout.fingerprint, labels, rows))
 
@@ -75,9 +61,12 @@ class Store:
             self._require_untouched()
             netcdf.write(temporary, contents.layout, contents.read)
             self._require_untouched()
+        unfinished = any(((status == "pending") | (status == "failed")).any() for status in contents.status.values())
+        clear_checkpoints(self._folder, keep=unfinished)
         _clear(path, [part.path for part in contents.parts if part.path not in contents.strays])
 
     def _require_untouched(self) -> None:
+        require_lock(self.contents.path)
         if identity(self.contents.path) != self.contents.merged_identity:
             raise LrixError(
                 f"{self.contents.path} was changed by something else during the run, and is left as it is. "

@@ -10,6 +10,7 @@ import numpy as np
 import tomli_w
 
 from lrix._archive.contents import Contents, stored_layout
+from lrix._archive.files import UnreadableError
 from lrix._archive.layout import Layout
 from lrix._errors import LrixError
 from lrix._solver.clock import SavedTimes, count_steps
@@ -84,6 +85,8 @@ def reconcile(study: Study, path: Path) -> tuple[Contents, np.ndarray]:
         contents = Contents(path, _union(own, stored) if stored else own)
         if stored:
             _require_same_schemes(own, stored, contents)
+    except UnreadableError:
+        raise
     except LrixError as error:
         raise LrixError(f"{error}\n{_WAY_OUT}") from None
     layout = contents.layout

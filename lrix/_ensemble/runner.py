@@ -17,8 +17,9 @@ from distributed.system import MEMORY_LIMIT
 from lrix._archive import open_archive
 from lrix._archive.contents import Contents
 from lrix._archive.files import parts_folder
+from lrix._archive.lock import locked
 from lrix._archive.opening import absolute
-from lrix._archive.store import Store, discard, locked
+from lrix._archive.store import Store, discard
 from lrix._checks import whole
 from lrix._ensemble import limits
 from lrix._ensemble.cluster import local_client, pack, require_same_version
