@@ -28,15 +28,19 @@ def sobolev_norm(c: np.ndarray, grid: Grid, s: float) -> np.ndarray:
     return np.sqrt(grid.volume * weighted.sum(space_axes(grid)))
 
 
-def invariants(c: np.ndarray, u: np.ndarray, grid: Grid, mu: np.ndarray | float, power: int) -> dict[str, np.ndarray]:
-    """Mass, energy and its gradient term, for a field given both as coefficients and at the nodes."""
+def invariants(
+    c: np.ndarray, u: np.ndarray, grid: Grid, mu: np.ndarray | float, power: int, potential: np.ndarray | None = None
+) -> dict[str, np.ndarray]:
+    """Mass, energy and its gradient term, for a field given both as coefficients and at the nodes, as V is."""
     axes = space_axes(grid)
     density = squared(u)
     kinetic = grid.volume * (squared(c) * grid.k2).sum(axes)
-    potential = grid.volume * (density ** (power + 1)).mean(axes)
+    energy = kinetic + mu / (power + 1) * (grid.volume * (density ** (power + 1)).mean(axes))
+    if potential is not None:
+        energy = energy + grid.volume * (potential * density).mean(axes)
     return {
         "mass": grid.volume * density.mean(axes),
-        "energy": kinetic + mu / (power + 1) * potential,
+        "energy": energy,
         "kinetic_energy": kinetic,
     }
 
