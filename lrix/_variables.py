@@ -1,5 +1,6 @@
 """What each variable of a result means."""
 
+import re
 from typing import Any
 
 import xarray as xr
@@ -10,6 +11,8 @@ LONG_NAMES = {
     "mass": "mass",
     "energy": "energy",
     "kinetic_energy": "gradient term of the energy",
+    "potential": "potential V",
+    "levels": "Fourier coefficients at the last step and the one before",
     "error_l2": "L2 distance from the reference",
     "error_h1": "H1 distance from the reference",
     "status": "ok, diverged, not_converged, failed or pending",
@@ -21,10 +24,32 @@ LONG_NAMES = {
     "reference_message": "why the status of the reference is not ok",
     "reference_error_l2": "estimated L2 error of the reference",
     "reference_error_h1": "estimated H1 error of the reference",
+    "reference_cpu_time": "CPU seconds of the reference and its second run",
+    "reference_levels": "Fourier coefficients of the reference and its second run at their last two steps",
     "reference_kept": "1 where reference_modes holds the reference",
     "reference_modes": "Fourier coefficients of the reference, in FFT order",
 }
+_NORM = r"(l2|linf|h-?[\d.]+)"
+_BY_PATTERN = {
+    f"error_{_NORM}": "{} distance from the reference",
+    f"low_error_{_NORM}": "{} distance from the reference in the modes |m| < N/4",
+    f"reference_error_{_NORM}": "estimated {} error of the reference",
+    _NORM: "{} norm",
+    "momentum()": "momentum",
+    "momentum_([xyz])": "momentum along {}",
+    "potential_on_(.*)": "potential V on {} points",
+}
+
+
+def long_name(name: str) -> str:
+    """A user's observable has its own name."""
+    if name in LONG_NAMES:
+        return LONG_NAMES[name]
+    for pattern, text in _BY_PATTERN.items():
+        if found := re.fullmatch(pattern, name):
+            return text.format(found[1].capitalize() if _NORM in pattern else found[1])
+    return name
 
 
 def described(name: str, dims: tuple[str, ...], values: Any) -> xr.Variable:
-    return xr.Variable(dims, values, {"long_name": LONG_NAMES[name]})
+    return xr.Variable(dims, values, {"long_name": long_name(name)})

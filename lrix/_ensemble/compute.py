@@ -1,139 +1,130 @@
-"""What a worker does. A task carries all that it needs and returns plain arrays, so workers share no files."""
+"""What a worker does. A job carries all that it needs and returns plain arrays, so workers share no files."""
 
+import math
+import time
+from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from lrix import _spectral
-from lrix._grid import Grid
-from lrix._schemes import Scheme
-from lrix._solver.integrate import INVARIANTS, Observer, Outcome, batch_size, integrate
+from lrix._ensemble.batch import Batch, Pulse, UserCodeError
+from lrix._ensemble.job import Job, Result
+from lrix._ensemble.paused import restore, state_of
+from lrix._ensemble.rows import Rows, blank, failure, runs, scored
+from lrix._ensemble.setup import Kind, Setup, setup_of
+from lrix._schemes.registry import user_function
+from lrix._solver.integrate import batch_size
 from lrix._solver.problem import Problem
 from lrix._solver.stepper import describe
-from lrix.initial._rough import rough_modes
+from lrix._study.axes import row_of
+from lrix._study.schemes import runs_in_python
 
-Rows = dict[str, np.ndarray]
-Pulse = Callable[[], None]
-_NAN = complex(np.nan, np.nan)
-_MESSAGE_LENGTH = 500
+__all__ = [
+    "Job",
+    "Result",
+    "Rows",
+    "Setup",
+    "failure",
+    "first_member",
+    "run_job",
+    "scored",
+    "setup_of",
+    "user_functions",
+]
 
-
-@dataclass(frozen=True)
-class Setup:
-    """What all tasks of a study share."""
-
-    problem: Problem
-    keep: str
-    norm: float | None
-    datum: np.ndarray | None
-    reference_grid: Grid | None
-
-    def initial_modes(self, labels: Rows) -> np.ndarray:
-        grid = self.problem.grid
-        if self.datum is not None:
-            return np.broadcast_to(_spectral.to_modes(self.datum, grid), (len(labels["mu"]), *grid.points))
-        assert self.norm is not None
-        return rough_modes(grid, labels["alpha"], labels["seed"], self.norm)
+_BATCH_WORK = 2**24  # points × steps. Only a member that runs alone can pause, so a batch stays well under a second.
+_LOST = -1
 
 
-@dataclass(frozen=True)
-class Job:
-    """Members that share a scheme and τ, or the references for some data."""
+def run_job(kind: Kind, setup: Setup, job: Job, pulse: Pulse, deadline: float = math.inf) -> Result:
+    """Run a job's members in order, until `time.monotonic()` passes `deadline`, but always make some progress.
 
-    scheme: Scheme
-    steps: int
-    tau: float
-    labels: Rows  # mu, and alpha and seed for random data
-    reference: np.ndarray | None = None  # the coefficients [member, time, ...] to measure errors against
-
-
-def errors(c: np.ndarray, reference: np.ndarray, grid: Grid) -> Rows:
-    """Distances on the reference's grid, so that modes which the run lacks count as its error."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        gap = _spectral.resize(c, grid.points) - reference
-        return {"error_l2": _spectral.sobolev_norm(gap, grid, 0), "error_h1": _spectral.sobolev_norm(gap, grid, 1)}
-
-
-def failure(count: int, message: str) -> Rows:
-    return {"status": np.full(count, "failed", object), "message": np.full(count, message[:_MESSAGE_LENGTH], object)}
-
-
-def _batches(job: Job, grid: Grid) -> list[slice]:
-    size = batch_size(job.scheme, grid.size)
-    return [slice(start, start + size) for start in range(0, len(job.labels["mu"]), size)]
-
-
-def _integrate(setup: Setup, job: Job, batch: slice, grid: Grid, observe: Observer, pulse: Pulse) -> Outcome:
-    labels = {dim: column[batch] for dim, column in job.labels.items()}
-    c = _spectral.resize(setup.initial_modes(labels), grid.points)
-    problem = replace(setup.problem, grid=grid)
-    return integrate(job.scheme, problem, job.steps, job.tau, labels["mu"], c, observe, pulse=pulse)
-
-
-def run_members(setup: Setup, job: Job, pulse: Pulse) -> Rows:
-    """One row of results for each member. If the reference is not ready, `modes` stands in for the errors."""
-    grid, count = setup.problem.grid, len(job.labels["mu"])
-    times = len(setup.problem.saved.marks)
-    rows = failure(count, "") | {name: np.full(count, np.nan) for name in ("t_valid", "cpu_time", "iterations")}
-    series = INVARIANTS + ("error_l2", "error_h1") * (job.reference is not None)
-    rows |= {name: np.full((count, times), np.nan) for name in series}
-    fields = {"modes": setup.reference_grid and job.reference is None, "u": setup.keep == "all"}
-    rows |= {name: np.full((count, times, *grid.points), _NAN) for name, needed in fields.items() if needed}
-    if setup.keep == "final":
-        rows["u_final"] = np.full((count, *grid.points), _NAN)
-
-    for batch in _batches(job, grid):
-
-        def observe(when: slice, c: np.ndarray, u: np.ndarray, batch: slice = batch) -> None:
-            found = {"modes": c, "u": u}
-            if job.reference is not None and setup.reference_grid:
-                found |= errors(c, job.reference[batch, when], setup.reference_grid)
-            for name in found.keys() & rows.keys():
-                rows[name][batch, when] = found[name]
-            if "u_final" in rows and when.stop == times:
-                rows["u_final"][batch] = u[:, -1]
-
-        try:
-            outcome = _integrate(setup, job, batch, grid, observe, pulse)
-        except MemoryError as error:
-            rows["message"][batch] = describe(error)
-            continue
-        for name in ("status", "t_valid", "cpu_time", "iterations"):
-            rows[name][batch] = getattr(outcome, name)
-        rows["message"][batch] = [message[:_MESSAGE_LENGTH] for message in outcome.message]
-        for name in INVARIANTS:
-            rows[name][batch] = outcome.invariants[name]
-    return rows
-
-
-def run_references(setup: Setup, job: Job, pulse: Pulse) -> Rows:
-    """References, with their errors estimated as the distance from the same run at about twice the step.
-
-    The distance is not divided by 2^order − 1, since the order on rough data is not known beforehand.
+    `pulse(fraction done)` is called about ten times a second, and may raise to stop the job. Members whose reference
+    is not ready get `modes`, from which `scored` makes their errors.
     """
-    grid, saved, count = setup.reference_grid, setup.problem.saved, len(job.labels["mu"])
-    assert grid is not None
-    # Where no coarser run reaches the saved times, a finer one serves.
-    other_steps = job.steps // (2 * saved.base) * saved.base or 2 * job.steps
-    other = replace(job, steps=other_steps, tau=saved.t_end / other_steps)
-    rows = failure(count, "") | {name: np.full((count, len(saved.marks)), np.nan) for name in ("error_l2", "error_h1")}
-    rows |= {"modes": np.full((count, len(saved.marks), *grid.points), _NAN), "kept": np.ones(count)}
+    with_modes = setup.reference_grid is not None and job.reference is None
+    rows, starts = blank(kind, setup, job.count, with_modes=with_modes), _starts(kind, setup, job)
+    waiting = deque(_batches(kind, setup, job, starts))
+    while waiting:
+        part = waiting.popleft()
+        count, first = part.stop - part.start, int(starts[part.start])
+        batch = Batch(kind, setup, job.part(part), {name: found[part] for name, found in rows.items()}, first)
 
-    for batch in _batches(job, grid):
+        def overall(done: float, start: int = part.start, count: int = count) -> None:
+            pulse((start + done * count) / job.count)
 
-        def keep(when: slice, c: np.ndarray, _: np.ndarray, batch: slice = batch) -> None:
-            rows["modes"][batch, when] = c
-
-        def compare(when: slice, c: np.ndarray, _: np.ndarray, batch: slice = batch) -> None:
-            for name, distance in errors(c, rows["modes"][batch, when], grid).items():
-                rows[name][batch, when] = distance
-
+        if first:
+            _carry_over(batch)
+        pause = None
         try:
-            outcome = _integrate(setup, job, batch, grid, keep, pulse)
-            _integrate(setup, other, batch, grid, compare, pulse)
-        except MemoryError as error:
-            rows["message"][batch] = describe(error)
-            continue
-        rows["status"][batch], rows["message"][batch] = outcome.status, outcome.message
-    return rows
+            if first != _LOST:
+                pause = batch.run(overall, deadline if count == 1 else math.inf, restore(batch, batch.job.state))
+        except (UserCodeError, MemoryError) as error:
+            for name, nothing in blank(kind, setup, count, with_modes=with_modes).items():
+                batch.rows[name][...] = nothing
+            if count > 1:  # alone, only the member to blame fails
+                waiting.extendleft(slice(i, i + 1) for i in reversed(range(part.start, part.stop)))
+                continue
+            message = describe(error) if isinstance(error, MemoryError) else str(error)
+            batch.rows["message"][:] = failure(1, message)["message"]
+        if pause:
+            return Result(_first(rows, part.start), part.start, state_of(batch, pause), pause.done)
+        if waiting and time.monotonic() > deadline:
+            return Result(_first(rows, part.stop), part.stop)
+    return Result(rows, job.count)
+
+
+def _first(rows: Rows, count: int) -> Rows:
+    return {name: found[:count].copy() for name, found in rows.items()}
+
+
+def _starts(kind: Kind, setup: Setup, job: Job) -> np.ndarray:
+    """The saved time from which each member runs: 0 unless it has levels to go on from, or was `_LOST` before."""
+    starts = np.zeros(job.count, int)
+    earlier = job.earlier
+    if not earlier or (kind == "reference" and setup.exact):
+        return starts
+    if "levels" in earlier:
+        needed = earlier["levels"][:, :: 1 if job.scheme.base else 2]
+        whole = np.isfinite(needed.reshape(job.count, -1)).all(axis=1) & (earlier["status"] == "ok")
+        starts[whole] = earlier["mass" if kind == "member" else "modes"].shape[1] - 1
+    starts[np.isin(earlier["status"], ["diverged", "not_converged"])] = _LOST
+    return starts
+
+
+def _carry_over(batch: Batch) -> None:
+    """Begin the rows with what was stored up to the earlier end."""
+    assert batch.job.earlier is not None
+    for name in batch.rows.keys() & batch.job.earlier.keys() - {"levels", "u_final"}:
+        before = batch.job.earlier[name]
+        batch.rows[name][tuple(map(slice, before.shape))] = before
+
+
+def _batches(kind: Kind, setup: Setup, job: Job, starts: np.ndarray) -> list[slice]:
+    is_paused = (np.arange(job.count) == 0) & (job.state is not None)
+    found = []
+    for part in runs(job.labels, setup.shared_by_a_batch(job.scheme), starts, is_paused):
+        points = setup.grid_for(row_of(job.labels, part.start), kind).size
+        size = min(batch_size(job.scheme, points), _BATCH_WORK // (points * job.steps))
+        size = 1 if runs_in_python(job.scheme) else max(size, 1)
+        found += [slice(i, min(i + size, part.stop)) for i in range(part.start, part.stop, size)]
+    return found
+
+
+def first_member(kind: Kind, setup: Setup, job: Job) -> tuple[Problem, np.ndarray, np.ndarray, dict[str, Any]]:
+    """The problem, μ, coefficients and scheme's parameters with which a job begins. A failed datum is zero."""
+    batch = Batch(kind, setup, job.part(slice(0, 1)), {}, 0)
+    try:
+        c = batch.data()
+    except UserCodeError:
+        c = np.zeros((1, *batch.problem.grid.points), complex)
+    return batch.problem, batch.job.labels["mu"], c, batch.parameters
+
+
+def user_functions(setup: Setup, job: Job) -> list[Callable[..., Any]]:
+    """The user's functions that a job needs."""
+    return list(filter(None, [*setup.functions, user_function(job.scheme)]))
+
+
+from lrix._ensemble.legacy import Setup, errors, run_members, run_references  # noqa  TEMPORARY

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from lrix._errors import LrixError, suggest
-from lrix._study.datum import as_table
 from lrix._text import read_text
 
 _PACKAGE = Path(__file__).parent.parent
@@ -43,17 +42,26 @@ def read_study_file(name: str | os.PathLike[str]) -> dict[str, Any]:
         ) from None
     if "\ufffd" in repr(keys):
         raise LrixError(f"{path} has text in an encoding that it does not declare. Save it as UTF-8.")
-    initial = as_table(keys.get("initial"))
-    if isinstance(initial, dict) and isinstance(initial.get("file"), str):
-        keys["initial"] = initial | {"file": path.parent / Path(initial["file"].replace("\\", "/")).expanduser()}
-    return keys
+    return _anchored(keys, path.parent)
+
+
+def _anchored(table: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """The same table, with the files that its datum and its potentials name found from `folder`."""
+    found = dict(table)
+    for key in table.keys() & {"initial", "potential"}:
+        entry = {"file": table[key]} if isinstance(table[key], str) and Path(table[key]).suffix else table[key]
+        if isinstance(entry, dict):
+            found[key] = _anchored(entry, folder)
+            if isinstance(entry.get("file"), str):
+                found[key]["file"] = folder / Path(entry["file"].replace("\\", "/")).expanduser()
+    return found
 
 
 def _lowered(table: dict[str, Any]) -> dict[str, Any]:
-    """The same table with its keys in lower case."""
+    """The same table with its keys in lower case. Parameters keep theirs, since users name them."""
     result: dict[str, Any] = {}
     for key, value in table.items():
         if key.lower() in result:
             raise LrixError(f"The key {key.lower()} is given twice, in different cases. Keep one.")
-        result[key.lower()] = _lowered(value) if isinstance(value, dict) else value
+        result[key.lower()] = _lowered(value) if isinstance(value, dict) and key.lower() != "parameters" else value
     return result

@@ -6,12 +6,15 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from lrix import _checks
 from lrix._checks import real, whole
 from lrix._errors import LrixError, suggest
 from lrix._grid import Grid
 
+label = getattr(_checks, "label", real)  # TEMPORARY
 MAX_MEMBERS = 10**7
 MAX_POINTS = 2**32
+STORED = {"name": "stored"}  # in a study's text: only its archive holds this datum or potential
 T = TypeVar("T")
 
 
@@ -28,15 +31,23 @@ def table(name: str, value: Any, required: Sequence[str], optional: Iterable[str
     return dict(value)
 
 
+def is_many(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | Mapping) and getattr(value, "ndim", 1) > 0
+
+
 def axis(name: str, value: Any, convert: Callable[[Any], T]) -> tuple[T, ...]:
     """One value or many, each converted, in the given order and without repeats."""
-    many = isinstance(value, Iterable) and not isinstance(value, str | Mapping) and getattr(value, "ndim", 1) > 0
     if isinstance(value, range) and value[MAX_MEMBERS:]:
         raise too_many(f"{name} = {value}")
-    items = list(itertools.islice(getattr(value, "values", value), MAX_MEMBERS + 1)) if many else [value]
+    items = list(itertools.islice(getattr(value, "values", value), MAX_MEMBERS + 1)) if is_many(value) else [value]
     if not items:
         raise LrixError(f"{name} is empty: give at least one value.")
     return tuple(dict.fromkeys(map(convert, items)))
+
+
+def numbers(name: str, value: Any, *, positive: bool = False) -> tuple[float, ...]:
+    """The labels of an axis of real numbers, each as its user meant it."""
+    return axis(name, value, lambda each: label(name, real(name, each, positive=positive)))
 
 
 def too_many(what: str) -> LrixError:
@@ -50,6 +61,15 @@ def taus(value: Any) -> tuple[float, ...]:
         inner = np.geomspace(*ends, whole("tau.count", given["count"], least=2, most=10**4))[1:-1]  # type: ignore[call-overload]
         value = [ends[0], *(float(f"{tau:.14g}") for tau in inner), ends[1]]
     return axis("tau", value, lambda tau: real("tau", tau, positive=True))
+
+
+def resolutions(value: Any) -> tuple[int, ...]:
+    def convert(points: Any) -> int:
+        if is_many(points):
+            raise LrixError(f"resolution = {value!r} will not do: each is one number of points, for every axis alike.")
+        return whole("resolution", points, least=2)
+
+    return axis("resolution", value, convert)
 
 
 def seeds(value: Any) -> Sequence[int]:

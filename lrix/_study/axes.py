@@ -1,0 +1,102 @@
+"""The axes of a study. Each is declared here, once, and everything else loops over them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lrix._study.values import label, seed_table
+
+Labels = dict[str, np.ndarray]  # a column of labels for each axis, with one row for each member
+
+_PARAMETERS = "parameters"  # stands for all of them, in the order of their names
+# In the order of a result's dimensions, with whether one reference can serve all its labels.
+_DECLARED = {
+    "scheme": True,
+    "alpha": False,
+    "norm": False,
+    _PARAMETERS: True,
+    "mu": False,
+    "resolution": True,
+    "tau": True,
+    "seed": False,
+}
+BUILT_IN = tuple(name for name in _DECLARED if name != _PARAMETERS)
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One dimension of a study's results.
+
+    Attributes:
+        datum: Whether the initial datum depends on it.
+        potential: Whether the potential does.
+        scheme: Whether it is an argument of a user's scheme.
+        reference: Whether each label needs a reference of its own.
+    """
+
+    name: str
+    labels: Sequence[Any]
+    datum: bool = False
+    potential: bool = False
+    scheme: bool = False
+    reference: bool = False
+
+    @property
+    def values(self) -> np.ndarray:
+        labels = self.labels
+        return np.arange(labels.start, labels.stop, labels.step) if isinstance(labels, range) else np.array(labels)
+
+
+def _key(name: str) -> str:
+    return name if name in BUILT_IN else _PARAMETERS
+
+
+def ordered(names: Iterable[str]) -> list[str]:
+    """The names of axes, in the order of a result's dimensions."""
+    return sorted(names, key=lambda name: (list(_DECLARED).index(_key(name)), name))
+
+
+def make_axes(
+    labels: Mapping[str, Sequence[Any]],
+    *,
+    datum: Sequence[str],
+    potential: Sequence[str],
+    scheme: Sequence[str],
+    reference_scheme: Sequence[str],
+) -> tuple[Axis, ...]:
+    """The axes with these labels. Each keyword lists the axes that this part of the study takes as arguments."""
+    return tuple(
+        Axis(
+            name,
+            labels[name],
+            datum=name in datum,
+            potential=name in potential,
+            scheme=name in scheme,
+            reference=not _DECLARED[_key(name)] or name in (*datum, *potential, *reference_scheme),
+        )
+        for name in ordered(labels)
+    )
+
+
+def with_labels(keys: Mapping[str, Any], labels: Mapping[str, Any]) -> dict[str, Any]:
+    """The table of a study file, with these labels along its axes."""
+    result = dict(keys)
+    for name, found in labels.items():
+        written = seed_table(found) if name == "seed" else np.asarray(found).tolist()
+        if name in BUILT_IN:
+            result[name] = written
+        else:
+            result[_PARAMETERS] = result.get(_PARAMETERS, {}) | {name: written}
+    return result
+
+
+def typed(name: str, labels: np.ndarray) -> np.ndarray:
+    """Stored labels as their user meant them, which is how a study spells them: 1.2000000000000002 is 1.2."""
+    return np.array([label(name, value) for value in labels]) if labels.dtype.kind == "f" else labels
+
+
+def row_of(labels: Labels, index: int) -> dict[str, Any]:
+    """One member's labels, as plain Python values."""
+    return {name: column[index : index + 1].tolist()[0] for name, column in labels.items()}

@@ -1,0 +1,90 @@
+"""A study's `parameters`, and who takes each."""
+
+import inspect
+import itertools
+import numbers
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from lrix._checks import whole
+from lrix._errors import LrixError, suggest
+from lrix._study import values
+from lrix._study.names import checked_name
+from lrix._study.values import label
+
+Parameters = dict[str, tuple[Any, ...]]
+
+
+def read_parameters(given: Any, takers: Iterable[Sequence[str]]) -> Parameters:
+    """Each parameter's labels. `takers` lists, for each part of the study, the names that it takes."""
+    if given is None:
+        return {}
+    if not isinstance(given, Mapping):
+        raise LrixError(f"parameters = {given!r} will not do: give a table, such as {{'width': [0.5, 1.0]}}.")
+    taken = list(dict.fromkeys(itertools.chain(*takers)))
+    any_case = {name.lower(): name for name in taken}
+    found: Parameters = {}
+    for key, labels in given.items():
+        name = checked_name("a parameter", key)
+        name = checked_name("a parameter", name if name in taken else any_case.get(name.lower(), name))
+        if name not in taken:
+            hint = (
+                suggest(name, taken) if taken else "Only a family, a named datum, a potential or your own scheme can."
+            )
+            raise LrixError(f"Nothing in this study takes the parameter {name!r}. {hint}")
+        if name in found:
+            raise LrixError(f"The parameter {name} is given twice, in different cases. Keep one.")
+        found[name] = _labels(f"parameters.{name}", labels)
+    return dict(sorted(found.items()))
+
+
+def _labels(name: str, given: Any) -> tuple[Any, ...]:
+    def convert(value: Any) -> Any:
+        plain = np.asarray(value).item() if getattr(value, "shape", None) == () else value
+        if isinstance(plain, str) and plain and plain.isprintable():
+            return plain
+        if isinstance(plain, bool) or not isinstance(plain, numbers.Real):
+            raise LrixError(f"{name} = {value!r} will not do: give real numbers or text. For a switch, use 0 and 1.")
+        return whole(name, plain, least=-(2**53), most=2**53) if isinstance(plain, int) else label(name, value)
+
+    found = values.axis(name, given, convert)
+    kinds = set(map(type, found))
+    if str in kinds and len(kinds) > 1:
+        raise LrixError(f"{name} mixes numbers and text. Give one kind.")
+    return tuple(map(float, found)) if float in kinds else found
+
+
+def arguments(function: Callable[..., Any], skip: int) -> dict[str, bool]:
+    """The names that a function takes after its first `skip` arguments, each with whether it must be given."""
+    named = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
+    further = list(inspect.signature(function).parameters.values())[skip:]
+    return {each.name: each.default is each.empty for each in further if each.kind in named}
+
+
+def can_take(function: Any, *positional: str) -> bool:
+    try:
+        inspect.signature(function).bind(*positional)
+    except TypeError:
+        return False
+    except ValueError:  # compiled, with no signature to read
+        pass
+    return True
+
+
+def require_given(who: str, needed: Iterable[str], parameters: Parameters) -> None:
+    if missing := [name for name in needed if name not in parameters]:
+        raise LrixError(f"{who} needs a value for {missing[0]}, as in parameters = {{{missing[0]!r}: [1, 2]}}.")
+
+
+def require_once(who: str, table: Any, parameters: Iterable[str]) -> None:
+    if isinstance(table, Mapping) and (twice := [name for name in parameters if name in table]):
+        raise LrixError(f"{twice[0]} is given both in {who} and in parameters. Keep one.")
+
+
+def combinations(parameters: Mapping[str, Sequence[Any]], names: Iterable[str]) -> Iterator[dict[str, Any]]:
+    """Every choice of one label for each of `names`, the last name changing fastest."""
+    names = list(names)
+    for labels in itertools.product(*(parameters[name] for name in names)):
+        yield dict(zip(names, labels, strict=True))

@@ -1,0 +1,134 @@
+"""A study's potential: one for each choice of the parameters that it takes, on any of the study's grids."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from lrix._errors import LrixError
+from lrix._grid import Grid
+from lrix._study.parameters import Parameters, combinations, require_once
+from lrix._study.values import STORED
+from lrix._variables import described
+
+try:  # TEMPORARY
+    from lrix._potential import Potential, make_potential, parameters_of
+except ImportError:
+    Potential = Any
+
+_FURTHER = "potential_on_"
+
+
+@dataclass(frozen=True, eq=False)
+class StoredPotential:
+    """V as an archive holds it: the variables that `Potentials.variables` gave, over their parameters' labels."""
+
+    variables: Mapping[str, xr.DataArray]
+    table: dict[str, Any]
+    text: str
+    ndim: int
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(map(str, self.variables["potential"].dims[: -self.ndim]))
+
+    def select(self, labels: dict[str, Any], box: Grid) -> dict[Grid, Potential]:
+        try:
+            arrays = [variable.sel(labels).values for variable in self.variables.values()]
+        except KeyError:
+            raise LrixError(f"The archive holds no potential for {labels}. Give the potential itself.") from None
+        grids = [Grid(array.shape, box.bounds) for array in arrays]
+        return {grid: make_potential(array, grid) for grid, array in zip(grids, arrays, strict=True)}
+
+
+@dataclass(frozen=True, eq=False)
+class Potentials:
+    """V for each choice of labels along `names`.
+
+    Attributes:
+        table: What stands for it in a study file.
+        text: One line about it.
+        given: The user's function, name or table, if it came as one.
+    """
+
+    names: tuple[str, ...]
+    table: Any
+    text: str
+    given: Any
+    _made: dict[tuple[Any, ...], dict[Grid, Potential]]
+
+    def on(self, grid: Grid, row: Mapping[str, Any]) -> Potential:
+        """The potential for a member with the labels `row`."""
+        known = self._made[tuple(row[name] for name in self.names)]
+        return known[grid] if grid in known else known[max(known, key=lambda each: each.size)]
+
+    def values(self, grid: Grid, row: Mapping[str, Any]) -> np.ndarray:
+        return self.on(grid, row).values(grid)
+
+    def is_given(self, other: Any) -> bool:
+        """Whether `other` spells this potential."""
+        if isinstance(other, str | Mapping) and self.is_named:
+            return _spelled(other) in (_spelled(self.given), self.table)
+        return other is self.given
+
+    @property
+    def is_named(self) -> bool:
+        """Whether its table says it all."""
+        return is_named(self.table)
+
+    def variables(self, parameters: Parameters, grids: Sequence[Grid]) -> dict[str, xr.Variable]:
+        """`potential` on the first of the grids, and V on the others too unless its name says it all."""
+
+        def on(grid: Grid) -> np.ndarray:
+            rows = [self.values(grid, row) for row in combinations(parameters, self.names)]
+            return np.reshape(rows, (*(len(parameters[name]) for name in self.names), *grid.points))
+
+        found = {"potential": described("potential", (*self.names, *grids[0].dims), on(grids[0]))}
+        for grid in () if self.is_named else grids[1:]:
+            size = "x".join(map(str, grid.points))
+            dims = (*self.names, *(f"{dim}_{size}" for dim in grid.dims))
+            found[_FURTHER + size] = described(_FURTHER + size, dims, on(grid))
+        return found
+
+
+def _spelled(given: Any) -> Any:
+    return {"name": given.strip().lower()} if isinstance(given, str) else given
+
+
+def is_named(table: Any) -> bool:
+    return isinstance(table, Mapping) and "name" in table and table != STORED
+
+
+def potential_takes(given: Any) -> tuple[str, ...]:
+    if given is None:
+        return ()
+    return given.names if isinstance(given, StoredPotential) else tuple(parameters_of(given))
+
+
+def make_potentials(given: Any, grids: Sequence[Grid], parameters: Parameters) -> Potentials:
+    """The potential is tried on all of `grids`, so that it cannot fail on a worker."""
+    grid = grids[0]
+    if isinstance(given, Mapping) and given == STORED:
+        raise LrixError("This study's potential is kept in its archive. Run the archive, or use Study.from_archive.")
+    names = tuple(name for name in parameters if name in potential_takes(given))
+    rows = list(combinations(parameters, names))
+    if isinstance(given, StoredPotential):
+        if names != given.names:
+            raise LrixError(f"The stored potential needs the parameters {', '.join(given.names)}.")
+        made = {tuple(row.values()): given.select(row, grid) for row in rows}
+        return Potentials(names, given.table, given.text, None, made)
+    require_once("potential", given, names)
+    made = {tuple(row.values()): {grid: make_potential(given, grid, **row)} for row in rows}
+    for known, other in itertools.product(made.values(), grids[1:]):
+        known[grid].values(other)
+    first = next(iter(made.values()))[grid]
+    table = {key: value for key, value in first.table.items() if key not in names}
+    text = first.text
+    if names:
+        name = table["name"] if is_named(table) else f"the function {getattr(given, '__name__', '')}"
+        fixed = [f"{key} = {value}" for key, value in table.items() if key != "name"]
+        text = f"{name} ({', '.join([*fixed, *(f'{each} varies' for each in names)])})"
+    return Potentials(names, table, text, given if callable(given) or is_named(table) else None, made)
