@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lrix._study.values import label, seed_table
+from lrix._study.values import number, seed_table
 
 Labels = dict[str, np.ndarray]  # a column of labels for each axis, with one row for each member
 
@@ -94,7 +94,9 @@ def with_labels(keys: Mapping[str, Any], labels: Mapping[str, Any]) -> dict[str,
 
 def typed(name: str, labels: np.ndarray) -> np.ndarray:
     """Stored labels as their user meant them, which is how a study spells them: 1.2000000000000002 is 1.2."""
-    return np.array([label(name, value) for value in labels]) if labels.dtype.kind == "f" else labels
+    if labels.dtype.kind != "f":
+        return labels
+    return np.array([number(name, value, positive=name in ("tau", "norm")) for value in labels])
 
 
 def row_of(labels: Labels, index: int) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from lrix._checks import real
 from lrix._errors import LrixError
 from lrix._grid import Grid
 from lrix._solver.stepper import describe
@@ -65,7 +66,7 @@ def read_random(initial: Any, alpha: Any, seed: Any, norm: Any) -> dict[str, Any
     return {
         "alpha": alphas and (alphas if initial else tuple(map(checked_alpha, alphas))),
         "seed": values.seeds(0 if seed is None else seed) if "seed" in takes else None,
-        "norm": norms and (norms if values.is_many(norm) else norms[0]),
+        "norm": norms and (norms if values.is_many(norm) else real("norm", norm)),
     }
 
 

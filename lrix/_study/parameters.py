@@ -12,7 +12,6 @@ from lrix._checks import whole
 from lrix._errors import LrixError, suggest
 from lrix._study import values
 from lrix._study.names import checked_name
-from lrix._study.values import label
 
 Parameters = dict[str, tuple[Any, ...]]
 
@@ -47,7 +46,7 @@ def _labels(name: str, given: Any) -> tuple[Any, ...]:
             return plain
         if isinstance(plain, bool) or not isinstance(plain, numbers.Real):
             raise LrixError(f"{name} = {value!r} will not do: give real numbers or text. For a switch, use 0 and 1.")
-        return whole(name, plain, least=-(2**53), most=2**53) if isinstance(plain, int) else label(name, value)
+        return whole(name, plain, least=-(2**53), most=2**53) if isinstance(plain, int) else values.number(name, value)
 
     found = values.axis(name, given, convert)
     kinds = set(map(type, found))

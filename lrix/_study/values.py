@@ -6,12 +6,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from lrix import _checks
-from lrix._checks import real, whole
+from lrix._checks import label, real, whole
 from lrix._errors import LrixError, suggest
 from lrix._grid import Grid
 
-label = getattr(_checks, "label", real)  # TEMPORARY
 MAX_MEMBERS = 10**7
 MAX_POINTS = 2**32
 STORED = {"name": "stored"}  # in a study's text: only its archive holds this datum or potential
@@ -45,9 +43,14 @@ def axis(name: str, value: Any, convert: Callable[[Any], T]) -> tuple[T, ...]:
     return tuple(dict.fromkeys(map(convert, items)))
 
 
+def number(name: str, value: Any, *, positive: bool = False) -> float:
+    """A label as its user meant it. One that must be positive never rounds to zero."""
+    exact = real(name, value, positive=positive)
+    return label(exact) or (exact if positive else 0.0)
+
+
 def numbers(name: str, value: Any, *, positive: bool = False) -> tuple[float, ...]:
-    """The labels of an axis of real numbers, each as its user meant it."""
-    return axis(name, value, lambda each: label(name, real(name, each, positive=positive)))
+    return axis(name, value, lambda each: number(name, each, positive=positive))
 
 
 def too_many(what: str) -> LrixError:
@@ -60,7 +63,7 @@ def taus(value: Any) -> tuple[float, ...]:
         ends = [real(f"tau.{key}", given[key], positive=True) for key in ("start", "stop")]
         inner = np.geomspace(*ends, whole("tau.count", given["count"], least=2, most=10**4))[1:-1]  # type: ignore[call-overload]
         value = [ends[0], *(float(f"{tau:.14g}") for tau in inner), ends[1]]
-    return axis("tau", value, lambda tau: real("tau", tau, positive=True))
+    return numbers("tau", value, positive=True)
 
 
 def resolutions(value: Any) -> tuple[int, ...]:

@@ -8,9 +8,9 @@ import lrix
 
 LAYERS = [
     {"_version", "_errors", "_checks", "_text", "_variables", "_files"},
-    {"_grid", "_spectral", "_fields"},
+    {"_grid", "_spectral", "_fields", "_formats"},
     {"_engine", "_potential"},
-    {"initial", "_schemes"},
+    {"initial", "_schemes", "_measures"},
     {"_solver"},
     {"_study"},
     {"_archive"},
@@ -19,7 +19,11 @@ LAYERS = [
     {"plot", "report"},
     {"_cli", "__main__"},
 ]
-FORBIDDEN = {"_archive": {"_solver", "_schemes", "distributed"}, "_solver": {"dask", "distributed", "netCDF4"}}
+FORBIDDEN = {
+    "_study": {"dask", "distributed", "netCDF4"},
+    "_archive": {"_solver", "_schemes", "distributed"},
+    "_solver": {"dask", "distributed", "netCDF4"},
+}
 
 
 def test_layers_import_only_from_below():
