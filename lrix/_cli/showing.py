@@ -1,7 +1,7 @@
 """Tables for the terminal."""
 
-import tomllib
 from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +12,10 @@ from lrix._errors import LrixError
 
 if TYPE_CHECKING:
     import pandas as pd
+    import xarray as xr
+
+    from lrix._grid import Grid
+    from lrix._study.study import Study
 
 
 def console() -> Console:
@@ -45,21 +49,52 @@ def _listed(labels: list[Any]) -> str:
     return ", ".join(texts) if len(texts) <= 16 else f"{texts[0]}, {texts[1]}, ..., {texts[-1]} ({len(texts):,} values)"
 
 
+def _space(grid: "Grid", resolutions: list[int]) -> str:
+    """It opens with the dimension, since points = [64, 128] can be mistaken for two grids."""
+    if not resolutions:
+        return f"{grid.ndim}D, {grid}"
+    return f"{grid.ndim}D, {_listed(resolutions)} points along each axis of {str(grid).partition(' on ')[2]}"
+
+
+def _product(sizes: Mapping[str, int]) -> str:
+    return " × ".join(f"{size:,} {name}" for name, size in sizes.items() if size > 1)
+
+
+def study_line(study: "Study") -> str:
+    """A study's members, axes and grid."""
+    axes = _product({axis.name: len(axis.labels) for axis in study._axes})
+    members = f"{study.size:,} members ({axes})" if axes else "1 member"
+    return f"{members} in {_space(study.grid, list(study.resolution or ()))}"
+
+
+def _reference(ds: "xr.Dataset") -> str | None:
+    import numpy as np
+
+    if (scheme := ds.attrs.get("reference_scheme")) is None:
+        return None
+    text = "the exact solution" if scheme == "exact" else scheme
+    if scheme != "exact" and "reference_tau" in ds.attrs:
+        text += f" with tau = {_listed(np.ravel(ds.attrs['reference_tau']).tolist())}"
+    if "reference_points" in ds.attrs:
+        text += f", on {' × '.join(map(str, np.ravel(ds.attrs['reference_points'])))} points"
+    return f"{text}. {ds.attrs['reference_note']}" if "reference_note" in ds.attrs else text
+
+
 def show_archive(path: Path) -> None:
     import numpy as np
 
     from lrix._archive import open_archive
-    from lrix._archive.layout import SWEEP
-    from lrix._grid import Grid
+    from lrix._grid import AXES, Grid
 
     ds = open_archive(path)
     attrs, counts = ds.attrs, Counter(ds.status.values.ravel().tolist()) if "status" in ds else Counter()
-    facts = {"Title": attrs.get("title"), "Equation": attrs.get("equation"), "Initial": attrs.get("initial")}
+    facts = {key.capitalize(): attrs.get(key) for key in ("title", "equation", "potential", "initial")}
     if "points" in attrs and "bounds" in attrs:
-        facts["Grid"] = Grid(np.ravel(attrs["points"]).tolist(), np.reshape(attrs["bounds"], (-1, 2)))
-    facts |= {dim: _listed(np.ravel(ds[dim]).tolist()) for dim in (*SWEEP, "time") if dim in ds.coords}
-    if "reference_scheme" in attrs:
-        facts["Reference"] = f"{attrs['reference_scheme']} with tau = {attrs['reference_tau']:.6g}"
+        grid = Grid(np.ravel(attrs["points"]).tolist(), np.reshape(attrs["bounds"], (-1, 2)))
+        facts["Grid"] = _space(grid, np.ravel(ds.coords.get("resolution", [])).tolist())
+    dims = [*(ds.status.dims if "status" in ds else ()), *ds.coords]
+    facts |= {dim: _listed(np.ravel(ds[dim]).tolist()) for dim in map(str, dims) if dim not in AXES}
+    facts["Reference"] = _reference(ds)
     facts["Variables"] = ", ".join(map(str, ds.data_vars))
     facts["Members"] = f"{counts.total():,}: " + ", ".join(f"{n:,} {status}" for status, n in counts.most_common())
     if counts["failed"] and "message" in ds:
@@ -91,11 +126,19 @@ def show_schemes() -> None:
 
 
 def show_studies() -> None:
-    from lrix._study.study_file import bundled_studies
+    """From their files alone: to check a study can take seconds, if its datum is a ground state."""
+    from lrix._study import values
+    from lrix._study.axes import sizes_in
+    from lrix._study.study_file import bundled_studies, read_study_file
 
-    rows = [[name, tomllib.loads(path.read_text("utf-8"))["title"]] for name, path in bundled_studies().items()]
+    rows = []
+    for name, path in bundled_studies().items():
+        keys = read_study_file(path)
+        rows.append(
+            [name, f"{values.grid(keys['grid']).ndim}D", f"{keys['title']}\n{_product(sizes_in(keys))}".strip()]
+        )
     print()
-    _show("Bundled studies (lrix run NAME)", ["", ""], rows)
+    _show("Bundled studies (lrix run NAME)", ["", "", ""], rows)
 
 
 def show_index(table: "pd.DataFrame") -> None:

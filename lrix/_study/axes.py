@@ -92,6 +92,15 @@ def with_labels(keys: Mapping[str, Any], labels: Mapping[str, Any]) -> dict[str,
     return result
 
 
+def sizes_in(keys: Mapping[str, Any]) -> dict[str, int]:
+    """The lengths of the axes that the table of a sound study file names."""
+    given = {name: keys[name] for name in BUILT_IN if name in keys} | keys.get(_PARAMETERS, {})
+    return {
+        name: int(found["count"]) if isinstance(found := given[name], Mapping) else np.size(found)
+        for name in ordered(given)
+    }
+
+
 def typed(name: str, labels: np.ndarray) -> np.ndarray:
     """Stored labels as their user meant them, which is how a study spells them: 1.2000000000000002 is 1.2."""
     if labels.dtype.kind != "f":
