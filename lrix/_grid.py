@@ -113,38 +113,14 @@ def _crossed(axes: list[np.ndarray]) -> tuple[np.ndarray, ...]:
     return tuple(arrays)
 
 
-def same_box(first: Grid, second: Grid) -> bool:
-    """Whether two grids cover one box, to rounding."""
+def checked_grid(grid: Any) -> Grid:
+    if not isinstance(grid, Grid):
+        raise LrixError(f"grid = {grid!r} will not do: give a Grid, such as lrix.Grid(1024).")
+    return grid
+
+
+def same_box(first: Grid, second: Grid, slack: float = 0.0) -> bool:
+    """Whether two grids cover one box, to rounding or to within `slack`."""
     if first.ndim != second.ndim:
         return False
-    return bool(np.allclose(first.bounds, second.bounds, rtol=0, atol=1e-9 * min(first.lengths)))
-
-
-def box_of(name: str, x: np.ndarray, *, noted: Any = None, rounding: float = 0.0) -> tuple[float, float]:
-    """The (a, b) whose nodes are `x`, each known to within `rounding`.
-
-    The `noted` box, a whole multiple of π/2 or a short decimal is preferred where it fits the nodes as well, so
-    that coordinates made by another formula lead to the very same grid.
-    """
-    if x.dtype.kind not in "iuf" or not np.isfinite(x).all():
-        raise LrixError(f"The coordinate {name} must hold finite real numbers, not {x[:3]!r}.")
-    epsilon = float(np.finfo(x.dtype if x.dtype.kind == "f" else float).eps)
-    x, n = x.astype(float), len(x)
-    spacing = (x[-1] - x[0]) / (n - 1)
-    noise = max(rounding, 4 * epsilon * np.abs(x).max())
-
-    def misfit(a: float, b: float) -> float:
-        return float(np.abs(a + np.arange(n) * (b - a) / n - x).max())
-
-    a, b = float(x[0]), float(x[0] + n * spacing)
-    if spacing <= 0 or misfit(a, b) > max(2 * noise, 1e-7 * spacing):
-        gaps = np.diff(x)
-        raise LrixError(
-            f"The coordinate {name} is not evenly spaced and increasing: its gaps run from {gaps.min():.9g} to "
-            f"{gaps.max():.9g}. Give values at x_j = a + j(b − a)/N, as lrix.Grid does."
-        )
-    candidates = [(float(noted[0]), float(noted[1]))] if np.shape(noted) == (2,) else []
-    quarter = math.pi / 2
-    candidates.append((round(a / quarter) * quarter, round(b / quarter) * quarter))
-    candidates += [(round(a, digits) + 0.0, round(b, digits)) for digits in range(10)]
-    return next((box for box in candidates if misfit(*box) <= noise), (a, b))
+    return bool(np.allclose(first.bounds, second.bounds, rtol=0, atol=max(1e-9 * min(first.lengths), slack)))

@@ -1,8 +1,9 @@
-"""Initial data. Each function returns a complex DataArray over x (y, z)."""
+"""Initial data. Each function but `family` returns a complex DataArray over x (y, z)."""
 
 from lrix.initial._exact import plane_wave, soliton
+from lrix.initial._family import family
 from lrix.initial._files import from_file
 from lrix.initial._ground_state import ground_state
 from lrix.initial._rough import rough
 
-__all__ = ["from_file", "ground_state", "plane_wave", "rough", "soliton"]
+__all__ = ["family", "from_file", "ground_state", "plane_wave", "rough", "soliton"]

@@ -10,12 +10,13 @@ import scipy.fft
 import xarray as xr
 
 from lrix._checks import real
-from lrix._errors import LrixError, suggest
-from lrix._fields import as_field, checked_grid, labelled
+from lrix._errors import LrixError
+from lrix._fields import checked_grid, labelled
 from lrix._grid import Grid
-from lrix.initial._potentials import NAMED
+from lrix._potential import Potential, make_potential
 
 Operator = Callable[[np.ndarray], np.ndarray]
+OMEGAS = {"delta": 4, "inverse_sqrt": 6, "well": 14}  # the paper's potentials, with its ω
 _RESIDUAL = 1e-11
 _FLOW_ITERATIONS = 200
 _MAX_ITERATIONS = 2000
@@ -26,20 +27,20 @@ def ground_state(grid: Grid, potential: Any = "delta", omega: float | None = Non
 
     Args:
         grid: The paper uses the box (−16, 16).
-        potential: In 1D, "delta" (−δ(x)), "inverse_sqrt" (−1/√|x|) or "well" (−10 on [−2, 2]). In any dimension,
-            a function of x (y, z) or an array of values at the nodes. It shapes the datum, not its evolution.
-        omega: ω. A named potential has the paper's by default: 4, 6 and 14. It must exceed −λ₀, where λ₀ is the
-            lowest eigenvalue of −Δ + V.
+        potential: V, as in `solve`: a name, a table, a function of x (y, z), an array or a file. It shapes the datum.
+            To evolve in it, give it to `solve` too.
+        omega: ω. "delta", "inverse_sqrt" and "well" have the paper's by default: 4, 6 and 14. It must exceed −λ₀,
+            where λ₀ is the lowest eigenvalue of −Δ + V.
 
     The attribute `residual` is the equation's residual in H⁻¹, relative to that of φ³. The iteration descends from the
     lowest linear state, so with several separate wells it may end in a local minimum of the action.
     """
-    checked_grid(grid)
-    if isinstance(potential, str):
-        name = potential.strip().lower()
-        times_potential, omega = _named(name, grid), NAMED[name].omega if omega is None else omega
-    else:
-        name, times_potential = "user", _from_values(potential, grid)
+    found = make_potential(potential, checked_grid(grid))
+    name = found.table.get("name")
+    if omega is None and (omega := OMEGAS.get(str(name))) is None:
+        raise LrixError(f"The ground state of the potential {found.text} needs a value for omega.")
+    singular = name in OMEGAS and grid.ndim == 1
+    times_potential = _without_aliasing(found, grid) if singular else partial(np.multiply, found.values(grid))
     omega = real("omega", omega)
 
     def hamiltonian(phi: np.ndarray) -> np.ndarray:
@@ -55,22 +56,18 @@ def ground_state(grid: Grid, potential: Any = "delta", omega: float | None = Non
             f"so give omega > {-lowest + 0.0:.6g}."
         )
     phi, residual = _descend(lambda v: hamiltonian(v) + omega * v, smooth, _localised(phi, grid, omega + lowest))
-    return labelled(phi, grid, initial="ground_state", potential=name, omega=omega, residual=residual)
+    text = "user" if name in (None, "stored") else found.text
+    return labelled(phi, grid, initial="ground_state", potential=text, omega=omega, residual=residual)
 
 
 def _multiply(multiplier: np.ndarray, phi: np.ndarray) -> np.ndarray:
     return scipy.fft.irfftn(multiplier[..., : phi.shape[-1] // 2 + 1] * scipy.fft.rfftn(phi), phi.shape)
 
 
-def _named(name: str, grid: Grid) -> Operator:
-    """φ ↦ the projection of Vφ on the grid's modes, computed without aliasing on twice the points."""
-    if name not in NAMED:
-        raise LrixError(f"There is no potential {name!r}. {suggest(name, NAMED)} Or give a function or an array.")
-    (a, b), n, reach = grid.bounds[0], grid.size, NAMED[name].reach
-    if grid.ndim != 1 or not (a < -reach and reach < b):
-        raise LrixError(f"The potential {name} needs a 1D box around ±{reach}, such as (-16, 16), not {grid}.")
-    k = 2 * np.pi / (b - a) * np.arange(n + 1)
-    fine = scipy.fft.irfft(NAMED[name].integral(k, a, b) * np.exp(1j * k * a) / (b - a), 2 * n, norm="forward")
+def _without_aliasing(potential: Potential, grid: Grid) -> Operator:
+    """φ ↦ the projection of Vφ on the modes of a 1D grid, computed on twice the points."""
+    n = grid.size
+    fine = potential.values(Grid(2 * n, grid.bounds))
     # An even grid's Nyquist mode is a cosine: half of it at +N/2 and half at −N/2.
     split = np.where(2 * np.arange(n // 2 + 1) == n, 0.5, 1)
 
@@ -79,17 +76,6 @@ def _named(name: str, grid: Grid) -> Operator:
         return scipy.fft.irfft(scipy.fft.rfft(product)[: n // 2 + 1], n)
 
     return times_potential
-
-
-def _from_values(potential: Any, grid: Grid) -> Operator:
-    try:
-        with np.errstate(divide="ignore"):
-            values, _ = as_field(potential, grid)
-    except LrixError as error:
-        raise LrixError(f"The potential will not do. {error}") from None
-    if values.imag.any():
-        raise LrixError("The potential is complex. Give a real one.")
-    return lambda phi: values.real * phi
 
 
 def _flat(operator: Operator, shape: tuple[int, ...]) -> Any:

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -46,7 +47,8 @@ def test_resampling_is_exact_for_a_trigonometric_polynomial(old, new):
         return np.exp(3j * x) * np.sin(np.pi * y) + np.cos(2 * x)
 
     source, target = (lrix.Grid(points, [(1, 1 + 2 * np.pi), (0, 4)]) for points in ((old, new), (new, old)))
-    np.testing.assert_allclose(lrix.resample(values(source), target), values(target), atol=1e-13)
+    u = xr.DataArray(values(source), source.coords)
+    np.testing.assert_allclose(lrix.resample(u, target), values(target), atol=1e-13)
 
 
 def test_refining_keeps_real_data_real_and_can_be_undone():

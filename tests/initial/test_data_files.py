@@ -72,7 +72,7 @@ def test_columns_without_coordinates(tmp_path, text, expected):
         ("0 1.5\n1\n2 3.5\n", "line 2: 1 columns"),
         ("0 1.5\n1 2\n3 3.5\n", "not evenly spaced"),
         ("1,5\n2,25\n0,5\n", "one number or two"),
-        ("x,abs,phase\n0,1.0,2\n1,1.0,3\n", "x, abs, phase"),
+        ("x,left,right\n0,1.0,2\n1,1.0,3\n", "left, right"),
         ("x,u\n#DIV/0!,1.5\n1,2.5\n2,3.5\n", "line 2: '#DIV/0!'"),
         ("1.5\n#N/A\n2.5\n", "line 2: '#N/A'"),
         ("1.5\n(0.5)\n2.5\n", "line 2"),

@@ -1,0 +1,144 @@
+"""From whatever a user hands over to a `Field`."""
+
+import inspect
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from lrix._errors import LrixError, suggest, warn
+from lrix._fields.coordinates import Axis
+from lrix._fields.ends import warn_if_both_ends
+from lrix._fields.field import Field, labelled, origin_of
+from lrix._fields.labels import arranged, axes_of
+from lrix._formats import from_dataset, from_pandas, read_file
+from lrix._formats.pairs import complex_of
+from lrix._grid import Grid, checked_grid
+
+
+def read_field(u: Any, grid: Grid | None = None, *, subject: str = "The datum") -> Field:
+    """One field from an array, a DataArray, a Dataset, a pandas object, a file, or a function of x (y, z) on `grid`.
+
+    Warnings call it `subject`.
+    """
+    if grid is not None:
+        checked_grid(grid)
+    if table := file_table(u):
+        path = Path(table["file"]).expanduser()
+        found = read_file(path, table.get("variable"))
+        try:
+            return read_field(found, grid, subject=f"{subject} in {path}")
+        except LrixError as error:
+            raise LrixError(f"{path}: {error}") from None
+    if callable(u):
+        return _evaluate(u, grid)
+    u, axes = unwrapped(u), None
+    if isinstance(u, xr.DataArray):
+        u, space = arranged(u)
+        if extra := [dim for dim in u.dims if dim not in space and u.sizes[dim] != 1]:
+            raise LrixError(
+                f"The data have the dimension {extra[0]}. Select one field, as in .isel({extra[0]}=-1), "
+                "or call the dimensions of space x, y and z."
+            )
+        values = _finite_values(u)
+        axes = axes_of(u, space)
+    else:
+        values = _finite_values(u)
+    origin = origin_of(u, values)
+    if origin["initial"] == "user data":
+        warn_if_both_ends(subject, values, axes)
+    if axes is None and grid is None:
+        _warn_if_a_table(subject, values)
+    return Field(values, *box_of(axes), origin)
+
+
+def as_field(u: Any, grid: Grid | None = None) -> tuple[np.ndarray, Grid]:
+    """A finite complex128 copy of one field, and its grid."""
+    return read_field(u, grid).exactly_on(grid)
+
+
+def resample(u: Any, grid: Grid) -> xr.DataArray:
+    """One field on a finer or coarser grid of the same box, by padding or truncating its Fourier series.
+
+    An array without coordinates is taken to cover the box of `grid`.
+    """
+    return labelled(read_field(u, checked_grid(grid)).resampled_to(grid, asked=True), grid)
+
+
+def file_table(given: Any) -> dict[str, Any] | None:
+    """A path, or a table with a file, as {"file": ..., "variable": ...}. None for anything else."""
+    if isinstance(given, str | os.PathLike):
+        return {"file": os.fspath(given)}
+    if not isinstance(given, Mapping) or isinstance(given, xr.Dataset) or "file" not in given:
+        return None
+    if unknown := [key for key in given if key not in ("file", "variable")]:
+        raise LrixError(f"A file's table has no key {unknown[0]!r}. {suggest(unknown[0], ['file', 'variable'])}")
+    if not isinstance(given["file"], str | os.PathLike):
+        raise LrixError(f"file = {given['file']!r} will not do: give the name of a file.")
+    return {key: value for key, value in given.items() if value is not None} | {"file": os.fspath(given["file"])}
+
+
+def unwrapped(u: Any) -> Any:
+    """The array or DataArray in a Dataset or a pandas object."""
+    if isinstance(u, xr.Dataset):
+        return from_dataset(u, None)
+    return from_pandas(u) if isinstance(u, pd.Series | pd.DataFrame) else u
+
+
+def box_of(axes: list[Axis] | None) -> tuple[tuple[tuple[float, float], ...] | None, float]:
+    """The bounds, and how far they may be off."""
+    if not axes:
+        return None, 0.0
+    return tuple((axis.a, axis.b) for axis in axes), 4 * max(axis.noise for axis in axes)
+
+
+def _evaluate(function: Callable[..., Any], grid: Grid | None) -> Field:
+    if grid is None:
+        raise LrixError("A datum that is a function needs a grid, such as grid=lrix.Grid(1024).")
+    nodes = np.meshgrid(*(x.ravel() for x in grid.nodes), indexing="ij")
+    try:
+        inspect.signature(function).bind(*nodes)
+    except TypeError as error:
+        raise LrixError(f"The function cannot be called with {', '.join(grid.dims)} alone: {error}.") from None
+    except ValueError:  # a built-in function without a signature
+        pass
+    values = function(*nodes)
+    values = _finite_values(np.broadcast_to(values, grid.points) if np.ndim(values) == 0 else values)
+    if values.shape != grid.points:
+        raise LrixError(f"The function gives the shape {values.shape}, but the grid has {grid}.")
+    return Field(values, grid.bounds)
+
+
+def _finite_values(u: Any) -> np.ndarray:
+    if np.ma.is_masked(u):
+        raise LrixError("The data have masked values. Give a value at every node.")
+    try:
+        raw = complex_of(np.asarray(u)).squeeze()
+    except ValueError:
+        raise LrixError("The data have rows of different lengths. Give a rectangular array.") from None
+    if raw.dtype.kind not in "biufc":
+        raise LrixError(f"The data are a {type(u).__name__} of {raw.dtype}. Give an array of real or complex numbers.")
+    if raw.size == 0:
+        raise LrixError(f"The data are empty (shape {raw.shape}). Give at least 2 points along each axis.")
+    if not 1 <= raw.ndim <= 3:
+        raise LrixError(f"The data have the shape {np.shape(u)}. Give 1, 2 or 3 axes of at least 2 points each.")
+    values = np.array(raw, dtype=complex, order="C")
+    if not np.isfinite(values).all():
+        index = np.argwhere(~np.isfinite(values))[0]
+        raise LrixError(
+            f"The data hold {raw[tuple(index)]} at index {index.tolist()}. Every value must be finite: no NaN or inf."
+        )
+    return values
+
+
+def _warn_if_a_table(subject: str, values: np.ndarray) -> None:
+    """An array such as np.loadtxt gives, with a few long columns, is rarely meant as a field on a thin strip."""
+    if values.ndim > 1 and min(values.shape) <= 3 and max(values.shape) >= 16:
+        warn(
+            f"{subject} has the shape {values.shape}, and is taken as a field in {values.ndim} dimensions. If its "
+            "columns are x, re and im or the like, pass the complex values alone. If not, pass grid= too."
+        )

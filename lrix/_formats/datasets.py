@@ -1,0 +1,36 @@
+"""The field in an xarray Dataset or a netCDF file."""
+
+from pathlib import Path
+
+import xarray as xr
+
+from lrix._errors import LrixError
+from lrix._formats.choice import choose
+from lrix._formats.names import axis_named
+from lrix._formats.pairs import joined
+from lrix._grid import AXES
+
+
+def read_netcdf(path: Path, variable: str | None) -> xr.DataArray:
+    with xr.open_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False) as ds:
+        return from_dataset(ds, variable).load()
+
+
+def from_dataset(ds: xr.Dataset, variable: str | None) -> xr.DataArray:
+    """The chosen variable with its coordinates. Of lrix's own results, the last saved field."""
+    arrays = [name for name in ds.data_vars if ds[name].ndim]
+    # C and Fortran programs write x(nx), which xarray does not take for a coordinate.
+    ds = ds.set_coords([name for name in arrays if name != variable and axis_named(str(name)) and len(arrays) > 1])
+    if "t_valid" in ds or any("box" in ds[dim].attrs for dim in AXES if dim in ds.coords):
+        variable = variable or next((name for name in ("u", "u_final") if name in ds.data_vars), None)
+        if "t_valid" in ds and variable is None:
+            raise LrixError('These results hold no field. Run the study with keep = "final".')
+        if "status" in ds and ds.status.size == 1 and (status := ds.status.item()) != "ok":
+            raise LrixError(
+                f"This run has the status {status}, and no field at its last time. "
+                "Select an earlier one, as in ds.u.dropna('time').isel(time=-1)."
+            )
+        ds = ds.isel(time=-1) if "time" in ds.dims else ds
+    if variable is not None and variable in ds.data_vars:
+        return ds[variable]
+    return choose({str(name): joined(u) for name, u in ds.data_vars.items() if u.ndim}, variable)

@@ -1,0 +1,49 @@
+"""What the name of a column or a variable says that it holds."""
+
+import re
+
+_FIELD = r"(?:u_?0?|psi_?0?|phi|ψ|φ|a|e|f|q|z|field|values?|data|wave ?function)"
+_AXES = {
+    "x": r"x(_?[ijn])?|xs|pos(ition)?|coord(inate)?",
+    "y": r"y(_?[ijn])?|ys",
+    "z": r"z(_?[ijkn])?|zs",
+    "t": r"t(_?[ijn])?|ts|time",
+}
+_ROLES = {
+    **_AXES,
+    "row": r"|unnamed: ?0|index|idx|row|column1|[ijn#]|no\.?|nr\.?",
+    "spectral": r"k[xyz]?|m|mode|wave ?(number|length)|freq(uency)?|omega|ω",
+    "u": r"u_?0?|psi_?0?|phi|ψ|φ|field|values?|wave ?function",
+    "re": rf"{_FIELD}_?r|{_FIELD}?re(al)?(part)?{_FIELD}?",
+    "im": rf"{_FIELD}_?i|{_FIELD}?im(ag(inary)?)?(part)?{_FIELD}?",
+    "amplitude": rf"a|{_FIELD}?(amp(l(itude)?)?|abs|mod(ulus)?|mag(nitude)?){_FIELD}?|\|{_FIELD}\|",
+    "intensity": rf"intensity|density|power|abs2{_FIELD}?|(\|{_FIELD}\||abs{_FIELD})(\^2|\*\*2|²)",
+    "phase": rf"{_FIELD}?(phase|arg(ument)?|angle){_FIELD}?|theta|θ",
+}
+_WORDS = {
+    "re": ("re", "real"),
+    "im": ("im", "imag", "imaginary"),
+    "phase": ("phase", "arg", "angle"),
+    "amplitude": ("amplitude", "abs", "modulus", "magnitude"),
+}
+
+
+def role_of(name: str) -> str | None:
+    """x, y, z, t, row (a running number), spectral, u, re, im, amplitude, intensity or phase; None if it is unknown."""
+    name = name.strip().lower()
+    bare = re.sub(r"\s*[(\[][^(\[]*[)\]]$|\s*/.*$|[ _](in )?(deg(rees)?|rad(ians)?)$", "", name) or name  # no unit
+    for text in (name, bare):
+        for spelling in (text, re.sub(r"[ _.()\[\]{}-]", "", text)):
+            if role := next((role for role, rule in _ROLES.items() if re.fullmatch(rule, spelling)), None):
+                return role
+    words = re.findall(r"[^\W_]+", name)
+    found = [role for role, marks in _WORDS.items() if set(marks) & set(words)]
+    return found[0] if len(found) == 1 and len(words) <= 3 and not {"err", "error", "2"} & set(words) else None
+
+
+def axis_named(name: str) -> bool:
+    return role_of(name) in _AXES
+
+
+def in_degrees(name: str) -> bool:
+    return bool(re.search(r"deg|°", name, re.IGNORECASE))

@@ -1,0 +1,191 @@
+"""The field in a text file: finding its header and its rows of numbers."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lrix._errors import LrixError, warn
+from lrix._formats.cells import Line, read_lines, split
+from lrix._formats.columns import HELP, from_columns, from_unnamed, is_axis
+from lrix._formats.names import role_of
+from lrix._formats.numerals import meant_as_number, number
+
+_LONG_ROW = 5  # a few rows with this many numbers are columns that lie on their side
+
+
+def read_table(path: Path, variable: str | None) -> Any:
+    lines = _upright(read_lines(path))
+    start = _first_row(lines)
+    rows = _without_count([line for line in lines[start:] if line.cells])
+    width = len(rows[0].cells)
+    header = _header(lines[:start], rows)
+    if header is None and variable is None and len(rows) == 1:
+        return np.concatenate([_column(rows, i) for i in range(width)])
+    if header is None or not any(role_of(name) for name in header):
+        if header is not None and variable in header:
+            return from_columns(_named(header, rows), variable)
+        return _without_names(rows, header, lines[:start])
+    return from_columns(_named(header, rows), variable)
+
+
+def _without_names(rows: list[Line], header: list[str] | None, above: list[Line]) -> Any:
+    _require_width(rows, len(rows[0].cells), len(rows[0].cells))
+    columns = [_column(rows, i) for i in range(len(rows[0].cells))]
+    u = from_unnamed(columns)
+    if len(columns) > 1 and np.iscomplexobj(u) and not np.iscomplexobj(columns[-1]):
+        if header is not None and any(line.cells for line in above):
+            raise LrixError(f"Cannot tell what the columns {', '.join(header)} hold. {HELP}")
+        if found := re.search(r"phase|amplitude|intensity|\babs\b", " ".join(line.text for line in above[-1:]), re.I):
+            warn(f"Two columns are taken as re and im, but the line above says {found[0]}. Give each one name.")
+    return u
+
+
+def _upright(lines: list[Line]) -> list[Line]:
+    """Data in a few long rows, perhaps each after its name, turned into columns."""
+    body = [line for line in lines if line.cells]
+    width = len(body[-1].cells)
+    block = [line for line in body if len(line.cells) >= _LONG_ROW and all(map(meant_as_number, line.cells[1:]))]
+    if not block or len(block) > 5 or width <= len(block) + 1 or block != body[-len(block) :]:
+        return lines
+    if any(len(line.cells) == width for line in body[: -len(block)]):  # a header
+        return lines
+    _require_width(block, len(block[0].cells), len(block[0].cells))
+    if len(block) == 1 and meant_as_number(block[0].cells[0]):
+        return lines
+    turned = zip(*(line.cells for line in block), strict=True)
+    return [Line(block[0].number, ",".join(cells), list(cells)) for cells in turned]
+
+
+def _first_row(lines: list[Line]) -> int:
+    """Where the numbers start. A slip in the first row must not pass for a header."""
+    body = [index for index, line in enumerate(lines) if line.cells]
+    numeric = {index: [meant_as_number(cell) for cell in lines[index].cells] for index in body}
+    counts = [sum(numeric[index]) for index in body[-9:]]
+    usual = max(counts, key=lambda count: (count > 0, counts.count(count), count))
+    width = len(lines[body[-1]].cells)
+    for position, index in enumerate(body):
+        cells, found = lines[index].cells, sum(numeric[index])
+        if found and (found == len(cells) or len(cells) == width or (found >= usual and numeric[index][0])):
+            if position + 2 < len(body) and _default_names(cells, [lines[i] for i in body[position + 1 :]]):
+                return body[position + 1]
+            if (
+                found == len(cells)
+                or numeric[index][0]
+                or not _is_title(lines[index], [lines[i] for i in body[position + 1 :]])
+            ):
+                return index
+    raise LrixError(f"It holds no rows of numbers. {HELP}")
+
+
+def _is_title(line: Line, below: list[Line]) -> bool:
+    """Whether a line such as "N = 64" or "Run 3" has a header below it, or starts with a key."""
+    if any(not any(map(meant_as_number, other.cells)) for other in below[:20]):
+        return True
+    return bool(re.match(r"\s*[^\W\d][\w ]*[=:]", line.text))
+
+
+def _default_names(cells: list[str], below: list[Line]) -> bool:
+    """Whether a line is the header 0, 1, ... that pandas gives columns without names, perhaps after an index's name."""
+    counted = [cell for cell in cells if meant_as_number(cell)]
+    if counted != [str(i) for i in range(len(counted))] or cells[-len(counted) :] != counted:
+        return False
+    if len(counted) < len(cells):
+        return all(role_of(cell) for cell in cells[: -len(counted)])
+    if any(re.fullmatch(r"-?\d+", cell) for line in below for cell in line.cells):
+        return False
+    first = [number(line.cells[0]) for line in below]
+    if any(isinstance(value, complex) for value in first):
+        return True
+    if len(cells) > 1 and None not in first and is_axis(x := np.array(first)):
+        return not np.isclose(2 * x[0], x[1], rtol=1e-2)  # unless x goes on evenly from 0
+    warn(f"Line {below[0].number - 1}, {','.join(cells)!r}, is read as numbers. If it is pandas' header, remove it.")
+    return False
+
+
+def _without_count(rows: list[Line]) -> list[Line]:
+    """The rows without a first line that only says how many follow."""
+    counted = len(rows) > 4 and rows[0].cells == [str(len(rows) - 1)]
+    return rows[1:] if counted and not all(re.fullmatch(r"-?\d+", "".join(row.cells)) for row in rows) else rows
+
+
+def _header(above: list[Line], rows: list[Line]) -> list[str] | None:
+    """The names of the columns: the nearest line that has the right number and a known one, or else any."""
+    least, most = min(len(row.cells) for row in rows), max(len(row.cells) for row in rows)
+    nearest = None
+    for distance, line in enumerate(reversed(above[-3:])):
+        for names in _readings(line):
+            known = [role_of(name) for name in names]
+            if (
+                len(names) == least - 1
+                and all(known)
+                and [row.cells[0] for row in rows[:2]] in (["0", "1"], ["1", "2"])
+            ):
+                return ["", *names]  # R gives its row numbers no name
+            if len(names) > most and all(known):
+                raise LrixError(f"It names the columns {', '.join(names)}, but has only {most} of numbers.")
+            fits = len(names) == most or (len(names) > most and bool(line.cells) and sum(map(bool, known)) >= 2)
+            # A remark such as "u at t" is no header.
+            if fits and sum(map(bool, known)) >= (1 if line.cells else min(len(names), 2)):
+                return names
+            if fits and distance == 0:
+                nearest = nearest or names
+    return nearest
+
+
+def _readings(line: Line) -> list[list[str]]:
+    """The ways in which a line may list names. A header often has another separator than its rows."""
+    text = re.sub(r"^\s*(?:[#%!]+|//)\s*(?:\w[\w ]*[:=] )?", "", line.text)
+    tight = re.sub(r"(?i)\b(re|im|real|imag|abs|arg) (?=u|psi|phi|part)|\s+(?=[(\[][^\s]*[)\]])", r"\1", text)
+    found = [line.cells, *(split(text, mark) for mark in ",;\t|"), split(text, None), split(tight, None)]
+    return [names for names in found if names]
+
+
+def _named(header: list[str], rows: list[Line]) -> dict[str, np.ndarray]:
+    """The columns by name. One whose name means nothing here may hold notes, or nothing."""
+    needed = [i for i, name in enumerate(header) if role_of(name) not in (None, "row")]
+    _require_width(rows, max(needed, default=0) + 1, len(header))
+    if twice := [name for i, name in enumerate(header) if name in header[:i] and i in needed]:
+        raise LrixError(f"Two of the columns {', '.join(header)} are called {twice[0]}.")
+    columns = {}
+    for i, name in enumerate(header):
+        filled = sum(i < len(row.cells) and number(row.cells[i]) is not None for row in rows)
+        spare = i not in needed and filled < len(rows) and (2 * filled <= len(rows) or _complete(header))
+        if not spare:
+            _require_width(rows, i + 1, len(header))
+            columns[name] = _column(rows, i)
+    defaults = [name for name in columns if name.isdigit()]
+    if len(defaults) > 1:  # pandas' names say nothing
+        others = {name: column for name, column in columns.items() if name not in defaults}
+        u = from_unnamed([columns[name] for name in defaults])
+        return others | ({"x": u.x.values} if hasattr(u, "x") else {}) | {"u": np.asarray(u)}
+    return columns
+
+
+def _complete(header: list[str]) -> bool:
+    roles = {role_of(name) for name in header}
+    return {"re", "im"} <= roles or {"amplitude", "phase"} <= roles
+
+
+def _require_width(rows: list[Line], least: int, most: int) -> None:
+    for row in rows:
+        if not least <= len(row.cells) <= most:
+            raise LrixError(f"line {row.number}: {len(row.cells)} columns, where there should be {most}.")
+
+
+def _column(rows: list[Line], index: int) -> np.ndarray:
+    """One column's numbers: real, unless one of them has an imaginary part."""
+    values = []
+    for row in rows:
+        if (value := number(row.cells[index])) is None or not np.isfinite(value):
+            raise LrixError(f"line {row.number}: {row.cells[index]!r} is not a finite number.")
+        values.append(value)
+    marks = {mark: next((row for row in rows if mark in row.cells[index]), None) for mark in ".,"}
+    if (point := marks["."]) and (comma := marks[","]):
+        raise LrixError(
+            f"line {comma.number} has {comma.cells[index]!r} and line {point.number} has {point.cells[index]!r}. "
+            "Use one decimal mark, and none between thousands."
+        )
+    column = np.array(values)
+    return column if column.imag.any() else column.real

@@ -1,0 +1,70 @@
+"""Norms, mass and energy of users' fields."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from lrix import _spectral
+from lrix._checks import real, whole
+from lrix._errors import LrixError
+from lrix._fields import Field, as_field
+from lrix._fields.ends import warn_if_both_ends
+from lrix._fields.intake import box_of
+from lrix._fields.labels import arranged, axes_of
+from lrix._grid import Grid, checked_grid
+from lrix._potential import make_potential
+
+Integral = Callable[[np.ndarray], np.ndarray]
+
+
+def _measure(u: Any, grid: Grid | None, name: str, integral_on: Callable[[Grid], Integral]) -> Any:
+    """One number for one field, or a DataArray over the dimensions that are not space."""
+    many, space = arranged(u) if isinstance(u, xr.DataArray) else (None, [])
+    if many is None or len(space) in (0, many.ndim):
+        values, grid = as_field(u if many is None else many, grid)
+        return float(integral_on(grid)(values))
+    axes = axes_of(many, space)
+    if axes is None and grid is None:
+        raise LrixError(f"The data have no coordinate for {space[0]}. Give one for every axis, or pass grid=.")
+    first = many.isel({dim: 0 for dim in many.dims if dim not in space})
+    warn_if_both_ends("The datum", first.values if first.chunks is None else None, axes)
+    _, grid = Field(np.broadcast_to(0j, first.shape), *box_of(axes)).exactly_on(grid and checked_grid(grid))
+    integral = integral_on(grid)
+    return xr.apply_ufunc(
+        lambda values: integral(values.astype(complex)),
+        many,
+        input_core_dims=[space],
+        dask="parallelized",
+        dask_gufunc_kwargs={"meta": np.empty(0), "allow_rechunk": True},
+        keep_attrs=False,
+    ).rename(name)
+
+
+def norm(u: Any, s: float = 0, *, grid: Grid | None = None) -> Any:
+    """The Sobolev norm ‖u‖_{H^s} = (|Ω| Σ (1 + |k|²)^s |c_k|²)^½. The default is the L² norm.
+
+    `u` is whatever `solve` takes as a datum. Returns a float, or a DataArray if `u` has dimensions besides x, y and z.
+    So do `mass` and `energy`.
+    """
+    s = real("s", s)
+    return _measure(u, grid, "norm", lambda on: lambda v: _spectral.sobolev_norm(_spectral.to_modes(v, on), on, s))
+
+
+def mass(u: Any, *, grid: Grid | None = None) -> Any:
+    """∫|u|²."""
+    return _measure(
+        u, grid, "mass", lambda on: lambda v: on.volume * _spectral.squared(v).mean(_spectral.space_axes(on))
+    )
+
+
+def energy(u: Any, mu: float, power: int = 1, *, grid: Grid | None = None, potential: Any = None) -> Any:
+    """∫|∇u|² + V|u|² + μ/(p + 1) |u|^{2p+2}, where p is `power` and V is `potential`, as in `solve`."""
+    mu, power = real("mu", mu), whole("power", power, least=1)
+
+    def integral_on(on: Grid) -> Integral:
+        nodal = None if potential is None else make_potential(potential, on).values(on)
+        return lambda v: _spectral.invariants(_spectral.to_modes(v, on), v, on, mu, power, nodal)["energy"]
+
+    return _measure(u, grid, "energy", integral_on)
