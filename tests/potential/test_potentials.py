@@ -130,7 +130,7 @@ def test_energy_of_the_oscillators_ground_state():
 @pytest.mark.parametrize(
     ("potential", "grid", "omega"),
     [
-        ({"name": "delta", "strength": 2}, lrix.Grid(127, (-8, 8)), None),
+        ({"name": "delta", "strength": 2}, lrix.Grid(512, (-8, 8)), None),
         ({"name": "well", "strength": 0.5}, lrix.Grid((40, 32), (-6, 6)), 6),
         ({"name": "rough", "regularity": 2}, LINE, 4),
     ],
