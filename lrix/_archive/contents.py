@@ -1,18 +1,17 @@
 """What an archive holds now: the merged file, overlaid with the parts of a run that is under way."""
 
-import math
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from lrix._archive import netcdf
 from lrix._archive.files import UnreadableError, identity, parts_folder
-from lrix._archive.layout import STATUS_OF, Kind, Layout
+from lrix._archive.layout import STATUS_OF, Columns, Kind, Layout
 from lrix._archive.parts import Part, check_part, read_rows
 from lrix._errors import LrixError, warn
 
 LAYOUT_FILE = "layout.nc"
-_SPAN_BYTES = 2**26
 
 
 def stored_layout(path: Path) -> Layout | None:
@@ -28,13 +27,30 @@ def stored_layout(path: Path) -> Layout | None:
     except LrixError:
         warn(f"{header} is damaged. Running the study again restores it, and keeps the finished members.")
         return merged
-    if merged and (merged.fingerprint != running.fingerprint or not _covers(running, merged)):
+    if merged and not _covers(running, merged):
         raise LrixError(f"{path} and {header.parent} belong to different studies. Move one of them away.")
     return running
 
 
 def _covers(outer: Layout, inner: Layout) -> bool:
-    return all((outer.positions(dim, labels) >= 0).all() for dim, labels in inner.axes.items())
+    related = inner.fingerprint in (outer.fingerprint, *outer.lineage.absorbed)
+    return related and all((outer.positions(dim, labels) >= 0).all() for dim, labels in inner.axes.items())
+
+
+def grouped(keys: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+    """Each distinct whole number, with the positions that hold it."""
+    order = np.argsort(keys, kind="stable")
+    for where in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(keys) else []:
+        yield int(keys[where[0]]), where
+
+
+def translate(source: Layout, kind: Kind, flat: np.ndarray, target: Layout) -> np.ndarray:
+    """Flat positions in `source` as those of the same labels in `target`, or −1."""
+    if source.axes.keys() == target.axes.keys() and all(
+        np.array_equal(labels, target.axes[dim]) for dim, labels in source.axes.items()
+    ):
+        return flat
+    return target.find(kind, source.terms["implied"] | source.labels(kind, flat), target.terms["implied"])
 
 
 class Contents:
@@ -49,22 +65,24 @@ class Contents:
 
     def __init__(self, path: Path, layout: Layout) -> None:
         self.path, self.layout = path, layout
+        self._newer: Contents | None = None
         while not self._scan():
             pass
 
     def _scan(self) -> bool:
         """Find what is stored. False if a run merged its parts meanwhile."""
         layout = self.layout
-        self.parts: list[Part] = []
+        self.parts: list[Path] = []
         self.damaged: list[Path] = []
         self.strays: list[Path] = []
         self._latest: tuple[Path, str, np.ndarray | None] | None = None
-        self._part = {kind: np.full(layout.shape(kind), -1, np.int32) for kind in layout.kinds}
-        self._row = {kind: np.zeros(layout.shape(kind), np.int32) for kind in layout.kinds}
+        self._part = {kind: np.full(layout.count(kind), -1, np.int32) for kind in layout.kinds}
+        self._row = {kind: np.zeros(layout.count(kind), np.int32) for kind in layout.kinds}
         self.merged_identity = identity(self.path)
         self._merged = netcdf.read_layout(self.path) if self.merged_identity else None
-        self._require_same_study(self._merged.fingerprint if self._merged else layout.fingerprint, self.path)
-        self.status = {kind: self._read(STATUS_OF[kind], self._everything(kind)) for kind in layout.kinds}
+        if self._merged:
+            self._implied_by(self._merged.fingerprint, self.path)
+        self.status = {kind: self.read(STATUS_OF[kind], follow=False) for kind in layout.kinds}
         for path in sorted(parts_folder(self.path).glob("[0-9]*.npz")):
             try:
                 part = check_part(path)
@@ -78,81 +96,90 @@ class Contents:
                 self.damaged.append(path)
         return identity(self.path) == self.merged_identity
 
-    def _require_same_study(self, fingerprint: str, path: Path) -> None:
-        if fingerprint != self.layout.fingerprint:
+    def _implied_by(self, fingerprint: str, path: Path) -> dict[str, object]:
+        """The labels that results with this fingerprint have along the axes that they lack."""
+        known = self.layout.lineage.absorbed | {self.layout.fingerprint: {}}
+        if fingerprint not in known:
             raise LrixError(f"{path} holds results of another study.")
-
-    def _everything(self, kind: Kind) -> tuple[slice, ...]:
-        return (slice(None),) * len(self.layout.dims(kind))
+        return known[fingerprint]
 
     def adopt(self, part: Part) -> None:
-        self._require_same_study(part.fingerprint, part.path)
-        positions = np.array([self.layout.positions(dim, part.labels[dim]) for dim in self.layout.dims(part.kind)])
-        placed = (positions >= 0).all(axis=0)
+        flat = self.layout.find(part.kind, self._implied_by(part.fingerprint, part.path) | part.labels)
+        placed = flat >= 0
         if not placed.all():
             self.strays.append(part.path)
-        index = tuple(positions[:, placed])
-        self._part[part.kind][index] = len(self.parts)
-        self._row[part.kind][index] = np.flatnonzero(placed)
-        self.status[part.kind][index] = part.status[placed]
-        self.parts.append(part)
+        self._part[part.kind][flat[placed]] = len(self.parts)
+        self._row[part.kind][flat[placed]] = np.flatnonzero(placed)
+        self.status[part.kind].flat[flat[placed]] = part.status[placed]
+        self.parts.append(part.path)
 
-    def read(self, name: str, index: tuple[slice, ...] | None = None) -> np.ndarray:
-        """A block of a variable, or all of it. If a run has moved the results since the scan, follow them."""
-        index = index or self._everything(self.layout.variables[name].kind)
+    def done(self, kind: Kind) -> np.ndarray:
+        """Whether each flat position holds a result. What has failed holds none."""
+        status = self.status[kind].ravel()
+        return (status != "pending") & (status != "failed")
+
+    def read(self, name: str, index: tuple[slice, ...] = (), *, follow: bool = True) -> np.ndarray:
+        """A block of a variable, or all of it."""
+        shape, flat = self.layout.shape(self.layout.variables[name].kind), np.zeros((), np.int64)
+        for size, cut in zip(shape, index or (slice(None),) * len(shape), strict=True):
+            flat = np.add.outer(flat * size, np.arange(*cut.indices(size)))
+        values = (self.read_flat if follow else self._gather)(name, flat.ravel())
+        return values.reshape(*flat.shape, *self.layout.tail(name))
+
+    def rows(self, kind: Kind, flat: np.ndarray) -> Columns:
+        """Every variable's rows at flat positions."""
+        return {name: self.read_flat(name, flat) for name in self.layout.names(kind)}
+
+    def read_flat(self, name: str, flat: np.ndarray) -> np.ndarray:
+        """A variable's rows at flat positions. If a run has moved the results since the scan, follow them."""
         try:
             if identity(self.path) == self.merged_identity:
-                values = self._read(name, index)
+                values = self._gather(name, flat)
                 if identity(self.path) == self.merged_identity:
                     return values
         except FileNotFoundError:
             pass
-        if not (self.path.exists() or (parts_folder(self.path) / LAYOUT_FILE).exists()):
-            raise LrixError(f"{self.path} has been moved or deleted since it was opened.")
-        return Contents(self.path, self.layout).read(name, index)
+        return self._follow(name, flat)
 
-    def read_flat(self, name: str, flat: np.ndarray) -> np.ndarray:
-        """A variable's rows at increasing flat positions, read in runs along the last dimension."""
-        shape = self.layout.shape(self.layout.variables[name].kind)
-        breaks = np.flatnonzero((np.diff(flat) != 1) | (flat[1:] % shape[-1] == 0)) + 1
-        pieces = []
-        for run in np.split(flat, breaks):
-            *outer, start = np.unravel_index(run[0], shape)
-            block = self.read(name, (*(slice(i, i + 1) for i in outer), slice(start, start + len(run))))
-            pieces.append(block.reshape(len(run), *self.layout.tail(name)))
-        return np.concatenate(pieces)
-
-    def _read(self, name: str, index: tuple[slice, ...]) -> np.ndarray:
-        kind = self.layout.variables[name].kind
-        owners, rows = self._part[kind][index], self._row[kind][index].ravel()
-        values = self.layout.blank(name, owners.shape)
-        if self._merged and name in self._merged.variables and (owners < 0).any():
-            self._fill_from_merged(self._merged, name, index, values)
-        flat = values.reshape(owners.size, *self.layout.tail(name))
-        order = np.argsort(owners, axis=None, kind="stable")
-        numbers, starts = np.unique(owners.ravel()[order], return_index=True)
-        for number, where in zip(numbers, np.split(order, starts[1:]), strict=True):
-            if number >= 0 and (stored := self._rows(self.parts[number].path, name)) is not None:
-                flat[where] = stored[rows[where]]
+    def _follow(self, name: str, flat: np.ndarray) -> np.ndarray:
+        if not self._newer or self._newer.merged_identity != identity(self.path):
+            if not (found := stored_layout(self.path)):
+                raise LrixError(f"{self.path} has been moved or deleted since it was opened.")
+            self._newer = Contents(self.path, found)
+        own, newer, variable = self.layout, self._newer.layout, self.layout.variables[name]
+        if own.fingerprint in newer.lineage.replaced:
+            other_time = "time" not in variable.tail and len(own.times) != len(newer.times)
+            if other_time or own.grid != newer.grid or "error_" in name:
+                raise LrixError(f"An extension has changed {name} since {self.path} was opened. Open it again.")
+        elif own.fingerprint not in (newer.fingerprint, *newer.lineage.absorbed):
+            raise LrixError(f"{self.path} holds results of another study.")
+        values, there = own.blank(name, flat.shape), translate(own, variable.kind, flat, newer)
+        held = self._newer.read_flat(name, there[there >= 0])
+        values[there >= 0] = held[:, : len(own.times)] if "time" in variable.tail else held
         return values
 
-    def _rows(self, path: Path, name: str) -> np.ndarray | None:
+    def _gather(self, name: str, flat: np.ndarray) -> np.ndarray:
+        kind, values = self.layout.variables[name].kind, self.layout.blank(name, flat.shape)
+        for number, where in grouped(self._part[kind][flat]):
+            if number < 0:
+                if self._merged and name in self._merged.variables:
+                    self._fill(values, where, self._merged, name, translate(self.layout, kind, flat[where], self._merged))
+            elif (stored := self._stored_rows(self.parts[number], name)) is not None:
+                values[where] = stored[self._row[kind][flat[where]]]
+        return values
+
+    def _stored_rows(self, path: Path, name: str) -> np.ndarray | None:
         latest = self._latest  # neighbouring blocks often come from one part
         if not latest or latest[:2] != (path, name):
             self._latest = latest = (path, name, read_rows(path, name))
         return latest[2]
 
-    def _fill_from_merged(self, merged: Layout, name: str, index: tuple[slice, ...], values: np.ndarray) -> None:
-        dims = merged.dims(merged.variables[name].kind)
-        found = [merged.positions(dim, self.layout.axes[dim][cut]) for dim, cut in zip(dims, index, strict=True)]
-        wanted = [positions[positions >= 0] for positions in found]
-        if not all(map(len, wanted)):
-            return
-        # netCDF reads a slice at once and a list item by item, so read the whole span unless that is large.
-        spans = [np.arange(positions.min(), positions.max() + 1) for positions in wanted]
-        if math.prod(map(len, spans)) * merged.row_bytes(name) > _SPAN_BYTES:
-            spans = [np.sort(positions) for positions in wanted]
-        cuts = tuple(slice(s[0], s[-1] + 1) if s[-1] - s[0] < len(s) else s for s in spans)
-        block = netcdf.read_block(self.path, name, cuts)
-        inside = np.ix_(*(np.searchsorted(span, positions) for span, positions in zip(spans, wanted, strict=True)))
-        values[np.ix_(*(np.flatnonzero(positions >= 0) for positions in found))] = block[inside]
+    def _fill(self, values: np.ndarray, where: np.ndarray, merged: Layout, name: str, flat: np.ndarray) -> None:
+        """netCDF reads a box at once and a list item by item, so read one box from each of the file's blocks."""
+        where, shape = where[flat >= 0], merged.shape(merged.variables[name].kind)
+        index = np.unravel_index(flat[flat >= 0], shape)
+        blocks = np.ravel_multi_index([at // size for at, size in zip(index, merged.block(name), strict=True)], shape)
+        for _, chosen in grouped(np.asarray(blocks)):
+            wanted = [at[chosen] for at in index]
+            box = netcdf.read_block(self.path, name, tuple(slice(at.min(), at.max() + 1) for at in wanted))
+            values[where[chosen]] = box[tuple(at - at.min() for at in wanted)]

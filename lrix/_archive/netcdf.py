@@ -1,8 +1,10 @@
-"""Format 1 on disk: one netCDF-4 file. docs/archive.md describes it."""
+"""Formats 1 and 2 on disk: one netCDF-4 file. docs/archive.md describes it."""
 
+import itertools
 import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +14,19 @@ from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 
 from lrix._archive.files import UnreadableError, decoded, encoded
 from lrix._archive.hdf5 import open_dataset, unreadable
-from lrix._archive.layout import FORMAT, SWEEP, Layout, fitting
+from lrix._archive.layout import FORMAT, FORMAT_1_AXES, Layout, Lineage, fitting
 from lrix._errors import LrixError
-from lrix._variables import LONG_NAMES
+from lrix._variables import described
 
 _GROUP = "restart"
 _PAIR = "pair"  # stands for `complex` in the group, whose variables are chunked: see _write_variable
 _OWN_ATTRS = ("lrix_settings", "lrix_definitions")
+_LINEAGE = "lrix_lineage"
+_LONG_NAMES = {
+    "previous": "Fourier coefficients one step before the end, for a two-step scheme",
+    "reference_levels": "last two levels of the reference, and of the run that estimates its error",
+    "reference_steps": "number of steps of the reference",
+}
 Reader = Callable[[str, tuple[slice, ...]], np.ndarray]
 
 
@@ -60,7 +68,8 @@ def write(path: Path, layout: Layout, read: Reader | None = None) -> None:
 
 def _write_layout(file: Any, layout: Layout) -> None:
     own = dict(zip(_OWN_ATTRS, map(json.dumps, (layout.settings, layout.definitions)), strict=True))
-    for key, value in (layout.attrs | own | {"lrix_format": np.int32(FORMAT)}).items():
+    own |= {_LINEAGE: json.dumps(asdict(layout.lineage))} if layout.lineage != Lineage() else {}
+    for key, value in (layout.attrs | own | {"lrix_format": np.int32(layout.terms["format"])}).items():
         file.setncattr(key, value.encode() if isinstance(value, str) else value)
     for dim, labels in layout.coords.items():
         file.createDimension(dim, len(labels))
@@ -72,7 +81,15 @@ def _write_layout(file: Any, layout: Layout) -> None:
     file.createDimension("complex", 2)
     group.createDimension(_PAIR, 2)
     if layout.datum is not None:
-        _store(group, "u0", layout.grid.dims, layout.datum)
+        suffix = "" if layout.datum.shape == layout.grid.points else "_datum"
+        _store(group, "u0", tuple(dim + suffix for dim in layout.grid.dims), layout.datum)
+    for name, values in layout.potentials.items():
+        home = file if name == "potential" else group
+        _store(home, name, tuple(map(str, values.dims)), values.values).long_name = long_name("potential")
+
+
+def long_name(name: str) -> str:
+    return _LONG_NAMES.get(name) or described(name, (), 0).attrs["long_name"]
 
 
 def _to_disk(values: np.ndarray) -> np.ndarray:
@@ -92,15 +109,35 @@ def _from_disk(variable: Any, index: Any = ...) -> np.ndarray:
 def _store(home: Any, name: str, dims: tuple[str, ...], values: np.ndarray) -> Any:
     """Create a variable and write it whole."""
     data = _to_disk(values)
-    if text := data.dtype.kind == "S":
-        dims += (home.createDimension(f"{name}_length", data.shape[-1]).name,)
-    elif values.dtype.kind == "c":
-        dims += (_PAIR,)
+    text = data.dtype.kind == "S"
+    if text or values.dtype.kind == "c":
+        dims += (f"{name}_length" if text else _PAIR,)
+    for dim, size in zip(dims, data.shape, strict=True):
+        if dim not in {*home.dimensions, *(home.parent or home).dimensions}:
+            home.createDimension(dim, size)
     variable = home.createVariable(name, data.dtype, dims, zlib=True, complevel=1, fletcher32=True, fill_value=False)
     variable[...] = data
     if text:
         variable.setncattr("_Encoding", "utf-8")
     return variable
+
+
+def _cuts(shape: tuple[int, ...], item_bytes: int) -> Iterator[tuple[slice, ...]]:
+    steps = fitting(shape, item_bytes)
+    return itertools.product(*([slice(i, i + m) for i in range(0, n, m)] for n, m in zip(shape, steps, strict=True)))
+
+
+def _write_text(file: Any, name: str, dims: tuple[str, ...], text: np.ndarray) -> None:
+    """In pieces, since one long message widens every member's row."""
+    distinct = list(set(text.flat))
+    raw, code = encoded(np.array(distinct, object)), {item: i for i, item in enumerate(distinct)}
+    dims += (file.createDimension(f"{name}_length", raw.itemsize).name,)
+    storage = {"zlib": True, "complevel": 1, "fletcher32": True, "fill_value": False}
+    variable = file.createVariable(name, "S1", dims, chunksizes=(*fitting(text.shape, raw.itemsize), raw.itemsize), **storage)
+    for cut in _cuts(text.shape, raw.itemsize):
+        codes = np.fromiter(map(code.__getitem__, text[cut].flat), np.intp).reshape(text[cut].shape)
+        variable[cut] = raw[codes][..., None].view("S1")
+    variable.setncatts({"_Encoding": "utf-8", "long_name": long_name(name)})
 
 
 def _write_variable(path: Path, layout: Layout, name: str, read: Reader) -> None:
@@ -110,7 +147,7 @@ def _write_variable(path: Path, layout: Layout, name: str, read: Reader) -> None
     if spec.dtype is object:
         text = read(name, (slice(None),) * len(dims))
         with _opened(path, "a") as file:
-            _store(file, name, dims, text).long_name = LONG_NAMES[name]
+            _write_text(file, name, dims, text)
         return
     field = spec.dtype is complex
     storage: dict[str, Any] = {"fletcher32": True, "chunksizes": layout.block(name) + fitting(layout.tail(name), 16)}
@@ -123,7 +160,7 @@ def _write_variable(path: Path, layout: Layout, name: str, read: Reader) -> None
         dims, storage = (*dims, "complex"), {"contiguous": True, "fill_value": False}
     with _opened(path, "a") as file:
         variable = (file[_GROUP] if spec.private else file).createVariable(name, float, dims, **storage)
-        variable.long_name = LONG_NAMES[name]
+        variable.long_name = long_name(name)
     for index in layout.blocks(name):
         values = read(name, index)
         if spec.private and field and np.isnan(values).all():
@@ -141,17 +178,23 @@ def read_layout(path: Path, *, with_results: bool = True) -> Layout:
         attrs = {key: file.getncattr(key) for key in file.ncattrs()}
         if "lrix_format" not in attrs:
             raise LrixError(f"{path} is not an lrix archive: it has no attribute lrix_format.")
-        if not np.array_equal(version := attrs.pop("lrix_format"), FORMAT):
+        if not any(np.array_equal(attrs["lrix_format"], known) for known in range(1, FORMAT + 1)):
             raise UnreadableError(
-                f"{path} has archive format {version}, and this lrix reads format {FORMAT}. Upgrade lrix."
+                f"{path} has archive format {attrs['lrix_format']}, and this lrix reads up to {FORMAT}. Upgrade lrix."
             )
+        del attrs["lrix_format"]
         edited = EditedArchiveError(f"{path} has been edited since lrix wrote it.")
         try:
             settings, definitions = (json.loads(attrs.pop(key)) for key in _OWN_ATTRS)
-            axes = {dim: _from_disk(file[dim]) for dim in SWEEP if dim in file.variables}
-            axes["scheme"] = axes["scheme"].astype(str)
-            datum = _from_disk(file[_GROUP]["u0"]) if "u0" in file[_GROUP].variables else None
-            layout = Layout(axes, _from_disk(file["time"]), settings, definitions, attrs, datum)
+            lineage, group = Lineage(**json.loads(attrs.pop(_LINEAGE, "{}"))), file[_GROUP]
+            dims = settings.get("axes") or ["scheme", *(dim for dim in FORMAT_1_AXES[1:] if dim in file.variables)]
+            axes = {dim: _from_disk(file[dim]) for dim in dims}
+            axes |= {dim: labels.astype(str) for dim, labels in axes.items() if labels.dtype == object}
+            datum = _from_disk(group["u0"]) if "u0" in group.variables else None
+            held = [file["potential"]] if settings.get("potential") else []
+            held += [variable for name, variable in group.variables.items() if name.startswith("potential_")]
+            potentials = {variable.name: xr.Variable(variable.dimensions, _from_disk(variable)) for variable in held}
+            layout = Layout(axes, _from_disk(file["time"]), settings, definitions, attrs, datum, potentials, lineage)
             if with_results and not _is_as_written(file, layout):
                 raise edited
         except (LookupError, json.JSONDecodeError):
@@ -160,7 +203,7 @@ def read_layout(path: Path, *, with_results: bool = True) -> Layout:
 
 
 def _is_as_written(file: Any, layout: Layout) -> bool:
-    present = {*file.variables, *file[_GROUP].variables} - {*layout.coords, "u0"}
+    present = {*file.variables, *file[_GROUP].variables} - {*layout.coords, *layout.potentials, "u0"}
     if present != set(layout.variables) or len(layout.times) != layout.settings["intervals"] + 1:
         return False
     for name, spec in layout.variables.items():
@@ -172,10 +215,17 @@ def _is_as_written(file: Any, layout: Layout) -> bool:
     return True
 
 
-def read_block(path: Path, name: str, index: tuple[Any, ...]) -> np.ndarray:
-    """Part of a variable. `index` holds a slice or an increasing list for each of the sweep's dimensions."""
+def read_block(path: Path, name: str, index: tuple[slice, ...]) -> np.ndarray:
+    """Part of a variable. `index` holds a slice for each axis."""
     with _reading(path) as file:
-        return _from_disk(_variable(file, name), index)
+        variable = _variable(file, name)
+        if variable.dtype != "S1":
+            return _from_disk(variable, index)
+        text = np.empty([cut.stop - cut.start for cut in index], object)
+        for piece in _cuts(text.shape, variable.shape[-1]):
+            spans = [range(cut.start, cut.stop)[part] for cut, part in zip(index, piece, strict=True)]
+            text[piece] = _from_disk(variable, tuple(slice(span.start, span.stop) for span in spans))
+        return text
 
 
 def with_complex(ds: xr.Dataset) -> xr.Dataset:

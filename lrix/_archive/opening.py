@@ -14,10 +14,9 @@ import xarray as xr
 
 from lrix._archive import netcdf
 from lrix._archive.contents import Contents, stored_layout
-from lrix._archive.layout import FORMAT, Layout
+from lrix._archive.layout import Layout, Lineage
 from lrix._errors import LrixError, warn
 from lrix._files import atomically
-from lrix._variables import described
 
 _EAGER_BYTES = 2**26
 
@@ -57,8 +56,12 @@ def open_archive(path: str | os.PathLike[str]) -> xr.Dataset:
                 spec.dtype is not object and layout.row_bytes(name) * math.prod(layout.shape(spec.kind)) > _EAGER_BYTES
             )
             values = _lazily(contents, name) if large or spec.dtype is complex else contents.read(name)
-            variables[name] = described(name, layout.dims(spec.kind) + spec.tail, values)
-    return xr.Dataset(variables, layout.coords, layout.attrs | {"lrix_format": FORMAT})
+            variables[name] = xr.Variable(layout.dims(spec.kind) + spec.tail, values)
+    if layout.potentials:
+        variables["potential"] = layout.potentials["potential"].copy()
+    for name, variable in variables.items():
+        variable.attrs = {"long_name": netcdf.long_name(name)}
+    return xr.Dataset(variables, layout.coords, layout.attrs | {"lrix_format": layout.terms["format"]})
 
 
 def _lazily(contents: Contents, name: str) -> Any:
@@ -86,6 +89,7 @@ def copy_without_fields(source: str | os.PathLike[str], target: str | os.PathLik
     layout = contents.layout
     study = tomli_w.dumps(tomllib.loads(layout.attrs["study"]) | {"keep": "none"})
     slim = replace(layout, settings=layout.settings | {"keep": "none"}, attrs=layout.attrs | {"study": study})
+    slim = replace(slim, lineage=Lineage(saves=layout.lineage.saves))
 
     def read(name: str, index: tuple[slice, ...]) -> np.ndarray:
         if slim.variables[name].private:

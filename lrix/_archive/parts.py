@@ -1,7 +1,10 @@
 """Parts: small files of finished work, each a zip of NumPy arrays with checksums and without pickles.
 
-A part holds its kind, the fingerprint of its layout, one column of labels for each of the sweep's dimensions, and one
-row of each variable for each member or reference. Labels, not positions, so that it outlives an extension.
+A part holds its kind, the fingerprint of its layout, one column of labels for each axis, and one row of each
+variable for each member or reference. Labels, not positions, so that it outlives an extension.
+
+The first release deletes a part that it cannot read, and refuses one with another fingerprint. So the arrays that it
+looks for keep their names.
 """
 
 import zipfile
@@ -11,8 +14,15 @@ from pathlib import Path
 import numpy as np
 
 from lrix._archive.files import decoded, encoded, is_damage
-from lrix._archive.layout import STATUS_OF, SWEEP, Kind
+from lrix._archive.layout import FORMAT_1_AXES, STATUS_OF, Kind
 from lrix._files import atomically
+
+_TAKEN = ("kind", "fingerprint", "names", "axes", "file", "allow_pickle")
+
+
+def _key(name: str) -> str:
+    """Users name axes and variables, but never with a comma."""
+    return f"{name}," if name in _TAKEN or name.endswith(".npy") else name
 
 
 @dataclass(frozen=True)
@@ -27,11 +37,9 @@ class Part:
 def write_part(
     path: Path, kind: Kind, fingerprint: str, labels: dict[str, np.ndarray], rows: dict[str, np.ndarray]
 ) -> Part:
-    arrays = {name: encoded(values) if values.dtype == object else values for name, values in rows.items()}
+    arrays = {_key(name): encoded(held) if held.dtype == object else held for name, held in (labels | rows).items()}
     with atomically(path) as temporary, temporary.open("wb") as file:
-        np.savez(
-            file, allow_pickle=False, kind=kind, fingerprint=fingerprint, names=[*labels, *rows], **labels, **arrays
-        )
+        np.savez(file, allow_pickle=False, kind=kind, fingerprint=fingerprint, names=[*arrays], axes=[*labels], **arrays)
     return Part(path, kind, fingerprint, labels, rows[STATUS_OF[kind]])
 
 
@@ -47,7 +55,8 @@ def check_part(path: Path) -> Part | None:
                 if set(arrays["names"]) - set(arrays):
                     return None
                 kind = arrays["kind"].item()
-                labels = {dim: arrays[dim] for dim in SWEEP if dim in arrays}
+                dims = arrays["axes"].tolist() if "axes" in arrays else [dim for dim in FORMAT_1_AXES if dim in arrays]
+                labels = {dim: arrays[_key(dim)] for dim in dims}
                 return Part(path, kind, arrays["fingerprint"].item(), labels, decoded(arrays[STATUS_OF[kind]]))
     except Exception as error:
         if is_damage(error):
@@ -56,9 +65,9 @@ def check_part(path: Path) -> Part | None:
 
 
 def read_rows(path: Path, name: str) -> np.ndarray | None:
-    """One variable's rows, or None if the study had no such variable when the part was written."""
+    """One variable's rows, or None if the part has none."""
     with np.load(path) as arrays:
-        if name not in arrays:
+        if _key(name) not in arrays:
             return None
-        rows = arrays[name]
+        rows = arrays[_key(name)]
     return decoded(rows) if rows.dtype.kind == "S" else rows

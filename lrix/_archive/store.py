@@ -63,7 +63,7 @@ class Store:
             self._require_untouched()
         unfinished = any(((status == "pending") | (status == "failed")).any() for status in contents.status.values())
         clear_checkpoints(self._folder, keep=unfinished)
-        _clear(path, [part.path for part in contents.parts if part.path not in contents.strays])
+        _clear(path, [part for part in contents.parts if part not in contents.strays])
 
     def _require_untouched(self) -> None:
         require_lock(self.contents.path)
