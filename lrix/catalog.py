@@ -12,11 +12,12 @@ import xarray as xr
 from lrix._archive import open_archive
 from lrix._errors import LrixError, suggest, warn
 from lrix._files import write_text
+from lrix._study.axes import BUILT_IN
 
 __all__ = ["index", "search", "write_intake"]
 
 _STATUSES = ("ok", "diverged", "not_converged", "failed", "pending")
-_AXES = ("scheme", "alpha", "mu", "tau")
+_AXES = ("scheme", "alpha", "mu", "tau")  # every index has these columns
 _COLUMNS = ["title", *_AXES, "seeds", "t_end", "power", "ndim", "points", "initial", "reference", "keep", "members"]
 _MARK = "# Written by lrix from the archives below this folder. `lrix index` writes it again.\n"
 
@@ -25,14 +26,15 @@ def index(folder: str | os.PathLike[str]) -> pd.DataFrame:
     """One row for each archive in or below `folder`, finished or not, with its parameters and its members' statuses.
 
     Rows are named after the files. `scheme`, `alpha`, `mu`, `tau` and `points` hold tuples, and `path` can go to
-    `lrix.open_archive`. A .nc file that is not a readable archive is left out, with a warning.
+    `lrix.open_archive`. Every further axis of any archive, and `potential`, is a column too, empty where an archive
+    lacks it. A .nc file that is not a readable archive is left out, with a warning.
     """
     root = Path(folder).expanduser()
     if not root.is_dir():
         raise LrixError(f"There is no folder {root}.")
     found = {*root.rglob("*.nc"), *(parts.with_suffix("") for parts in root.rglob("*.nc.parts"))}
     rows = {}
-    for path in sorted(path for path in found if path.parent.suffix != ".parts"):
+    for path in sorted(path for path in found if not path.parent.name.endswith((".parts", ".nc.next"))):
         try:
             with open_archive(path) as ds:
                 rows[path] = _row(ds) | {"path": str(path)}
@@ -40,14 +42,24 @@ def index(folder: str | os.PathLike[str]) -> pd.DataFrame:
             warn(f"The index leaves out {path}: {error}")
     unique = len({path.stem for path in rows}) == len(rows)
     names = [path.stem if unique else path.relative_to(root).with_suffix("").as_posix() for path in rows]
-    return pd.DataFrame(list(rows.values()), pd.Index(names, name="name"), [*_COLUMNS, *_STATUSES, "path"])
+    further = sorted({key for row in rows.values() for key in row} - {*_COLUMNS, *_STATUSES, "path"})
+    blank = {key: "" if key == "potential" else () for key in (*_AXES, *further)}
+    table = [blank | row for row in rows.values()]
+    return pd.DataFrame(table, pd.Index(names, name="name"), [*_COLUMNS, *further, *_STATUSES, "path"])
+
+
+def _column(dim: str) -> str:
+    """A parameter may have the name of another column."""
+    return f"{dim} (parameter)" if dim not in BUILT_IN and dim in (*_COLUMNS, *_STATUSES, "path") else dim
 
 
 def _row(ds: xr.Dataset) -> dict[str, Any]:
     attrs, status = ds.attrs, ds.status.values
+    dims = [str(dim) for dim in ds.status.coords if dim != "seed"]
     return {
         "title": attrs.get("title", ""),
-        **{dim: tuple(np.ravel(ds[dim]).tolist()) if dim in ds.coords else () for dim in _AXES},
+        **{_column(dim): tuple(np.ravel(ds[dim]).tolist()) for dim in dims},
+        **({"potential": attrs["potential"]} if "potential" in attrs else {}),
         "seeds": ds.sizes.get("seed", 0),
         "t_end": float(attrs["t_end"]),
         "power": int(attrs["power"]),
@@ -62,7 +74,7 @@ def _row(ds: xr.Dataset) -> dict[str, Any]:
 
 
 def search(table: pd.DataFrame, text: str = "", **wanted: Any) -> pd.DataFrame:
-    """The rows of an index whose name, title or datum contains `text`, and that hold all the `wanted` values.
+    """The rows of an index whose name, title, datum or potential contains `text`, and that hold all the `wanted` values.
 
     For example `search(table, "energy", scheme=["lri1", "slri1"], alpha=2)`.
     """
@@ -73,7 +85,7 @@ def search(table: pd.DataFrame, text: str = "", **wanted: Any) -> pd.DataFrame:
         return {item.lower() if isinstance(item, str) else item for item in np.ravel(value).tolist()}
 
     def matches(name: Any, row: pd.Series) -> bool:
-        described = text.lower() in f"{name} {row['title']} {row['initial']}".lower()
+        described = text.lower() in f"{name} {row['title']} {row['initial']} {row.get('potential', '')}".lower()
         return described and all(items(value) <= items(row[column]) for column, value in wanted.items())
 
     return table.loc[np.array([matches(name, row) for name, row in table.iterrows()], dtype=bool)]

@@ -30,6 +30,16 @@ def parts_folder(archive: Path) -> Path:
     return archive.with_name(archive.name + ".parts")
 
 
+def successors_folder(archive: Path) -> Path:
+    """Where an extension that changes stored results is computed, until it replaces the archive."""
+    return archive.with_name(archive.name + ".next")
+
+
+def draft_path(archive: Path) -> Path:
+    """The archive, of parts only, in which members wait for their reference to be final."""
+    return parts_folder(archive) / "draft.nc"
+
+
 def identity(path: Path) -> tuple[int, int, int] | None:
     """What changes when a file is replaced or edited. None if it does not exist."""
     try:

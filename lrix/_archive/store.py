@@ -1,6 +1,7 @@
 """The one writer of an archive."""
 
 import itertools
+import shutil
 from contextlib import suppress
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import numpy as np
 from lrix._archive import netcdf
 from lrix._archive.checkpoints import clear_checkpoints
 from lrix._archive.contents import LAYOUT_FILE, Contents
-from lrix._archive.files import identity, parts_folder
+from lrix._archive.files import draft_path, identity, parts_folder, successors_folder
 from lrix._archive.layout import Kind
 from lrix._archive.lock import require_lock
 from lrix._archive.parts import write_part
@@ -18,7 +19,12 @@ from lrix._files import atomically, make_folder
 
 
 def discard(path: Path) -> None:
-    """Delete an archive, with its parts and checkpoints."""
+    """Delete an archive, with its parts, checkpoints and unfinished extensions."""
+    for header in successors_folder(path).glob(f"*.nc.parts/{LAYOUT_FILE}"):
+        discard(header.parent.with_suffix(""))
+    with suppress(OSError):
+        successors_folder(path).rmdir()
+    shutil.rmtree(parts_folder(draft_path(path)), ignore_errors=True)
     path.unlink(missing_ok=True)
     clear_checkpoints(parts_folder(path))
     _clear(path, list(parts_folder(path).glob("[0-9]*.npz")))

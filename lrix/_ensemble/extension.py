@@ -1,8 +1,8 @@
-"""From a study to an archive's layout, and from there to the layout of an archive that already holds results."""
+"""From a study and what an archive holds to the archive that holds both."""
 
 import math
 import tomllib
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,153 +11,222 @@ import tomli_w
 
 from lrix._archive.contents import Contents, stored_layout
 from lrix._archive.files import UnreadableError
-from lrix._archive.layout import Layout
+from lrix._archive.layout import Layout, Lineage, implied_labels
+from lrix._ensemble import differences, limits
+from lrix._ensemble.differences import means_the_same
+from lrix._ensemble.layouts import layout_of, saved_times
+from lrix._ensemble.predecessor import Predecessor, Relation, successor_path
+from lrix._ensemble.recheck import changed_schemes
 from lrix._errors import LrixError
 from lrix._solver.clock import SavedTimes, count_steps
-from lrix._solver.problem import Problem
-from lrix._study.definitions import definition, difference
+from lrix._study.axes import ordered, typed, with_labels
+from lrix._study.definitions import REFERENCE, definitions
 from lrix._study.study import Study
-from lrix._study.values import seed_table
 
-_REFERENCE = "(reference)"  # its key among the definitions, which no scheme's name can be
-_DATUM_ROUNDING = 1e-11  # another machine may round the same formula differently; the stored datum is then used
+Axes = dict[str, np.ndarray]
 _WAY_OUT = "Choose another archive, or discard this one with overwrite=True (--overwrite)."
 
 
-def saved_times(layout: Layout) -> SavedTimes:
-    t_end, base = layout.settings["t_end"], layout.settings["base"]
-    return SavedTimes(t_end, tuple(np.rint(layout.times / t_end * base).astype(int).tolist()), base)
+@dataclass(frozen=True)
+class Target:
+    """Where a study's results go.
 
-
-def reference_steps(study: Study, saved: SavedTimes) -> int:
-    """The reference's τ shrinks until it reaches every saved time, so it never limits them."""
-    assert study.reference
-    return saved.base * math.ceil(count_steps(study.t_end, study.reference.tau)[0] / saved.base)
-
-
-def layout_of(study: Study, saved: SavedTimes | None = None) -> Layout:
-    saved = saved or SavedTimes.spread(study.t_end, study.saves, study._steps)
-    datum, reference = study._datum, study.reference
-    names = [scheme.name for scheme in study.scheme]
-    axes = {"scheme": names, "alpha": study.alpha, "mu": study.mu, "tau": study.tau, "seed": study.seed}
-    settings: dict[str, Any] = {
-        "points": list(study.grid.points),
-        "bounds": [list(pair) for pair in study.grid.bounds],
-        "t_end": study.t_end,
-        "intervals": len(saved.marks) - 1,
-        "base": saved.base,
-        "power": study.power,
-        "norm": study.norm,
-        "keep": study.keep,
-        "reference": None,
-    }
-    attrs = Problem(study.grid, saved, study.power).attrs | {"study": study.to_toml()}
-    attrs |= {"initial": datum.text} if datum else {"initial": "rough", "norm": study.norm}
-    attrs |= {"title": study.title} if study.title else {}
-    schemes = dict(zip(names, study.scheme, strict=True))
-    if reference:
-        schemes[_REFERENCE], steps = reference.scheme, reference_steps(study, saved)
-        settings["reference"] = {"scheme": reference.scheme.name, "steps": steps, "points": list(reference.grid.points)}
-        attrs["reference_scheme"] = reference.scheme.name
-        attrs["reference_tau"] = float(saved.at([1], steps)[0])
-        attrs["reference_points"] = np.array(reference.grid.points)
-    definitions = {name: definition(scheme, study.tol, study.max_iter) for name, scheme in schemes.items()}
-    return Layout(
-        axes={dim: np.array(labels) for dim, labels in axes.items() if labels},
-        times=saved.times,
-        settings=settings,
-        definitions={name: entry for name, entry in definitions.items() if entry},
-        attrs=attrs,
-        datum=datum.values if datum else None,
-    )
-
-
-def reconcile(study: Study, path: Path) -> tuple[Contents, np.ndarray]:
-    """What `path` holds, in a layout with room for `study` too, and a mask of the members that the study asks for.
-
-    Raises an error that names each difference if running the study there would change or drop a stored result.
+    Attributes:
+        study: The study, with every label of the archive that bears on grids, data or the potential.
+        contents: What is there already, in a layout with room for the study.
+        wanted: A flat mask of the members that must be there in the end.
+        predecessor: The archive that this one replaces once it is complete, if stored results must change.
     """
+
+    study: Study
+    contents: Contents
+    wanted: np.ndarray
+    predecessor: Predecessor | None = None
+
+
+def reconcile(study: Study, path: Path) -> Target:
+    """Raises an error that names each difference, if running the study there would change or drop a stored result."""
     try:
         stored = stored_layout(path)
-        own = layout_of(study) if stored is None else _on_stored_terms(study, stored)
-        if stored and (problems := _differences(study, own, stored)):
-            raise LrixError(f"{path} holds another study:\n" + "\n".join(f"  - {line}" for line in problems))
-        contents = Contents(path, _union(own, stored) if stored else own)
-        if stored:
-            _require_same_schemes(own, stored, contents)
+        old = stored and Contents(path, stored)
     except UnreadableError:
         raise
     except LrixError as error:
         raise LrixError(f"{error}\n{_WAY_OUT}") from None
-    layout = contents.layout
+    if not old:
+        layout = replace(layout_of(study), definitions=definitions(study))
+        return Target(study, _contents(path, layout), np.ones(layout.count("member"), bool))
+    return _extended(study, old)
+
+
+def _contents(path: Path, layout: Layout) -> Contents:
+    try:
+        return Contents(path, layout)
+    except UnreadableError:
+        raise
+    except LrixError as error:
+        raise LrixError(f"{error}\n{_WAY_OUT}") from None
+
+
+def _refuse(path: Path, problems: list[str]) -> None:
+    if problems:
+        listed = "".join(f"  - {line}\n" for line in problems)
+        raise LrixError(f"{path} holds another study:\n{listed}{_WAY_OUT}")
+
+
+def _extended(study: Study, old: Contents) -> Target:
+    path, stored = old.path, old.layout
+    saved = _saved_times(study, stored)
+    asked = _in_stored_spelling(study, stored, saved)
+    axes = _union(asked, stored) if asked else None
+    if axes:
+        limits.require_members(math.prod(map(len, axes.values())))
+        study = _widened(study, axes, stored)
+    own = layout_of(study, saved)
+    own = replace(own, axes=axes or own.axes, definitions=definitions(study, stored.definitions))
+    _refuse(path, differences.of_settings(study, own, old))
+    _refuse(path, differences.of_definitions(own, old) or changed_schemes(study, old))
+    assert asked
+
+    relation = _relation(own, stored)
+    layout = _joined(study, own, stored, relation)
     wanted = np.zeros(layout.shape("member"), bool)
-    wanted[np.ix_(*(layout.positions(dim, labels) for dim, labels in own.axes.items()))] = True
-    return contents, wanted
+    wanted[np.ix_(*(layout.positions(dim, labels) for dim, labels in asked.items()))] = True
+    if relation is None:
+        return Target(study, _contents(path, layout), wanted.ravel())
+    successor = successor_path(path, layout)
+    if begun := stored_layout(successor):
+        _refuse(successor, differences.of_definitions(layout, Contents(successor, begun)))
+    predecessor = Predecessor(old, layout, relation)
+    return Target(study, _contents(successor, layout), wanted.ravel() | predecessor.done["member"], predecessor)
 
 
-def _on_stored_terms(study: Study, stored: Layout) -> Layout:
-    """The study's layout, with the archive's saved times and its spelling of each τ where they fit."""
-    saved, keys = saved_times(stored), tomllib.loads(stored.attrs["study"])
-    fits = study.t_end == saved.t_end and all(steps % saved.base == 0 for steps in study._steps)
-    own = layout_of(study, saved if fits and study.saves in (keys["saves"], len(saved.marks) - 1) else None)
-    spelling = {count_steps(saved.t_end, tau)[0]: tau for tau in stored.axes["tau"]}
-    taus = [spelling.get(steps, tau) for steps, tau in zip(study._steps, study.tau, strict=True)]
-    return replace(own, axes=own.axes | {"tau": np.array(taus)})
+def _saved_times(study: Study, stored: Layout) -> SavedTimes | None:
+    """The archive's saved times, going on in their pattern to a later end. None if the study does not fit them."""
+    saved = saved_times(stored)
+    t_end = saved.t_end if means_the_same(saved.t_end, study.t_end) else study.t_end
+    base = round(t_end / saved.t_end * saved.base)
+    if t_end < saved.t_end or not math.isclose(base * saved.t_end, saved.base * t_end, rel_tol=1e-12):
+        return None
+    if base % saved.base not in saved.marks or any(steps % base for steps in study._steps):
+        return None
+    intervals = base // saved.base * (len(saved.marks) - 1) + saved.marks.index(base % saved.base)
+    limits.require_intervals(intervals)
+    if study.saves not in (intervals, *_known_saves(stored)):
+        return None
+    marks = np.add.outer(np.arange(0, base + 1, saved.base), saved.marks[:-1]).ravel()
+    return SavedTimes(t_end, tuple(marks[: intervals + 1].tolist()), base)
 
 
-def _differences(study: Study, own: Layout, stored: Layout) -> list[str]:
-    def shown(layout: Layout) -> dict[str, Any]:
-        keys = {key: layout.settings[key] for key in ("t_end", "power", "keep")}
-        reference = layout.settings["reference"]
-        return keys | {"reference": reference and ", ".join(f"{key} {value}" for key, value in reference.items())}
-
-    new, old = shown(own), shown(stored)
-    found = [f"{key} is {new[key] or 'none'}, but was {old[key] or 'none'}" for key in new if new[key] != old[key]]
-    if own.grid != stored.grid:
-        found.append(f"the grid has {own.grid}, but had {stored.grid}")
-    if (own.datum is None) != (stored.datum is None):
-        found.append(f"the initial datum is {own.attrs['initial']}, but was {stored.attrs['initial']}")
-    elif own.settings["norm"] != stored.settings["norm"]:
-        found.append(f"the initial datum's norm is {own.settings['norm']}, but was {stored.settings['norm']}")
-    elif own.datum is not None and stored.datum is not None and own.grid == stored.grid:
-        gap = np.abs(own.datum - stored.datum).max()
-        if gap > _DATUM_ROUNDING * np.abs(stored.datum).max():
-            found.append(f"the initial datum differs from the stored one, by up to {gap:.3g}")
-    if new["t_end"] == old["t_end"] and not np.array_equal(own.times, stored.times):
-        base = stored.settings["base"]
-        if missing := [f"{tau:g}" for tau, steps in zip(study.tau, study._steps, strict=True) if steps % base]:
-            found.append(
-                f"tau = {', '.join(missing)} misses the saved times: a new tau must divide {study.t_end / base:.12g}"
-            )
-        else:
-            found.append(
-                f"saves = {study.saves} gives {len(own.times)} saved times, but there were {len(stored.times)}"
-            )
-    return found
+def _known_saves(stored: Layout) -> list[int]:
+    return sorted({tomllib.loads(stored.attrs["study"])["saves"], *stored.lineage.saves})
 
 
-def _require_same_schemes(own: Layout, stored: Layout, contents: Contents) -> None:
-    """A scheme may be redefined only while it has no result, as after it has failed for every member."""
-    for name in own.definitions.keys() & stored.definitions.keys():
-        if change := difference(stored.definitions[name], own.definitions[name]):
-            if name == _REFERENCE:
-                status = contents.status["reference"]
-            else:
-                status = contents.status["member"][contents.layout.positions("scheme", np.array([name]))]
-            if not np.isin(status, ["pending", "failed"]).all():
-                raise LrixError(f"{contents.path} holds results of the scheme {name}, and {change}.")
+def _in_stored_spelling(study: Study, stored: Layout, saved: SavedTimes | None) -> Axes | None:
+    """The study's labels along the axes of both, spelled as the archive does. None if the axes do not match."""
+    own: Axes = {axis.name: axis.values for axis in study._axes}
+    implied = implied_labels(study.grid.points, study.norm)
+    if own.keys() - {*stored.axes, *stored.terms["implied"]} or stored.axes.keys() - {*own, *implied}:
+        return None
+    asked = {}
+    for dim in ordered({*own, *stored.axes}):
+        labels, known = own[dim] if dim in own else np.array([implied[dim]]), _labels(stored, dim)
+        if (labels.dtype.kind == "U") != (known.dtype.kind == "U"):
+            return None
+        if dim == "tau":
+            t_end = saved.t_end if saved else study.t_end
+            spelling = {count_steps(t_end, tau)[0]: tau for tau in known.tolist()}
+            labels = np.array([spelling.get(steps, tau) for steps, tau in zip(study._steps, study.tau, strict=True)])
+        elif known.dtype.kind == "f":
+            spelling = dict(zip(typed(dim, known).tolist(), known.tolist(), strict=True)) | {x: x for x in known.tolist()}
+            single = {float(str(np.float32(x))): x for x in known.tolist() if abs(x) < 1e38 and float(np.float32(x)) == x}
+            spelling = (single if dim in _released_axes(stored) else {}) | spelling
+            labels = np.array([spelling.get(label, label) for label in labels.tolist()], float)
+        asked[dim] = labels
+    return asked
 
 
-def _union(own: Layout, stored: Layout) -> Layout:
+def _released_axes(stored: Layout) -> set[str]:
+    """The axes that may hold labels of the first release, which widened single precision as it came."""
+    return {*stored.axes, *stored.terms["implied"]} if stored.terms["format"] == 1 or stored.lineage.absorbed else set()
+
+
+def _labels(stored: Layout, dim: str) -> np.ndarray:
+    return stored.axes[dim] if dim in stored.axes else np.array([stored.terms["implied"][dim]])
+
+
+def _union(asked: Axes, stored: Layout) -> Axes:
+    """In the study's order where it has all the stored labels and more, and else with the new ones last."""
     axes = {}
-    for dim, labels in own.axes.items():
-        covered = (own.positions(dim, stored.axes[dim]) >= 0).all()
-        new = labels[stored.positions(dim, labels) < 0]
-        axes[dim] = labels if covered and len(new) else np.concatenate([stored.axes[dim], new])
-    definitions = stored.definitions | own.definitions
-    keys = tomllib.loads(own.attrs["study"])
-    keys |= {dim: seed_table(labels) if dim == "seed" else labels.tolist() for dim, labels in axes.items()}
-    for entry in definitions.values():
+    for dim, labels in asked.items():
+        known = _labels(stored, dim)
+        new = labels[~np.isin(labels, known)]
+        if not len(new):
+            axes[dim] = known
+        else:
+            axes[dim] = labels if np.isin(known, labels).all() else np.concatenate([known, new])
+    return axes
+
+
+def _widened(study: Study, axes: Axes, stored: Layout) -> Study:
+    """The study whose grids, data, potential and reference are those of the whole archive."""
+    own = {axis.name: axis for axis in study._axes}
+    wider = {
+        dim: labels
+        for dim, labels in axes.items()
+        if dim not in own or ((own[dim].potential or dim == "resolution") and labels.tolist() != list(own[dim].labels))
+    }
+    changes: dict[str, Any] = with_labels({"parameters": dict(study.parameters)}, wider) if wider else {}
+    reference, before = study.reference, stored.terms["reference"]
+    if reference and reference.auto and stored.is_auto and reference.scheme.name != before["scheme"]:
+        # A few of the archive's schemes may call for another reference than all of them did.
+        if "scheme" not in reference.given and len(study.scheme) < len(axes["scheme"]):
+            changes["reference"] = {"scheme": before["scheme"], "tau": "auto", "points": before["points"]}
+    study = study.replace(**changes) if changes else study
+    data = stored.grid_of(stored.terms["data_points"])
+    same_box = study.grid == stored.grid_of(stored.terms["base_points"])
+    return study._with_data_grid(data) if same_box and study._grids.data != data else study
+
+
+def _relation(own: Layout, stored: Layout) -> Relation | None:
+    """What becomes of the stored results. None if they stay as they are."""
+    same = {key: own.terms[key] == stored.terms[key] for key in ("t_end", "points", "observables", "errors")}
+    if differences.same_reference(own, stored) and same["observables"] and same["errors"]:
+        return "continued" if not same["t_end"] else "copied" if not same["points"] else None
+    return "measured" if stored.terms["keep"] == "all" and same["t_end"] and same["observables"] else "repeated"
+
+
+def _joined(study: Study, own: Layout, stored: Layout, relation: Relation | None) -> Layout:
+    settings = own.settings | {"potential": stored.terms["potential"]}
+    if "norm" not in own.axes:
+        settings |= {"norm": stored.terms["norm"], "implied": stored.terms["implied"]}
+    if relation not in ("measured", "repeated"):
+        settings["low_errors"] = stored.terms["low_errors"]
+    same_scheme = own.attrs.get("reference_scheme") == stored.attrs.get("reference_scheme")
+    entries = {key: entry for key, entry in stored.definitions.items() if key != REFERENCE or same_scheme}
+    entries |= own.definitions
+    saves = stored.lineage.saves if len(own.times) == len(stored.times) else sorted({study.saves, *_known_saves(stored)})
+    layout = replace(own, settings=settings, definitions=entries, datum=stored.datum)
+    layout = replace(layout, attrs=_attrs(layout, stored, saves))
+
+    absorbed, replaced = stored.lineage.absorbed, stored.lineage.replaced
+    if relation:
+        absorbed, replaced = {}, [*replaced, *absorbed, stored.fingerprint]
+    elif layout.fingerprint != stored.fingerprint:
+        gained = {dim: stored.terms["implied"][dim] for dim in own.axes if dim not in stored.axes}
+        absorbed = {key: labels | gained for key, labels in (absorbed | {stored.fingerprint: {}}).items()}
+    return replace(layout, lineage=Lineage(absorbed, replaced, saves))
+
+
+def _attrs(layout: Layout, stored: Layout, saves: list[int]) -> dict[str, Any]:
+    keys = with_labels(tomllib.loads(layout.attrs["study"]), layout.axes)
+    keys |= {"saves": len(layout.times) - 1} if saves else {}
+    for entry in layout.definitions.values():
         keys |= entry if "tol" in entry else {}
-    attrs = stored.attrs | own.attrs | {"study": tomli_w.dumps(keys)}
-    return Layout(axes, stored.times, stored.settings, definitions, attrs, stored.datum)
+    attrs = {key: value for key, value in stored.attrs.items() if key != "norm" and not key.startswith("reference_")}
+    attrs |= layout.attrs | {"study": tomli_w.dumps(keys)}
+    in_python = stored.attrs.get("python_schemes", "").split(",") + layout.attrs.get("python_schemes", "").split(",")
+    if stored.terms["format"] == 1:
+        in_python += [name for name, entry in stored.definitions.items() if "tol" not in entry]
+    names = [name for name in layout.axes["scheme"].tolist() if name in in_python]
+    return attrs | ({"python_schemes": ",".join(names)} if names else {})

@@ -2,13 +2,11 @@
 
 import os
 import shutil
-import sys
 import tempfile
-from collections import Counter
-from contextlib import nullcontext
+from contextlib import ExitStack
+from functools import cache
 from pathlib import Path
 
-import numpy as np
 import xarray as xr
 from dask.system import CPU_COUNT
 from distributed import Client
@@ -16,20 +14,20 @@ from distributed.system import MEMORY_LIMIT
 
 from lrix._archive import open_archive
 from lrix._archive.contents import Contents
-from lrix._archive.files import parts_folder
+from lrix._archive.files import parts_folder, successors_folder
 from lrix._archive.lock import locked
-from lrix._archive.opening import absolute
-from lrix._archive.store import Store, discard
+from lrix._archive.opening import absolute, require_layout
+from lrix._archive.store import discard
 from lrix._checks import whole
-from lrix._ensemble import limits
+from lrix._ensemble import dispatch, filling, limits
 from lrix._ensemble.cluster import local_client, pack, require_same_version
-from lrix._ensemble.compute import Setup
-from lrix._ensemble.dispatch import Dispatcher
-from lrix._ensemble.extension import layout_of, reconcile, saved_times
-from lrix._ensemble.plan import Piece, into_tasks, missing_work
-from lrix._ensemble.progress import progress_bar
+from lrix._ensemble.estimate import Estimate, estimate
+from lrix._ensemble.extension import Target, reconcile
+from lrix._ensemble.layouts import layout_of
+from lrix._ensemble.plan import Piece, into_tasks
+from lrix._ensemble.trouble import warn_of_trouble
+from lrix._ensemble.work import Work
 from lrix._errors import LrixError, warn
-from lrix._solver.problem import Problem
 from lrix._study.study import Study
 
 
@@ -42,7 +40,7 @@ def run(
     overwrite: bool = False,
     progress: bool = True,
 ) -> xr.Dataset:
-    """Compute a study's members, and return them over (scheme, alpha, mu, tau, seed, time).
+    """Compute a study's members, and return them over its axes and time.
 
     Args:
         study: A `Study`, a study file, or the name of a bundled study.
@@ -70,7 +68,7 @@ def run(
         _fill(study, client, path, workers, overwrite, progress, in_memory=True)
         ds = open_archive(path).load(scheduler="synchronous")
     except BaseException as error:
-        if path.exists() or any(parts_folder(path).glob("*.npz")):
+        if path.exists() or any(parts_folder(path).rglob("*.npz")):
             error.add_note(f"The finished members are kept. To go on, pass archive={str(path)!r}.")
         else:
             shutil.rmtree(path.parent)
@@ -79,11 +77,11 @@ def run(
     return ds
 
 
-def dry_run(study: Study, path: Path, *, local: bool, overwrite: bool) -> limits.Estimate:
+def dry_run(study: Study, path: Path, *, local: bool, overwrite: bool) -> Estimate:
     """Make every check that `run` makes, write nothing, and say what is left to do."""
     _require_room(study, path, local=local, in_memory=False, fresh=overwrite)
-    contents, pieces = _survey(study, path.with_name(os.urandom(8).hex()) if overwrite else path)
-    return limits.estimate(study, contents.layout, pieces)
+    target, pieces = _survey(study, path.with_name(os.urandom(8).hex()) if overwrite else path, local=local)
+    return estimate(study, Work(target.study, target.contents, predecessor=target.predecessor), pieces)
 
 
 def cores_for(study: Study, workers: int | None) -> int:
@@ -106,12 +104,14 @@ def _require_room(study: Study, path: Path, *, local: bool, in_memory: bool, fre
         limits.require_disk(path, 2 * layout.nbytes - freed)
 
 
-def _survey(study: Study, path: Path) -> tuple[Contents, list[Piece]]:
-    contents, wanted = reconcile(study, path)
-    layout, pieces = contents.layout, missing_work(study, contents, wanted)
-    if pieces or parts_folder(path).exists():
-        limits.require_disk(path, layout.nbytes + sum(len(p.data) * layout.bytes_each(p.kind) for p in pieces))
-    return contents, pieces
+def _survey(study: Study, path: Path, *, local: bool) -> tuple[Target, list[Piece]]:
+    target = reconcile(study, path)
+    layout, pieces = target.contents.layout, filling.planned(target)
+    if pieces or target.predecessor or parts_folder(path).exists():
+        limits.require_memory(target.study, layout, MEMORY_LIMIT, local=local, in_memory=False)
+        parts = layout.nbytes if target.predecessor else sum(len(p.data) * layout.bytes_each(p.kind) for p in pieces)
+        limits.require_disk(path, layout.nbytes + parts)
+    return target, pieces
 
 
 def _fill(
@@ -129,54 +129,43 @@ def _fill(
     _require_portable(study)
     if client is not None:
         require_same_version(client)
-    with locked(path):
+    with locked(path), ExitStack() as stack:
         if overwrite:
             discard(path)
-        contents, pieces = _survey(study, path)
-        stored = study.size - sum(len(piece.data) for piece in pieces if piece.kind == "member")
-        if progress and stored:
-            print(f"{stored:,} of {study.size:,} members are stored already.", file=sys.stderr)
-        if pieces or parts_folder(path).exists():
-            try:
-                store = Store(contents)
-                if pieces:
-                    with nullcontext(client) if client is not None else local_client(threads) as active:
-                        _compute(study, active, store, pieces, progress)
-                store.merge()
-            except OSError as error:
-                raise LrixError(
-                    f"Cannot write {path}: {error.strerror or error}. The finished members are safe in "
-                    f"{parts_folder(path)}, and running the study again goes on from there."
-                ) from error
-    _warn_of_trouble(contents)
+        target, pieces = _survey(study, path, local=client is None)
+        filling.announce(target, pieces, progress)
+
+        @cache
+        def active() -> Client:
+            return client if client is not None else stack.enter_context(local_client(threads))
+
+        def compute(work: Work, pieces: list[Piece], label: str) -> None:
+            if pieces:
+                tasks = into_tasks(pieces, sum(active().nthreads().values()) or 16)
+                dispatch.compute(active(), work, tasks, checkpoint=study.checkpoint, progress=progress, label=label)
+
+        try:
+            filling.fill(target, pieces, compute)
+        except OSError as error:
+            raise LrixError(
+                f"Cannot write {path}: {error.strerror or error}. The finished members are safe in "
+                f"{parts_folder(target.contents.path)}, and running the study again goes on from there."
+            ) from error
+        del target, pieces
+        warn_of_trouble(Contents(path, require_layout(path)))
+    for folder in successors_folder(path).glob("*.nc.parts"):
+        warn(
+            f"{folder} holds an unfinished extension of {path}. To finish it, run its study into {path.name} again: "
+            f"`lrix run {folder.with_suffix('')} --out {path}`. To give it up, delete that folder."
+        )
 
 
 def _require_portable(study: Study) -> None:
-    for scheme in [*study.scheme, *([study.reference.scheme] if study.reference else [])]:
+    schemes = [*study.scheme, *([study.reference.scheme] if study.reference else [])]
+    named = {f"The scheme {scheme.name}": scheme for scheme in schemes}
+    others = [(f"The function {getattr(function, '__name__', function)}", function) for function in study._functions]
+    for name, item in [*named.items(), *others]:
         try:
-            pack(scheme, [scheme])
+            pack(item, [item])
         except Exception as error:
-            raise LrixError(f"The scheme {scheme.name} cannot be sent to workers: {error}.") from error
-
-
-def _compute(study: Study, client: Client, store: Store, pieces: list[Piece], progress: bool) -> None:
-    layout = store.contents.layout
-    problem = Problem(study.grid, saved_times(layout), study.power, study.tol, study.max_iter)
-    setup = Setup(problem, study.keep, study.norm, layout.datum, study.reference.grid if study.reference else None)
-    tasks = into_tasks(pieces, layout, sum(client.nthreads().values()) or 16)
-    with progress_bar(pieces, progress) as report:
-        Dispatcher(client, store, setup, tasks, report).run()
-
-
-def _warn_of_trouble(contents: Contents) -> None:
-    for kind, status in contents.status.items():
-        counts = Counter(status[status != "ok"].tolist())
-        if kind == "reference":
-            counts.pop("pending", 0)
-        if counts:
-            text = f"Of {status.size:,} {kind}s, " + ", ".join(f"{n:,} {name}" for name, n in counts.items()) + "."
-            if "failed" in counts:
-                messages = contents.read("message" if kind == "member" else "reference_message")
-                text += f" The first failure: {messages.flat[np.argmax(status == 'failed')]}."
-            consequence = "Values after t_valid are NaN, which mean and max skip."
-            warn(f"{text} {consequence if kind == 'member' else 'No errors can be measured against those.'}")
+            raise LrixError(f"{name} cannot be sent to workers: {error}.") from error

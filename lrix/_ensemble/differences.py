@@ -1,0 +1,168 @@
+"""Why a study cannot be run into an archive: all that would change or drop a stored result, in words."""
+
+import itertools
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from lrix._archive.contents import Contents
+from lrix._archive.layout import Layout
+from lrix._errors import LrixError
+from lrix._schemes.registry import resolve
+from lrix._study.definitions import INITIAL, REFERENCE, difference
+from lrix._study.study import Study
+
+_ROUNDING = 1e-11  # another machine may round the same formula differently
+
+
+def means_the_same(stored: Any, typed: Any) -> bool:
+    """Whether the first release may have stored `typed` as `stored`, which it did with all its rounding noise."""
+    if stored is None or typed is None:
+        return stored is typed
+    return bool(abs(stored - typed) <= 1e-14 * abs(typed) or stored == float(np.float32(typed)))
+
+
+def same_reference(own: Layout, stored: Layout) -> bool:
+    new, old = own.terms["reference"], stored.terms["reference"]
+    if not (new and old):
+        return new == old
+    if (new["scheme"], new["points"], own.is_auto) != (old["scheme"], old["points"], stored.is_auto):
+        return False
+    return own.is_auto or new["steps"] * stored.terms["base"] == old["steps"] * own.terms["base"]
+
+
+def of_settings(study: Study, own: Layout, stored: Contents) -> list[str]:
+    new, old = own.terms, stored.layout.terms
+    found = [f"{key} is {new[key]}, but was {old[key]}" for key in ("power", "keep") if new[key] != old[key]]
+    grid, before = (layout.grid_of(layout.terms["base_points"]) for layout in (own, stored.layout))
+    if grid != before:
+        found.append(f"the grid has {grid}, but had {before}")
+    found += _of_datum(own, stored.layout, same_grid=grid == before) or _of_axes(own, stored.layout)
+    if not found:
+        found += _of_potential(study, own, stored.layout)
+    found += _of_times(study, own, stored.layout) + _of_reference(own, stored)
+    for key, argument in (("observables", "observe"), ("errors", "errors")):
+        if (lacking := [name for name in old[key] if name not in new[key]]) and (key != "errors" or new["reference"]):
+            found.append(f"{argument} lacks {', '.join(lacking)}, which the archive holds")
+    return found
+
+
+def _of_datum(own: Layout, stored: Layout, *, same_grid: bool) -> list[str]:
+    kinds = [(layout.datum is None, INITIAL in layout.definitions) for layout in (own, stored)]
+    if kinds[0] != kinds[1]:
+        return [f"the initial datum is {own.attrs['initial']}, but was {stored.attrs['initial']}"]
+    new, old = own.terms["norm"], stored.terms["norm"]
+    if "norm" not in {*own.axes, *stored.axes} and not means_the_same(old, new):
+        advice = f" (to hold both, give norm = [{old}, {new}])" if new and old else ""
+        return [f"the initial datum's norm is {new or 'its own'}, but was {old or 'its own'}{advice}"]
+    if own.datum is not None and stored.datum is not None and same_grid:
+        if own.datum.shape != stored.datum.shape:
+            return [f"the initial datum is made on {own.datum.shape} points, but was on {stored.datum.shape}"]
+        if gap := _gap(own.datum, stored.datum):
+            return [f"the initial datum differs from the stored one, by up to {gap:.3g}"]
+    return []
+
+
+def _gap(new: np.ndarray, old: np.ndarray) -> float:
+    gap = float(np.abs(new - old).max())
+    return gap if gap > _ROUNDING * np.abs(old).max() else 0.0
+
+
+def _of_axes(own: Layout, stored: Layout) -> list[str]:
+    found = [
+        f"it has the axis {dim}, which the archive lacks"
+        for dim in own.axes
+        if dim not in stored.axes and dim not in stored.terms["implied"]
+    ]
+    for dim, labels in stored.axes.items():
+        if dim not in own.axes:
+            found.append(f"it lacks the archive's axis {dim}")
+        elif (labels.dtype.kind == "U") != (own.axes[dim].dtype.kind == "U"):
+            found.append(f"{dim} has the label {own.axes[dim][0].item()!r}, but had {labels[0].item()!r}")
+    return found
+
+
+def _of_potential(study: Study, own: Layout, stored: Layout) -> list[str]:
+    new, old = (layout.attrs.get("potential", "none") for layout in (own, stored))
+    if not (study._potential and stored.potentials):
+        return [f"the potential is {new}, but was {old}"] if study._potential or stored.potentials else []
+    ndim = stored.grid.ndim
+    for values in stored.potentials.values():
+        names, grid = list(map(str, values.dims[:-ndim])), stored.grid_of(values.shape[-ndim:])
+        if set(names) != set(study._potential.names):
+            return [f"the potential is {new}, but was {old}"]
+        for index in itertools.product(*map(range, values.shape[:-ndim])):
+            labels = {name: stored.axes[name][i].item() for name, i in zip(names, index, strict=True)}
+            if gap := _gap(study._potential.values(grid, labels), values.values[index]):
+                return [f"the potential, {new}, differs from the stored one, {old}, by up to {gap:.3g}"]
+    return []
+
+
+def _of_times(study: Study, own: Layout, stored: Layout) -> list[str]:
+    new, old, count = own.terms["t_end"], stored.terms["t_end"], len(stored.times)
+    unit, changed = old / stored.terms["base"], f"t_end is {new}, but was {old}"
+    if new < old or (new > old and stored.terms["keep"] == "none"):
+        return [changed if new < old else f'{changed}, and with keep = "none" there is no field to go on from']
+    goes_on = len(own.times) >= count and np.allclose(own.times[:count], stored.times, rtol=1e-12, atol=0)
+    if goes_on and np.isclose(new / own.terms["base"], unit, rtol=1e-12, atol=0):
+        return []
+    if new > old and not _is_whole(new / unit):
+        return [f"{changed}, and is no multiple of {unit:.12g}, as the saved times need"]
+    if missing := [f"{tau:g}" for tau in study.tau if not _is_whole(unit / tau)]:
+        return [f"tau = {', '.join(missing)} misses the saved times: a new tau must divide {unit:.12g}"]
+    if new > old:
+        return [f"{changed}: with saves = {study.saves}, the saved times do not go on at their spacing"]
+    return [f"saves = {study.saves} gives {len(own.times)} saved times, but there were {count}"]
+
+
+def _is_whole(ratio: float) -> bool:
+    return abs(ratio - round(ratio)) <= 1e-11 * ratio
+
+
+def _of_reference(own: Layout, stored: Contents) -> list[str]:
+    """A reference may be added, or give way to a better one."""
+    new, old = own.terms["reference"], stored.layout.terms["reference"]
+    if not old or same_reference(own, stored.layout):
+        return []
+    shown = [
+        ", ".join(f"{key} {value or 'auto'}" for key, value in found.items()) if found else "none" for found in (new, old)
+    ]
+    if not new:
+        return [f"reference is none, but was {shown[1]}"]
+    if new["scheme"] == "exact" or old["scheme"] == "exact" or own.is_auto:
+        better = new["scheme"] == "exact" or old["scheme"] != "exact"
+    else:
+        steps = old["steps"] or np.fmax.reduce(stored.read("reference_steps").ravel(), initial=0)
+        better = new["steps"] / own.terms["t_end"] >= steps / stored.layout.terms["t_end"] * (1 - 1e-12)
+        with suppress(LrixError):  # a user's scheme need not be registered
+            better &= (resolve(new["scheme"]).order or np.inf) >= (resolve(old["scheme"]).order or 0)
+    if better and np.greater_equal(new["points"], old["points"]).all():
+        return []
+    return [f"reference is {shown[0]}, but was {shown[1]}: a new one needs at least the old one's order, steps and points"]
+
+
+def of_definitions(own: Layout, stored: Contents) -> list[str]:
+    """Code may change only while it has no result, as after it has failed for every member."""
+    layout, found = stored.layout, []
+    for key in sorted(own.definitions.keys() & layout.definitions.keys()):
+        if key == REFERENCE and own.attrs["reference_scheme"] != layout.attrs["reference_scheme"]:
+            continue
+        if change := difference(layout.definitions[key], own.definitions[key]):
+            done = stored.done("reference" if key == REFERENCE else "member")
+            if key in layout.axes["scheme"]:
+                done = done.reshape(len(layout.axes["scheme"]), -1)[layout.axes["scheme"] == key]
+            elif key == INITIAL and "reference" in layout.kinds:
+                done = np.append(done, stored.done("reference"))
+            if done.any():
+                found.append(f"it holds results of {named(key, layout)}, and {change}")
+    return found
+
+
+def named(key: str, layout: Layout) -> str:
+    """What a key among the definitions stands for."""
+    if key == REFERENCE:
+        return f"the reference's scheme {layout.attrs['reference_scheme']}"
+    if key == INITIAL:
+        return f"the initial data {layout.attrs['initial']}"
+    return f"the {key[1:-1]}" if key.startswith("(") else f"the scheme {key}"
