@@ -16,7 +16,7 @@ from lrix._archive.files import UnreadableError, decoded, encoded
 from lrix._archive.hdf5 import open_dataset, unreadable
 from lrix._archive.layout import FORMAT, FORMAT_1_AXES, Layout, Lineage, fitting
 from lrix._errors import LrixError
-from lrix._variables import described
+from lrix._variables import long_name as _long_name
 
 _GROUP = "restart"
 _PAIR = "pair"  # stands for `complex` in the group, whose variables are chunked: see _write_variable
@@ -24,7 +24,6 @@ _OWN_ATTRS = ("lrix_settings", "lrix_definitions")
 _LINEAGE = "lrix_lineage"
 _LONG_NAMES = {
     "previous": "Fourier coefficients one step before the end, for a two-step scheme",
-    "reference_levels": "last two levels of the reference, and of the run that estimates its error",
     "reference_steps": "number of steps of the reference",
 }
 Reader = Callable[[str, tuple[slice, ...]], np.ndarray]
@@ -89,7 +88,7 @@ def _write_layout(file: Any, layout: Layout) -> None:
 
 
 def long_name(name: str) -> str:
-    return _LONG_NAMES.get(name) or described(name, (), 0).attrs["long_name"]
+    return _LONG_NAMES.get(name) or _long_name(name)
 
 
 def _to_disk(values: np.ndarray) -> np.ndarray:

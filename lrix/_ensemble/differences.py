@@ -2,12 +2,12 @@
 
 import itertools
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
 from lrix._archive.contents import Contents
 from lrix._archive.layout import Layout
+from lrix._checks import label
 from lrix._errors import LrixError
 from lrix._schemes.registry import resolve
 from lrix._study.definitions import INITIAL, REFERENCE, difference
@@ -16,11 +16,9 @@ from lrix._study.study import Study
 _ROUNDING = 1e-11  # another machine may round the same formula differently
 
 
-def means_the_same(stored: Any, typed: Any) -> bool:
-    """Whether the first release may have stored `typed` as `stored`, which it did with all its rounding noise."""
-    if stored is None or typed is None:
-        return stored is typed
-    return bool(abs(stored - typed) <= 1e-14 * abs(typed) or stored == float(np.float32(typed)))
+def means_the_same(stored: float | None, typed: float | None) -> bool:
+    """The first release stored numbers with all their rounding noise."""
+    return stored == typed or bool(stored and typed and label(stored) == label(typed) != 0)
 
 
 def same_reference(own: Layout, stored: Layout) -> bool:

@@ -2,6 +2,8 @@
 
 import math
 import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -46,22 +48,23 @@ class Target:
 
 def reconcile(study: Study, path: Path) -> Target:
     """Raises an error that names each difference, if running the study there would change or drop a stored result."""
-    try:
+    with _with_way_out():
         stored = stored_layout(path)
-        old = stored and Contents(path, stored)
-    except UnreadableError:
-        raise
-    except LrixError as error:
-        raise LrixError(f"{error}\n{_WAY_OUT}") from None
-    if not old:
+    if not stored:
         layout = replace(layout_of(study), definitions=definitions(study))
         return Target(study, _contents(path, layout), np.ones(layout.count("member"), bool))
-    return _extended(study, old)
+    return _extended(study, _contents(path, stored))
 
 
 def _contents(path: Path, layout: Layout) -> Contents:
-    try:
+    with _with_way_out():
         return Contents(path, layout)
+
+
+@contextmanager
+def _with_way_out() -> Iterator[None]:
+    try:
+        yield
     except UnreadableError:
         raise
     except LrixError as error:
@@ -138,17 +141,11 @@ def _in_stored_spelling(study: Study, stored: Layout, saved: SavedTimes | None) 
             spelling = {count_steps(t_end, tau)[0]: tau for tau in known.tolist()}
             labels = np.array([spelling.get(steps, tau) for steps, tau in zip(study._steps, study.tau, strict=True)])
         elif known.dtype.kind == "f":
-            spelling = dict(zip(typed(dim, known).tolist(), known.tolist(), strict=True)) | {x: x for x in known.tolist()}
-            single = {float(str(np.float32(x))): x for x in known.tolist() if abs(x) < 1e38 and float(np.float32(x)) == x}
-            spelling = (single if dim in _released_axes(stored) else {}) | spelling
+            spelling = dict(zip(typed(dim, known).tolist(), known.tolist(), strict=True))
+            spelling |= {label: label for label in known.tolist()}
             labels = np.array([spelling.get(label, label) for label in labels.tolist()], float)
         asked[dim] = labels
     return asked
-
-
-def _released_axes(stored: Layout) -> set[str]:
-    """The axes that may hold labels of the first release, which widened single precision as it came."""
-    return {*stored.axes, *stored.terms["implied"]} if stored.terms["format"] == 1 or stored.lineage.absorbed else set()
 
 
 def _labels(stored: Layout, dim: str) -> np.ndarray:
@@ -176,7 +173,9 @@ def _widened(study: Study, axes: Axes, stored: Layout) -> Study:
         for dim, labels in axes.items()
         if dim not in own or ((own[dim].potential or dim == "resolution") and labels.tolist() != list(own[dim].labels))
     }
-    changes: dict[str, Any] = with_labels({"parameters": dict(study.parameters)}, wider) if wider else {}
+    changes: dict[str, Any] = with_labels({}, wider)
+    if "parameters" in changes:
+        changes["parameters"] = study.parameters | changes["parameters"]
     reference, before = study.reference, stored.terms["reference"]
     if reference and reference.auto and stored.is_auto and reference.scheme.name != before["scheme"]:
         # A few of the archive's schemes may call for another reference than all of them did.

@@ -33,7 +33,7 @@ def planned(target: Target) -> list[Piece]:
 
 
 def announce(target: Target, pieces: list[Piece], progress: bool) -> None:
-    layout, predecessor, terms = target.contents.layout, target.predecessor, target.contents.layout.terms
+    predecessor = target.predecessor
     if progress and predecessor:
         path = predecessor.contents.path
         print(f"{path} stays as it is until this run is complete. {_PLANS[predecessor.relation]}.", file=sys.stderr)
@@ -46,11 +46,6 @@ def announce(target: Target, pieces: list[Piece], progress: bool) -> None:
                 f"{predecessor.contents.path} is of format 1, which lacks the second level of two-step schemes and of "
                 f"references. These start again from t = 0: {', '.join(names)}."
             )
-    if predecessor and layout.attrs["initial"] != "rough" and np.greater(terms["points"], terms["data_points"]).any():
-        warn(
-            f"The archive's data were made on {layout.grid_of(terms['data_points'])}, and have no higher modes on the "
-            "finer grids. If that matters, start a new archive."
-        )
 
 
 def fill(target: Target, pieces: list[Piece], compute: refinement.Compute) -> None:

@@ -18,7 +18,7 @@ from lrix._archive.files import draft_path, parts_folder
 from lrix._archive.layout import Columns, Layout, Lineage
 from lrix._archive.store import Store
 from lrix._ensemble import accuracy, differences, limits, plan
-from lrix._ensemble.compute import Rows, scored
+from lrix._ensemble.compute import Rows
 from lrix._ensemble.extension import Target
 from lrix._ensemble.plan import Piece
 from lrix._ensemble.predecessor import Predecessor
@@ -143,8 +143,7 @@ class _Wave:
         flat, owners, scores = members[waiting], np.nonzero(waiting)[0], []
         for run in layout.runs("member", np.argsort(flat), sum(map(draft.layout.bytes_each, layout.kinds))):
             rows = {name: draft.read_flat(name, flat[run]) for name in ("modes", "mass")}
-            labels = self._work.labels("member", flat[run])
-            scores.append((run, scored(self._work.setup, labels, rows, reference["reference_modes"][owners[run]])))
+            scores.append((run, self._work.scored(flat[run], rows, reference["reference_modes"][owners[run]])))
             errors.include(owners[run], scores[-1][1])
 
         steps = np.where(stuck, 0, self._next_steps(reference, errors)) if layout.is_auto else np.zeros(len(data), int)

@@ -85,8 +85,14 @@ class Work:
             rows = rows | {"steps": np.full(len(piece.data), float(piece.steps))}
             return {f"reference_{name}": values for name, values in rows.items()}
         if "modes" in rows and len(self.references(piece)):
-            rows = scored(self.setup, self.labels("member", piece.data), rows, self._reference_modes(piece))
+            rows = self.scored(piece.data, rows, self._reference_modes(piece))
         return rows | ({"previous": rows["levels"][:, 1]} if "levels" in rows else {})
+
+    def scored(self, members: np.ndarray, rows: Rows, references: np.ndarray) -> Rows:
+        """Members' rows, with errors in place of their `modes`."""
+        names = [f"{part}{name}" for part in ("", "low_") for name in self.layout.errors]
+        blank = {name: self.layout.blank("mass", members.shape) for name in names}
+        return scored(self.setup, self.labels("member", members), blank | rows, references)
 
     def add(self, kind: Kind, flat: np.ndarray, rows: Columns) -> None:
         """Store whole rows for good. A variable that `rows` lacks stays blank."""
