@@ -1,15 +1,20 @@
 """What several test files use."""
 
+import errno
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+import pytest
 import xarray as xr
 
 import lrix
+from lrix._archive import store
 from lrix._archive.files import parts_folder
+from lrix._ensemble import dispatch, plan
 
 ROOT = Path(__file__).parent.parent
 BUILT_IN = {name: scheme for name, scheme in lrix.schemes().items() if scheme.source != "user"}
@@ -38,6 +43,41 @@ def small_study(**changes):
 
 def run(study, archive=None, client=None, **options):
     return lrix.run(study, client, archive, progress=False, **options)
+
+
+def interrupt(study, archive, after, task_bytes=15_000):
+    """Run in many small tasks until the disk fills up, after so many parts."""
+    write_part, budget = store.write_part, iter(range(after))
+
+    def write_until_full(*arguments):
+        if next(budget, None) is None:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return write_part(*arguments)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(plan, "_TASK_BYTES", task_bytes)
+        patch.setattr(store, "write_part", write_until_full)
+        with pytest.raises(lrix.LrixError, match=r"No space left.*safe"):
+            run(study, archive, workers=1)
+    return lrix.open_archive(archive)
+
+
+@contextmanager
+def computed():
+    """Yields a list that gains the pieces of work which go to the cluster."""
+    pieces, compute = [], dispatch.compute
+
+    def spy(client, work, tasks, **options):
+        pieces.extend(piece for task in tasks for piece in task)
+        compute(client, work, tasks, **options)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(dispatch, "compute", spy)
+        yield pieces
+
+
+def count(pieces, kind):
+    return sum(len(piece.data) for piece in pieces if piece.kind == kind)
 
 
 def assert_same_results(first, second):

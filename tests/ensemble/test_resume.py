@@ -1,6 +1,5 @@
 """Finished work survives interruptions, damage and extension."""
 
-import errno
 import shutil
 import signal
 import subprocess
@@ -9,12 +8,11 @@ import sys
 import numpy as np
 import pytest
 import xarray as xr
-from support import assert_not_computed_again, assert_same_results, parts, python, run, small_study, wait_until
+from support import assert_not_computed_again, assert_same_results, interrupt, parts, python, run, small_study, wait_until
 
 import lrix
 from lrix._archive import netcdf, store
 from lrix._archive.files import parts_folder
-from lrix._ensemble import plan
 
 
 @pytest.fixture(scope="module")
@@ -25,23 +23,6 @@ def undisturbed():
 @pytest.fixture
 def archive(tmp_path):
     return tmp_path / "study.nc"
-
-
-def interrupt(study, archive, after):
-    """Run in many small tasks until the disk fills up, after so many parts."""
-    write_part, budget = store.write_part, iter(range(after))
-
-    def write_until_full(*arguments):
-        if next(budget, None) is None:
-            raise OSError(errno.ENOSPC, "No space left on device")
-        return write_part(*arguments)
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(plan, "_TASK_BYTES", 15_000)
-        patch.setattr(store, "write_part", write_until_full)
-        with pytest.raises(lrix.LrixError, match=r"No space left.*safe"):
-            run(study, archive, workers=1)
-    return lrix.open_archive(archive)
 
 
 def test_an_unfinished_run_opens_and_resumes(archive, undisturbed):
@@ -132,14 +113,18 @@ def test_what_would_change_stored_results_is_refused(archive, finished):
     for changes, message in [
         ({"grid": 64}, "the grid has 64 points .* but had 32 points"),
         ({"grid": lrix.Grid(32, (0, 1))}, r"on \(0, 1\)"),
-        ({"t_end": 0.4}, "t_end is 0.4, but was 0.2"),
+        ({"t_end": 0.1}, "t_end is 0.1, but was 0.2"),
+        ({"t_end": 0.26}, "no multiple of 0.1"),
         ({"norm": 2}, "norm is 2.0, but was 1.0"),
         ({"initial": "plane_wave", "alpha": None, "seed": None, "norm": None}, "datum is plane_wave, but was rough"),
         ({"tau": [0.02, 0.04]}, "tau = 0.04 misses the saved times"),
         ({"saves": 5}, "saves = 5"),
         ({"keep": "none"}, "keep is none, but was all"),
         ({"reference": None}, "reference is none"),
-        ({"reference": {"scheme": "slri2", "tau": 5e-4}}, "steps 400"),
+        ({"reference": {"scheme": "slri2", "tau": 2e-3}}, "steps 100"),
+        ({"reference": {"scheme": "lie", "tau": 5e-4}}, "the old one's order"),
+        ({"errors": ["linf"]}, "errors lacks h1"),
+        ({"potential": "well", "scheme": "lri1"}, "the potential is well.*but was none"),
         ({"tol": 1e-12}, "tol is 1e-12, but was 1e-09"),
     ]:
         with pytest.raises(lrix.LrixError, match=message):

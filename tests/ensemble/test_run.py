@@ -5,7 +5,7 @@ import pytest
 from support import assert_same_results, final, python, run, small_study
 
 import lrix
-from lrix._ensemble import dispatch
+from lrix._ensemble import work
 
 
 @pytest.mark.parametrize(("workers", "seeds", "points"), [(1, 1, 32), (3, 5, 33), (2, 2, (6, 5))])
@@ -58,8 +58,8 @@ def test_a_finer_reference_counts_the_modes_that_the_run_lacks():
 
 def test_members_that_run_ahead_of_their_reference_get_the_same_errors(monkeypatch):
     study, scored = small_study(reference={"scheme": "slri2", "tau": 2e-5}), []
-    errors = dispatch.errors
-    monkeypatch.setattr(dispatch, "errors", lambda *arguments: scored.append(1) or errors(*arguments))
+    errors = work.scored
+    monkeypatch.setattr(work, "scored", lambda *arguments: scored.append(1) or errors(*arguments))
     in_turn = run(study, workers=1)
     assert not scored
     assert_same_results(run(study, workers=8), in_turn)
