@@ -25,13 +25,17 @@ def atomically(path: Path, folder: Path | None = None) -> Iterator[Path]:
         yield temporary
         with temporary.open("rb+") as file:
             os.fsync(file.fileno())
-        if path.is_file():
-            _copy_access(path, temporary, stat.S_IMODE(path.stat().st_mode))
+        copy_access(path, temporary)
         temporary.replace(path)
     finally:
         temporary.unlink(missing_ok=True)
+    sync_folder(path.parent)
+
+
+def sync_folder(folder: Path) -> None:
+    """Make a rename in this folder last."""
     with suppress(OSError):  # Windows and some network file systems cannot sync a folder
-        descriptor = os.open(path.parent, os.O_RDONLY)
+        descriptor = os.open(folder, os.O_RDONLY)
         try:
             os.fsync(descriptor)
         finally:
@@ -42,13 +46,16 @@ def make_folder(folder: Path, like: Path) -> None:
     """Make a folder that is open to those who may use the file `like`, if there is one."""
     if not folder.is_dir():
         folder.mkdir()
-        if like.is_file():
-            mode = like.stat().st_mode & 0o077
-            _copy_access(like, folder, folder.stat().st_mode & stat.S_ISGID | 0o700 | mode | (mode & 0o044) >> 2)
+        copy_access(like, folder)
 
 
-def _copy_access(source: Path, target: Path, mode: int) -> None:
-    """Give `target` this mode, and the group and access list of `source`, as far as the file system allows."""
+def copy_access(source: Path, target: Path) -> None:
+    """Give `target` the mode, group and access list of the file `source`, as far as the file system allows."""
+    if not source.is_file():
+        return
+    mode = stat.S_IMODE(source.stat().st_mode)
+    if target.is_dir():  # whoever may read it may enter it
+        mode = target.stat().st_mode & stat.S_ISGID | 0o700 | mode & 0o077 | (mode & 0o044) >> 2
     with suppress(OSError, AttributeError):
         os.chown(target, -1, source.stat().st_gid)
     with suppress(OSError, AttributeError):

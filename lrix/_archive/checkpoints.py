@@ -22,7 +22,6 @@ class Checkpoint:
     Attributes:
         identity: All but their labels that decides their numbers.
         members: Each member's labels, as text.
-        scored: Whether the errors are measured on the way, or left until the reference is ready.
         done: The fraction of the work.
         finished: Whether the arrays are results that wait for their reference, rather than a state to go on from.
     """
@@ -30,7 +29,6 @@ class Checkpoint:
     folder: Path
     identity: str
     members: list[str]
-    scored: bool
     done: float
     finished: bool
 

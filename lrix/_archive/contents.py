@@ -163,7 +163,9 @@ class Contents:
         for number, where in grouped(self._part[kind][flat]):
             if number < 0:
                 if self._merged and name in self._merged.variables:
-                    self._fill(values, where, self._merged, name, translate(self.layout, kind, flat[where], self._merged))
+                    self._fill(
+                        values, where, self._merged, name, translate(self.layout, kind, flat[where], self._merged)
+                    )
             elif (stored := self._stored_rows(self.parts[number], name)) is not None:
                 values[where] = stored[self._row[kind][flat[where]]]
         return values

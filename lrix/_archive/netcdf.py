@@ -132,7 +132,9 @@ def _write_text(file: Any, name: str, dims: tuple[str, ...], text: np.ndarray) -
     raw, code = encoded(np.array(distinct, object)), {item: i for i, item in enumerate(distinct)}
     dims += (file.createDimension(f"{name}_length", raw.itemsize).name,)
     storage = {"zlib": True, "complevel": 1, "fletcher32": True, "fill_value": False}
-    variable = file.createVariable(name, "S1", dims, chunksizes=(*fitting(text.shape, raw.itemsize), raw.itemsize), **storage)
+    variable = file.createVariable(
+        name, "S1", dims, chunksizes=(*fitting(text.shape, raw.itemsize), raw.itemsize), **storage
+    )
     for cut in _cuts(text.shape, raw.itemsize):
         codes = np.fromiter(map(code.__getitem__, text[cut].flat), np.intp).reshape(text[cut].shape)
         variable[cut] = raw[codes][..., None].view("S1")

@@ -39,7 +39,9 @@ def write_part(
 ) -> Part:
     arrays = {_key(name): encoded(held) if held.dtype == object else held for name, held in (labels | rows).items()}
     with atomically(path) as temporary, temporary.open("wb") as file:
-        np.savez(file, allow_pickle=False, kind=kind, fingerprint=fingerprint, names=[*arrays], axes=[*labels], **arrays)
+        np.savez(
+            file, allow_pickle=False, kind=kind, fingerprint=fingerprint, names=[*arrays], axes=[*labels], **arrays
+        )
     return Part(path, kind, fingerprint, labels, rows[STATUS_OF[kind]])
 
 

@@ -3,11 +3,18 @@
 import os
 from typing import Any
 
+import xarray as xr
+
 from lrix._archive.opening import absolute, require_layout
 from lrix._study.study import Study
 
 
 def study_of(path: str | os.PathLike[str], **changes: Any) -> Study:
     layout = require_layout(absolute(path))
-    datum = None if layout.datum is None else (layout.datum, layout.grid, layout.attrs["initial"])
-    return Study._from_stored(layout.attrs["study"], datum, **changes)
+    grid = layout.grid_of(layout.terms["data_points"])
+    datum = None if layout.datum is None else (layout.datum, grid, layout.attrs["initial"])
+    potentials = {
+        name: xr.DataArray(values, {dim: labels for dim, labels in layout.axes.items() if dim in values.dims})
+        for name, values in layout.potentials.items()
+    }
+    return Study._from_stored(layout.attrs["study"], datum, potentials, layout.attrs.get("potential", ""), **changes)

@@ -79,7 +79,9 @@ def judge(layout: Layout, reference: Columns, errors: Errors) -> Verdict:
 def next_steps(layout: Layout, steps: np.ndarray, excess: np.ndarray, order: np.ndarray) -> np.ndarray:
     """As many doublings as should meet the aim, at the `order` with which each error falls."""
     doublings = np.nan_to_num(np.ceil(np.log2(_SAFETY * np.maximum(excess, 1)) / order), nan=2)
-    return np.minimum(steps * np.minimum(2 ** np.minimum(doublings, 60), _GREATEST_JUMP), most_steps(layout)).astype(np.int64)
+    return np.minimum(steps * np.minimum(2 ** np.minimum(doublings, 60), _GREATEST_JUMP), most_steps(layout)).astype(
+        np.int64
+    )
 
 
 def judge_stored(contents: Contents) -> tuple[np.ndarray, Verdict]:

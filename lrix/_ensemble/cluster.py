@@ -1,21 +1,20 @@
-"""Starting a cluster, checking one, and the worker's side of a task."""
+"""lrix's own cluster, and what any cluster must have before it gets work."""
 
 import asyncio
 import logging
-import pickle
 import sys
 import sysconfig
-from collections.abc import Iterable, Iterator
+import threading
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
 import cloudpickle
 import dask.config
-from distributed import Client, Scheduler, SpecCluster, Worker, get_worker
-from distributed.core import Status
+from distributed import Client, Scheduler, SpecCluster, Worker
+from distributed.comm.inproc import global_manager
 
-from lrix._ensemble.compute import Rows, run_members, run_references
 from lrix._errors import LrixError
 from lrix._schemes.registry import Scheme, user_function
 from lrix._version import __version__
@@ -29,11 +28,16 @@ _QUIET = {
     "distributed.admin.system-monitor.interval": "10s",
     "distributed.scheduler.work-stealing": False,
     "distributed.scheduler.active-memory-manager.start": False,
+    "distributed.admin.low-level-log-length": 0,  # in one process, logged messages keep their arrays alive
 }
+_GLOBAL_STATE = threading.RLock()
 
 
-class Abandoned(BaseException):
-    """Nobody waits for this task any more."""
+@contextmanager
+def configured(settings: dict[str, Any]) -> Iterator[None]:
+    """Change dask's settings for a moment. They are global, so threads take turns: each puts back what it found."""
+    with _GLOBAL_STATE, dask.config.set(settings):
+        yield
 
 
 @contextmanager
@@ -44,13 +48,30 @@ def local_client(threads: int) -> Iterator[Client]:
     """
     private = {"protocol": "inproc://", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
     worker = {"cls": Worker, "options": {**private, "nthreads": threads, "memory_limit": 0}}
-    with (
-        dask.config.set(_QUIET),
-        SpecCluster({"0": worker}, {"cls": Scheduler, "options": private}, silence_logs=logging.CRITICAL) as cluster,
-        Client(cluster, set_as_default=False) as client,
-    ):
+    # Only to name its parts, dask would look up the route to a public address, and warn on a node that has none.
+    global_manager._ip = getattr(global_manager, "_ip", None) or "127.0.0.1"
+    with _silence(), ExitStack() as stack:
+        with configured(_QUIET):  # each part reads its settings as it starts
+            cluster = stack.enter_context(SpecCluster({"0": worker}, {"cls": Scheduler, "options": private}))
+            client = stack.enter_context(Client(cluster, set_as_default=False))
         cluster.loop.asyncio_loop.set_exception_handler(_ignore_timers)
         yield client
+
+
+@contextmanager
+def _silence() -> Iterator[None]:
+    """Keep dask's log quiet. Filters, unlike the levels that dask itself would set, can come and go in any order."""
+
+    def matters(record: logging.LogRecord) -> bool:
+        return record.levelno >= logging.CRITICAL or record.name.partition(".")[0] not in ("distributed", "bokeh")
+
+    with ExitStack() as stack:
+        for handler in {
+            handler for name in ("distributed", "bokeh", "") for handler in logging.getLogger(name).handlers
+        }:
+            handler.addFilter(matters)
+            stack.callback(handler.removeFilter, matters)
+        yield
 
 
 def _ignore_timers(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
@@ -69,18 +90,18 @@ def require_same_version(client: Client) -> None:
 
     for address, found in client.run(installed, on_error="ignore").items():
         if found != f"lrix {__version__}":
-            raise LrixError(_mismatch(address, found, __version__))
+            raise LrixError(mismatch(address, found, __version__))
 
 
-def _mismatch(address: str, found: str, wanted: str) -> str:
+def mismatch(address: str, found: str, wanted: str) -> str:
     return f"The worker {address} has {found}, and the client lrix {wanted}. Install the same version on every worker."
 
 
-def pack(payload: Any, schemes: Iterable[Scheme]) -> bytes:
-    """Pickle a task. A user's scheme from a module that is not installed travels by value: workers lack its file."""
+def pack(payload: Any, functions: Iterable[Scheme | Callable[..., Any]]) -> bytes:
+    """Pickle a task. A user's function from a module that is not installed travels by value: workers lack its file."""
     installed = [Path(sysconfig.get_path(key)) for key in ("stdlib", "purelib", "platlib")]
-    with ExitStack() as stack:
-        for function in filter(None, map(user_function, schemes)):
+    with _GLOBAL_STATE, ExitStack() as stack:
+        for function in filter(None, (user_function(f) if isinstance(f, Scheme) else f for f in functions)):
             module = sys.modules.get(getattr(function, "func", function).__module__ or "")
             file = getattr(module, "__file__", None)
             if not module or not file or any(map(Path(file).is_relative_to, installed)):
@@ -89,22 +110,3 @@ def pack(payload: Any, schemes: Iterable[Scheme]) -> bytes:
                 cloudpickle.register_pickle_by_value(module)
                 stack.callback(cloudpickle.unregister_pickle_by_value, module)
         return cloudpickle.dumps(payload)
-
-
-def execute(version: str, payload: bytes) -> list[Rows] | None:
-    """Run a task on a worker. The version is checked again, for the sake of workers that joined late."""
-    worker = get_worker()
-    if version != __version__:
-        raise LrixError(_mismatch(worker.address, f"lrix {__version__}", version))
-    key = worker.get_current_task()
-
-    def pulse() -> None:
-        task = worker.state.tasks.get(key)
-        if task is None or task.state == "cancelled" or worker.status in (Status.closing, Status.closed):
-            raise Abandoned
-
-    kind, setup, jobs = pickle.loads(payload)
-    try:
-        return [(run_members if kind == "member" else run_references)(setup, job, pulse) for job in jobs]
-    except Abandoned:
-        return None

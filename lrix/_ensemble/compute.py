@@ -125,6 +125,3 @@ def first_member(kind: Kind, setup: Setup, job: Job) -> tuple[Problem, np.ndarra
 def user_functions(setup: Setup, job: Job) -> list[Callable[..., Any]]:
     """The user's functions that a job needs."""
     return list(filter(None, [*setup.functions, user_function(job.scheme)]))
-
-
-from lrix._ensemble.legacy import Setup, errors, run_members, run_references  # noqa  TEMPORARY

@@ -124,7 +124,8 @@ def _of_reference(own: Layout, stored: Contents) -> list[str]:
     if not old or same_reference(own, stored.layout):
         return []
     shown = [
-        ", ".join(f"{key} {value or 'auto'}" for key, value in found.items()) if found else "none" for found in (new, old)
+        ", ".join(f"{key} {value or 'auto'}" for key, value in found.items()) if found else "none"
+        for found in (new, old)
     ]
     if not new:
         return [f"reference is none, but was {shown[1]}"]
@@ -137,7 +138,9 @@ def _of_reference(own: Layout, stored: Contents) -> list[str]:
             better &= (resolve(new["scheme"]).order or np.inf) >= (resolve(old["scheme"]).order or 0)
     if better and np.greater_equal(new["points"], old["points"]).all():
         return []
-    return [f"reference is {shown[0]}, but was {shown[1]}: a new one needs at least the old one's order, steps and points"]
+    return [
+        f"reference is {shown[0]}, but was {shown[1]}: a new one needs at least the old one's order, steps and points"
+    ]
 
 
 def of_definitions(own: Layout, stored: Contents) -> list[str]:

@@ -177,10 +177,10 @@ def _widened(study: Study, axes: Axes, stored: Layout) -> Study:
     if "parameters" in changes:
         changes["parameters"] = study.parameters | changes["parameters"]
     reference, before = study.reference, stored.terms["reference"]
-    if reference and reference.auto and stored.is_auto and reference.scheme.name != before["scheme"]:
-        # A few of the archive's schemes may call for another reference than all of them did.
-        if "scheme" not in reference.given and len(study.scheme) < len(axes["scheme"]):
-            changes["reference"] = {"scheme": before["scheme"], "tau": "auto", "points": before["points"]}
+    # A few of the archive's schemes may call for another reference than all of them did.
+    chosen = reference and reference.auto and stored.is_auto and "scheme" not in reference.given
+    if reference and chosen and reference.scheme.name != before["scheme"] and len(study.scheme) < len(axes["scheme"]):
+        changes["reference"] = {"scheme": before["scheme"], "tau": "auto", "points": before["points"]}
     study = study.replace(**changes) if changes else study
     data = stored.grid_of(stored.terms["data_points"])
     same_box = study.grid == stored.grid_of(stored.terms["base_points"])
@@ -204,7 +204,9 @@ def _joined(study: Study, own: Layout, stored: Layout, relation: Relation | None
     same_scheme = own.attrs.get("reference_scheme") == stored.attrs.get("reference_scheme")
     entries = {key: entry for key, entry in stored.definitions.items() if key != REFERENCE or same_scheme}
     entries |= own.definitions
-    saves = stored.lineage.saves if len(own.times) == len(stored.times) else sorted({study.saves, *_known_saves(stored)})
+    saves = (
+        stored.lineage.saves if len(own.times) == len(stored.times) else sorted({study.saves, *_known_saves(stored)})
+    )
     layout = replace(own, settings=settings, definitions=entries, datum=stored.datum)
     layout = replace(layout, attrs=_attrs(layout, stored, saves))
 

@@ -40,7 +40,9 @@ def announce(target: Target, pieces: list[Piece], progress: bool) -> None:
     if progress and (stored := np.count_nonzero(target.wanted & target.contents.done("member"))):
         print(f"{stored:,} of {target.wanted.sum():,} members are stored already.", file=sys.stderr)
     if predecessor and predecessor.relation == "continued":
-        anew = [p for p in pieces if not p.goes_on and p.scheme.name != "exact" and predecessor.done[p.kind][p.data].any()]
+        anew = [
+            p for p in pieces if not p.goes_on and p.scheme.name != "exact" and predecessor.done[p.kind][p.data].any()
+        ]
         if names := sorted({"the references" if p.kind == "reference" else p.scheme.name for p in anew}):
             warn(
                 f"{predecessor.contents.path} is of format 1, which lacks the second level of two-step schemes and of "

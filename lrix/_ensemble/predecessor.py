@@ -3,7 +3,6 @@
 It fills a successor beside the archive, which takes the archive's place only when it is complete.
 """
 
-import os
 import shutil
 from contextlib import suppress
 from pathlib import Path
@@ -67,14 +66,16 @@ class Predecessor:
         store.merge()
         require_lock(path)
         if identity(path) != old.merged_identity:
-            raise LrixError(f"{path} was changed by something else, and is left as it is. The results are in {new.path}.")
+            raise LrixError(
+                f"{path} was changed by something else, and is left as it is. The results are in {new.path}."
+            )
         if parts_folder(path).exists():  # so that one rename replaces everything
             Store(old).merge()
             shutil.rmtree(parts_folder(draft_path(path)), ignore_errors=True)
             with suppress(OSError):
                 parts_folder(path).rmdir()
         copy_access(path, new.path)
-        os.replace(new.path, path)
+        new.path.replace(path)
         sync_folder(path.parent)
         with suppress(OSError):  # other successors may be under way
             new.path.parent.rmdir()

@@ -1,8 +1,8 @@
 """Measuring members against references that are not final when the members run.
 
-The members' coefficients wait on disk in a draft, an archive inside the folder of parts that is never merged. References
-are tried against them until each is good enough, and only then do a reference and its members enter the archive. So no
-member runs once for each refinement, and a kill loses none. To bound the disk, the data take their turns in waves.
+The members' coefficients wait on disk in a draft, an archive inside the folder of parts that is never merged.
+References are tried against them until each is good enough, and only then do a reference and its members enter the
+archive. So no member runs once for each refinement, and a kill loses none. To bound the disk, the data go in waves.
 """
 
 import math
@@ -134,7 +134,10 @@ class _Wave:
             reference[name][~drafted] = values
         members = layout.members_of(data)
         status, stored = draft.status["member"].ravel()[members], main.done("member")[members]
-        waiting, lost = (status != "pending") & ~(stored & (status == "failed")), reference["reference_status"] == "failed"
+        waiting, lost = (
+            (status != "pending") & ~(stored & (status == "failed")),
+            reference["reference_status"] == "failed",
+        )
         changes = drafted & (plan.steps_of(draft, data) != plan.steps_of(main, data))
         stuck = lost | (changes & (stored & ~waiting).any(axis=1))
 
@@ -169,5 +172,7 @@ class _Wave:
         members = np.concatenate([flat[run[final]] for run, _, final in scores])
         errors = {name: np.concatenate([rows[name][final] for _, rows, final in scores]) for name in scores[0][1]}
         for run in layout.runs("member", np.arange(len(members))):
-            rows = {name: draft.read_flat(name, members[run]) for name in draft.layout.names("member") if name != "modes"}
+            rows = {
+                name: draft.read_flat(name, members[run]) for name in draft.layout.names("member") if name != "modes"
+            }
             self._work.add("member", members[run], rows | {name: values[run] for name, values in errors.items()})

@@ -54,5 +54,5 @@ def _warn_of_mass(contents: Contents) -> None:
         worst = ", ".join(f"{dim} = {column.item()}" for dim, column in labels.items())
         warn(
             f"The mass of {count:,} of the {len(flat):,} members with the status ok is off by more than "
-            f"{_MASS_TOLERANCE:.0%}, and by {np.nanmax(change):,.0%} for {worst}. Do not trust those: try a smaller tau."
+            f"{_MASS_TOLERANCE:.0%}, and by {np.nanmax(change):,.0%} for {worst}. Try a smaller tau for those."
         )

@@ -45,7 +45,9 @@ class Work:
         """All but the labels that decides a piece's numbers."""
         key = REFERENCE if piece.kind == "reference" else piece.scheme.name
         used = {name: entry for name, entry in self.layout.definitions.items() if name == key or name.startswith("(")}
-        return json.dumps([self.layout.fingerprint, piece.scheme.name, piece.steps, piece.goes_on, used], sort_keys=True)
+        return json.dumps(
+            [self.layout.fingerprint, piece.scheme.name, piece.steps, piece.goes_on, used], sort_keys=True
+        )
 
     def job(self, piece: Piece, with_references: bool) -> Job:
         reference = self._reference_modes(piece) if with_references else None

@@ -13,7 +13,9 @@ AUTO = {"scheme": "slri2", "tau": "auto"}
 
 
 def auto_study(**changes):
-    return small_study(**{"scheme": ["lri1", "slri2"], "mu": 1, "seed": range(2), "keep": "none", "reference": AUTO} | changes)
+    return small_study(
+        **{"scheme": ["lri1", "slri2"], "mu": 1, "seed": range(2), "keep": "none", "reference": AUTO} | changes
+    )
 
 
 @pytest.fixture(scope="module")
@@ -65,7 +67,9 @@ def test_a_smaller_tau_refines_an_automatic_reference(tmp_path, keep):
 
 def test_auto_says_what_stopped_it(monkeypatch):
     monkeypatch.setattr(accuracy, "LEAST_LIMIT", 0)
-    study = auto_study(scheme="slri2", alpha=2, seed=0, mu=[0, 1], tau=0.002, reference={"scheme": "lri1", "tau": "auto"})
+    study = auto_study(
+        scheme="slri2", alpha=2, seed=0, mu=[0, 1], tau=0.002, reference={"scheme": "lri1", "tau": "auto"}
+    )
     with pytest.warns(lrix.LrixWarning, match="1 reached the cost limit of 6,400 steps .* and 1 reached round-off"):
         ds = run(study)
     assert ds.reference_steps.values.ravel().tolist() == [400, 6400]

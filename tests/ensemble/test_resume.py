@@ -8,7 +8,16 @@ import sys
 import numpy as np
 import pytest
 import xarray as xr
-from support import assert_not_computed_again, assert_same_results, interrupt, parts, python, run, small_study, wait_until
+from support import (
+    assert_not_computed_again,
+    assert_same_results,
+    interrupt,
+    parts,
+    python,
+    run,
+    small_study,
+    wait_until,
+)
 
 import lrix
 from lrix._archive import netcdf, store
