@@ -74,7 +74,7 @@ def _row(ds: xr.Dataset) -> dict[str, Any]:
 
 
 def search(table: pd.DataFrame, text: str = "", **wanted: Any) -> pd.DataFrame:
-    """The rows of an index whose name, title, datum or potential contains `text`, and that hold all the `wanted` values.
+    """The rows of an index whose name, title, datum or potential contains `text`, with all the `wanted` values.
 
     For example `search(table, "energy", scheme=["lri1", "slri1"], alpha=2)`.
     """
