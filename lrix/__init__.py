@@ -10,8 +10,9 @@ if TYPE_CHECKING:
     from lrix import analysis, catalog, initial, plot, report
     from lrix._archive import copy_without_fields, open_archive
     from lrix._ensemble.runner import run
-    from lrix._fields import energy, mass, norm, resample
+    from lrix._fields import resample
     from lrix._grid import Grid
+    from lrix._measures import energy, mass, norm
     from lrix._schemes import Scheme, phi1, psi, register_scheme, schemes, symmetrise
     from lrix._solver.solve import solve
     from lrix._study.study import Study
@@ -22,7 +23,8 @@ _HOMES = {
     "_archive": ("copy_without_fields", "open_archive"),
     "_ensemble.runner": ("run",),
     "_study.study": ("Study",),
-    "_fields": ("energy", "mass", "norm", "resample"),
+    "_fields": ("resample",),
+    "_measures": ("energy", "mass", "norm"),
     "_grid": ("Grid",),
     "_schemes": ("Scheme", "phi1", "psi", "register_scheme", "schemes", "symmetrise"),
     "_solver.solve": ("solve",),

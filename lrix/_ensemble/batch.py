@@ -74,7 +74,8 @@ class Batch:
         divided by 2^order − 1, since the order on rough data is not known beforehand.
         """
         if self.kind == "reference" and self.setup.exact:
-            return self._from_formula(pulse)
+            self._from_formula(pulse)
+            return None
         steps, base = [self.job.steps], self.problem.saved.base
         if self.kind == "reference":
             steps.append(steps[0] // (2 * base) * base or 2 * steps[0])  # a finer run, where no coarser one will fit

@@ -24,10 +24,11 @@ def blank(kind: Kind, setup: Setup, count: int, *, with_modes: bool) -> Rows:
     """Rows with no results yet. `with_modes`: members keep their coefficients, since their reference is not ready."""
     times, reference = len(setup.problem.saved.marks), setup.reference_grid
     errors = [f"error_{norm}" for norm in setup.errors] if reference else []
+    fields: dict[str, tuple[int, ...]]
     if kind == "member":
         numbers, points = ["t_valid", "cpu_time", "iterations"], setup.grids.field.points
         series = [*INVARIANTS, *(each.name for each in setup.observables), *errors, *(f"low_{e}" for e in errors)]
-        fields = {"all": {"u": (times,)}, "final": {"u_final": ()}, "none": {}}[setup.keep]
+        fields = {"u": (times,)} if setup.keep == "all" else {"u_final": ()} if setup.keep == "final" else {}
     else:
         assert reference is not None
         numbers, points, series, fields = ["cpu_time", "kept"], reference.points, errors, {}

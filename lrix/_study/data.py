@@ -68,7 +68,7 @@ class Rough(Data):
         if grid == self.grid or not self.endless:
             return _spectral.resize(c, grid.points)
         series = rough_modes(grid, labels["alpha"], labels["seed"], 1.0)
-        mean = (..., *[slice(1)] * grid.ndim)
+        mean: Any = (..., *[slice(1)] * grid.ndim)
         return series * np.abs(c[mean] / series[mean])
 
 

@@ -2,20 +2,17 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from lrix import initial
-from lrix._errors import LrixError
-from lrix._fields import as_field, has_coordinates, labelled, origin_of, resample, warn_if_end_repeats
+from lrix._fields import Field, as_field, file_table, read_field
 from lrix._grid import Grid
 from lrix._study import values
-from lrix._study.named import NAMED, describe
-
-_GROUND_STATES = ("delta", "inverse_sqrt", "well")  # the potentials that come with an ω
+from lrix._study.named import NAMED, describe, is_named
+from lrix.initial._ground_state import OMEGAS
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +34,8 @@ class Datum:
     def on(self, grid: Grid) -> "Datum":
         if grid == self.grid:
             return self
-        return Datum(resample(labelled(self.values, self.grid), grid).values, grid, self.table, self.text, self.recipe)
+        table = self.table if "file" in self.table else values.STORED  # a name would mean the datum made on `grid`
+        return replace(self, values=Field(self.values, self.grid.bounds).resampled_to(grid), grid=grid, table=table)
 
 
 def as_table(given: Any) -> Any:
@@ -45,36 +43,32 @@ def as_table(given: Any) -> Any:
     if isinstance(given, os.PathLike) or (isinstance(given, str) and Path(given).suffix):
         return {"file": os.fspath(given)}
     if isinstance(given, str):
-        name = values.choice("initial", given, ["rough", *NAMED, *_GROUND_STATES])
-        return {"name": "ground_state", "potential": name} if name in _GROUND_STATES else {"name": name}
+        name = values.choice("initial", given, ["rough", *NAMED, *OMEGAS])
+        return {"name": "ground_state", "potential": name} if name in OMEGAS else {"name": name}
     return given
 
 
 def has_points(given: Any) -> bool:
     """Whether a datum comes as values, and not as a formula."""
-    return "file" in given if isinstance(given, Mapping) else given is not None and not callable(given)
+    return not (given is None or callable(given) or is_named(given))
 
 
 def read_datum(given: Any, grid: Any) -> tuple[Datum, Grid]:
     """A datum with points of its own, on those, and the study's grid: the datum supplies what `grid` leaves out."""
     if isinstance(given, Datum):
         return given, given.grid if grid is None else values.grid(grid, given.grid.bounds)
-    table, text = values.STORED, None
-    if isinstance(given, Mapping):
-        keys = values.table("initial", given, ["file"], ["variable"])
-        if not isinstance(keys["file"], str | os.PathLike):
-            raise LrixError(f"initial.file = {keys['file']!r} will not do: give the name of a file.")
-        given, name = initial.from_file(keys["file"], variable=keys.get("variable")), Path(keys["file"]).name
-        table, text = keys | {"file": name}, f"the file {name}"
-    field, own = as_field(given)
-    target = own if grid is None else values.grid(grid, own.bounds if has_coordinates(given) else None)
-    if not has_coordinates(given) and own.ndim == target.ndim:
-        own = Grid(own.points, target.bounds)
-    origin = origin_of(given, field)
-    if origin["initial"] == "user data":
-        warn_if_end_repeats(field)
+    asked = None if grid is None else values.grid(grid)
+    field = read_field(given, asked)
+    target = field.grid if grid is None else values.grid(grid, field.box)
+    field.resampled_to(target)  # refuses another box, or a transposed array
+    origin = dict(field.origin)
     name = origin.pop("initial")
-    return Datum(field, own, table, text or describe(name, origin), recipe_of(name, origin)), target
+    table, text = values.STORED, describe(name, origin)
+    if file := file_table(given):
+        table = file | {"file": Path(file["file"]).name}
+        text = f"the file {table['file']}"
+    own = Grid(field.values.shape, target.bounds)
+    return Datum(field.values, own, table, text, recipe_of(name, origin)), target
 
 
 def recipe_of(name: str, attrs: Mapping[str, Any]) -> dict[str, Any] | None:

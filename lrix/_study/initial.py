@@ -23,10 +23,10 @@ _KEYS = ("alpha", "seed", "norm", "mu")  # of the study, which a family gets if 
 
 def read_initial(given: Any) -> Any:
     """None for rough data, a family, a table, or the datum as given."""
-    name = given.get("name") if isinstance(given, Mapping) and len(given) == 1 else given
+    name = given.get("name") if values.is_table(given) and len(given) == 1 else given
     if given is None or (isinstance(name, str) and name.strip().lower() == "rough"):
         return None
-    if isinstance(given, Mapping) and "family" in given:
+    if values.is_table(given) and "family" in given:
         name = values.table("initial", given, ["family"])["family"]
         if not isinstance(name, str) or name not in KNOWN:
             raise LrixError(

@@ -83,7 +83,7 @@ def _keys(given: Mapping[str, Any]) -> tuple[str, list[str]]:
 
 
 def is_named(given: Any) -> bool:
-    return isinstance(given, Mapping) and "file" not in given
+    return values.is_table(given) and "file" not in given
 
 
 def named_takes(given: Mapping[str, Any]) -> tuple[str, ...]:

@@ -10,14 +10,10 @@ import xarray as xr
 
 from lrix._errors import LrixError
 from lrix._grid import Grid
+from lrix._potential import Potential, make_potential, parameters_of
 from lrix._study.parameters import Parameters, combinations, require_once
-from lrix._study.values import STORED
+from lrix._study.values import STORED, is_table
 from lrix._variables import described
-
-try:  # TEMPORARY
-    from lrix._potential import Potential, make_potential, parameters_of
-except ImportError:
-    Potential = Any
 
 _FURTHER = "potential_on_"
 
@@ -70,7 +66,7 @@ class Potentials:
 
     def is_given(self, other: Any) -> bool:
         """Whether `other` spells this potential."""
-        if isinstance(other, str | Mapping) and self.is_named:
+        if (isinstance(other, str) or is_table(other)) and self.is_named:
             return _spelled(other) in (_spelled(self.given), self.table)
         return other is self.given
 
@@ -102,18 +98,17 @@ def is_named(table: Any) -> bool:
     return isinstance(table, Mapping) and "name" in table and table != STORED
 
 
-def potential_takes(given: Any) -> tuple[str, ...]:
+def potential_takes(given: Any, ndim: int) -> tuple[str, ...]:
     if given is None:
         return ()
-    return given.names if isinstance(given, StoredPotential) else tuple(parameters_of(given))
-
-
-def make_potentials(given: Any, grids: Sequence[Grid], parameters: Parameters) -> Potentials:
-    """The potential is tried on all of `grids`, so that it cannot fail on a worker."""
-    grid = grids[0]
-    if isinstance(given, Mapping) and given == STORED:
+    if is_table(given) and given == STORED:
         raise LrixError("This study's potential is kept in its archive. Run the archive, or use Study.from_archive.")
-    names = tuple(name for name in parameters if name in potential_takes(given))
+    return given.names if isinstance(given, StoredPotential) else parameters_of(given, ndim)
+
+
+def make_potentials(given: Any, grid: Grid, others: Sequence[Grid], parameters: Parameters) -> Potentials:
+    """The potential as given on the study's `grid`. It is tried on the `others`, lest it fail on a worker."""
+    names = tuple(name for name in parameters if name in potential_takes(given, grid.ndim))
     rows = list(combinations(parameters, names))
     if isinstance(given, StoredPotential):
         if names != given.names:
@@ -122,7 +117,7 @@ def make_potentials(given: Any, grids: Sequence[Grid], parameters: Parameters) -
         return Potentials(names, given.table, given.text, None, made)
     require_once("potential", given, names)
     made = {tuple(row.values()): {grid: make_potential(given, grid, **row)} for row in rows}
-    for known, other in itertools.product(made.values(), grids[1:]):
+    for known, other in itertools.product(made.values(), set(others) - {grid}):
         known[grid].values(other)
     first = next(iter(made.values()))[grid]
     table = {key: value for key, value in first.table.items() if key not in names}

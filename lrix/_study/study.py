@@ -201,7 +201,11 @@ class Study:
             warn(f"The reference's tau = {reference.tau:g} is above the smallest of the study, {min(self.tau):g}.")
 
     def _set_axes(self, parameters: Any) -> None:
-        takers = [initial_takes(self._source), potential_takes(self.potential), *map(schemes.takes, self._schemes)]
+        takers = [
+            initial_takes(self._source),
+            potential_takes(self.potential, self.grid.ndim),
+            *map(schemes.takes, self._schemes),
+        ]
         self._set(parameters=read_parameters(parameters, takers))
         for member in self._schemes:
             schemes.require_parameters(member, self.parameters)
@@ -215,7 +219,7 @@ class Study:
             raise LrixError(f"An initial datum with {grid} needs more memory than there is. Use fewer points.")
         potential = None
         if self.potential is not None:
-            potential = make_potentials(self.potential, self._used_grids, self.parameters)
+            potential = make_potentials(self.potential, self.grid, self._used_grids, self.parameters)
         data = make_data(self._source, self.grid, grid, self._labels, self.parameters, self.norm, potential)
         exact = None
         if self.reference and self.reference.exact:
@@ -288,7 +292,7 @@ class Study:
 
     def replace(self, **changes: Any) -> "Study":
         """A copy with some keys changed, as in `study.replace(seed=range(32))`."""
-        keys = {key: getattr(self, key) for key in _keys()} | {"observe": self.observe or None}
+        keys: dict[str, Any] = {key: getattr(self, key) for key in _keys()} | {"observe": self.observe or None}
         if self.errors == DEFAULT_ERRORS or changes.get("reference", self.reference) is None:
             keys["errors"] = None
         if not changes.keys() & {"grid", "potential"}:
@@ -300,7 +304,7 @@ class Study:
         moved = changes.keys() & {"resolution", "parameters", *(["reference"] if self.resolution else [])}
         if self._datum and not moved:
             return self._datum
-        if isinstance(self._source, Mapping) and self._data.table != values.STORED:
+        if isinstance(self._source, Mapping) and self._data.table and self._data.table != values.STORED:
             return {
                 key: value for key, value in self._data.table.items() if key not in (changes.get("parameters") or ())
             }

@@ -16,6 +16,10 @@ STORED = {"name": "stored"}  # in a study's text: only its archive holds this da
 T = TypeVar("T")
 
 
+def is_table(value: Any) -> bool:
+    return isinstance(value, Mapping) and not hasattr(value, "dims")  # a Dataset is a mapping too
+
+
 def table(name: str, value: Any, required: Sequence[str], optional: Iterable[str] = ()) -> dict[str, Any]:
     """A mapping that has all the `required` keys, and no others but the `optional` ones."""
     valid = [*required, *optional]
