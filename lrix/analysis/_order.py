@@ -7,13 +7,13 @@ import xarray as xr
 
 from lrix._errors import LrixError, warn
 from lrix.analysis import _members
-from lrix.analysis._artefacts import grid_notes
+from lrix.analysis._artefacts import Artefacts, artefacts
 from lrix.analysis._estimates import Estimate, log, mean, mean_interval, present, slope
 from lrix.analysis._floor import FLAT, floors
 from lrix.analysis._grid import on_reference_grid
 from lrix.analysis._members import Members, choice, count
 from lrix.analysis._metrics import choose_norm, measure
-from lrix.analysis._theory import proven_for
+from lrix.analysis._theory import proven_for, regularity
 
 # Why a member is left out of a fit. It counts under the first reason that applies.
 REASONS = {
@@ -59,7 +59,7 @@ def convergence_order(
 
     Returns:
         `order`, `order_low`, `order_high`; `grid_limited`, true where the order in τ may be an artefact of the grid,
-        and `low_order`, the order of the error's lower modes, which shows it; `proven_order`, NaN where the paper
+        and `low_order`, the order of the error's lower modes; `proven_order`, NaN where the paper
         proves none; `n_seeds`, `n_steps`, `tau_min` and `tau_max` (or `resolution_min` and `resolution_max`) of the
         fit; `n_used` members, and those left out in `n_outside`, `n_pending`, `n_diverged`, `n_no_reference`,
         `n_reference_grid`, `n_round_off`, `n_floor`, `n_plateau` and `n_sparse`; and a `note` in words. Along `over`:
@@ -79,22 +79,17 @@ def convergence_order(
     low, high = np.where(n_steps >= _FEWEST_STEPS, interval, np.nan)
     local = -np.diff(log(errors), axis=-2, prepend=np.nan) / -np.diff(x, prepend=np.nan)[:, None]
     fitted = np.where(steps, members.steps, np.nan)
-    least, most = np.fmin.reduce(fitted, -1), np.fmax.reduce(fitted, -1)
 
-    low_order, artefacts = np.full(order.shape, np.nan), np.full(order.shape, "")
+    grid = Artefacts(np.full(order.shape, np.nan), np.full(order.shape, ""))
     if over == "tau":
-        if f"low_error_{norm}" in members:
-            lower = np.where(used, members.at(f"low_error_{norm}"), 1)
-            whole = np.isfinite(log(lower)).all((-2, -1))  # a resumed archive of lrix 0.1 has it for some members only
-            low_order = np.where(whole, mean(slope(x, np.where(used, log(lower), np.nan).swapaxes(-1, -2))), np.nan)
-        artefacts = grid_notes(members, norm, order, low_order, least)
+        grid = artefacts(members, norm, y.swapaxes(-1, -2))
 
     middle = (n_steps[..., None] + 1) / 2
     halves, tail = _bend(x, y, steps, middle), _bend(x, y, steps, n_steps[..., None] - 1)
     note = np.empty(order.shape, object)
     noun, coarse, fine, last = _WORDS[over]
     for cell in np.ndindex(order.shape):
-        remarks = [_shortage(n_seeds.item(cell), n_steps.item(cell), order.item(cell), noun), artefacts.item(cell)]
+        remarks = [_shortage(n_seeds.item(cell), n_steps.item(cell), order.item(cell), noun), grid.note.item(cell)]
         remarks += [f"{n[cell]} {REASONS[reason]}" for reason, n in left_out.items() if n[cell] and reason != "outside"]
         if not np.isnan(halves[cell]).any():
             remarks.append(
@@ -112,12 +107,12 @@ def convergence_order(
     cells = _members.over(
         members.dims[:-2],
         **Estimate(order, low, high).named("order"),
-        grid_limited=artefacts != "",
-        low_order=low_order,
+        grid_limited=grid.note != "",
+        low_order=grid.low_order,
         proven_order=_proven(members, norm),
         n_seeds=n_seeds,
         n_steps=n_steps,
-        **{f"{over}_min": least, f"{over}_max": most},
+        **{f"{over}_min": np.fmin.reduce(fitted, -1), f"{over}_max": np.fmax.reduce(fitted, -1)},
         n_used=used.sum((-2, -1)),
         **{f"n_{reason}": n for reason, n in left_out.items()},
         note=note.astype(str),
@@ -194,7 +189,7 @@ def _shortage(n_seeds: int, n_steps: int, order: float, noun: str) -> str:
 
 
 def _proven(members: Members, norm: str) -> np.ndarray:
-    if "alpha" not in members or members.along != "tau":
+    if members.along != "tau":
         return np.full(members.shape[:-2], np.nan)
-    alphas = members.at("alpha")[..., 0, 0]
+    alphas = regularity(members)[..., 0, 0]
     return np.array([proven_for(members, *pair, norm) for pair in zip(members.schemes, alphas, strict=True)])
