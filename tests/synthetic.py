@@ -38,8 +38,8 @@ def ensemble(orders=None, alpha=(1.0, 2.0), mu=(-1.0, 1.0), tau=STEPS, seeds=8, 
     ds["t_valid"] = one
     ds["cpu_time"] = 1e-5 * (1 + xr.DataArray(np.arange(len(orders)), dims="scheme")) * scatter**0.1 / ds.tau
     ds["mass"] = 1 + size * course
-    ds["energy"] = 2 + 6 * size * course
-    ds["kinetic_energy"] = 1.5 + 0 * ds.mass
+    ds["energy"] = 200 + 600 * size * course  # so nonlinear that t = 1 is a long run
+    ds["kinetic_energy"] = 150 + 0 * ds.mass
     ds["error_l2"] = size * ds.time
     ds["error_h1"] = 10 * size * ds.time
     ds["reference_status"] = ds.status.isel(scheme=0, tau=0, drop=True).copy()

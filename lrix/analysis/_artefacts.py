@@ -1,8 +1,9 @@
 """Orders in τ that belong to the grid, and would change on a finer one.
 
 A grid flatters an order in two ways. If much of the error lies in its upper modes, the modes beyond it would add more.
-And once τk² is small for its highest k, every mode is followed in time and rough data pass for smooth: that error
-lies in the lower modes, so only N, α and τ show it. The thresholds are tuned in benchmarks/calibration.py.
+And once τk² is small for its highest k, every mode is followed in time and rough data pass for smooth. That error
+lies in the lower modes, and shows as an order that rises at the smallest steps, or is too high for the data's
+regularity. The thresholds are tuned in benchmarks/calibration.py.
 """
 
 from typing import NamedTuple
@@ -16,9 +17,13 @@ from lrix.analysis._metrics import sobolev_index
 from lrix.analysis._theory import regularity
 
 _LOWER_SHARE = 0.86  # of the error's norm that the lower modes must hold, as a geometric mean over the fit
-_GAP = 0.05  # between the orders of the whole error and of its lower modes
-_FOLLOWED = 10  # τk² for the smallest step and the highest mode
-_ROUGH = 1.25  # derivatives that the data have beyond the norm's
+_GAP = 0.1  # between the orders of the whole error and of its lower modes
+_SMOOTH_SHARE = 0.9999  # above which data of unknown regularity count as smooth
+_RISE = 0.15  # of the order at the smallest step above the fitted one
+_FOLLOWED = 10  # τk², for the smallest step and the highest mode, under which the grid may cause that rise
+# By how much an order may exceed the data's derivatives beyond the norm's: at τk² = 1, and more for each factor of 10.
+_EXCESS = (0.4, 0.7)
+_EXCESS_ALONE = (0.3, 0.15)  # where the lower modes are unknown
 
 
 class Artefacts(NamedTuple):
@@ -41,14 +46,20 @@ def artefacts(members: Members, norm: str, fitted: np.ndarray) -> Artefacts:
 
     s = sobolev_index(norm)
     s = members.ds.attrs.get("ndim", 1) / 2 if s is None else max(s, 0)  # L∞ by Sobolev's embedding
-    alpha = regularity(members)[..., 0, 0]
-    finest = np.fmin.reduce(np.where(used.any(-1), members.steps, np.nan), -1)
-    phase = finest * highest_wavenumber(members)[..., 0, 0] ** 2
+    excess = order - (regularity(members)[..., 0, 0] - s)
+    steps = np.where(used.any(-1), members.steps, np.nan)
+    phases = steps * highest_wavenumber(members)[..., 0] ** 2
+    least, most = np.fmin.reduce(phases, -1), np.fmax.reduce(phases, -1)
+    decades = np.log10(least * most) / 2
+    allowed = np.where(measured, *(base + more * decades for base, more in (_EXCESS, _EXCESS_ALONE)))
+    last_two = np.flip(np.flip(used.any(-1), -1).cumsum(-1), -1) <= 2
+    rise = mean(slope(x, np.where(last_two[..., None], fitted, np.nan).swapaxes(-1, -2))) - order
+    rough = np.where(np.isnan(excess), measured & (share < _SMOOTH_SHARE), excess > 0)
     signs = {
-        "its lower modes hold only {share:.0%} of the error": measured & (share < _LOWER_SHARE),
-        "its lower modes give the order {order:.2f}": measured & (np.abs(order - low_order) > _GAP),
-        "at these steps it makes rough data smooth": (phase < _FOLLOWED) & (alpha - s <= _ROUGH),
-        "it is coarse for this α and τ": ~measured & (alpha - 1.5 * s < 1.25 - 0.4 * np.log10(phase)),
+        "the lower modes hold only {share:.0%} of the error": measured & (share < _LOWER_SHARE),
+        "the lower modes give the order {order:.2f}": measured & (np.abs(order - low_order) > _GAP),
+        "the order rises at steps that follow its every mode": rough & (rise > _RISE) & (least < _FOLLOWED),
+        "the order is high for this α at these steps": excess > np.maximum(allowed, 0),
     }
     sign = np.where(np.isnan(order), "", np.select(list(signs.values()), list(signs), ""))
     shapes, note = points(members)[..., 0, 0, :], np.full(order.shape, "", object)

@@ -13,6 +13,7 @@ TRENDS = ("diverged", "some diverged", "round-off", TOO_SHORT, "growing", "bound
 
 _GROWING = 0.3  # the growth exponent that parts bounded oscillation (0) from a random walk (1/2)
 _GROWING_IF_SPARSE = 0.5  # with so few saved times that the exponent of mere noise nears 0.3
+_LONG = 4  # nonlinear times in a run whose trend is judged; tuned in benchmarks/calibration.py
 _FEWEST_TIMES = 4  # in the fit of a growth exponent
 _SETTLING = 10  # saved times over which the running maximum of even a bounded drift still climbs
 _CANCELLATION = 0.1  # |energy| as a share of the size of its terms
@@ -98,11 +99,24 @@ def _trend(members: Members, each: dict[str, np.ndarray]) -> np.ndarray:
         "diverged": np.isinf(median),
         "some diverged": np.isinf(largest).any(-1),  # whatever the survivors do
         "round-off": 2 * each["round_off"].sum(-1) > present(largest),
+        TOO_SHORT: ~np.isnan(growth.value) & (_nonlinear_times(members) < _LONG),
         "growing": low > (_GROWING if len(members.time) > 2 * _SETTLING else _GROWING_IF_SPARSE),
         "bounded": high < _GROWING,
         "unclear": ~np.isnan(growth.value),
     }
     return np.select(list(trends.values()), list(trends), "")
+
+
+def _nonlinear_times(members: Members) -> np.ndarray:
+    """The length of each cell's run in units of mass / |energy − kinetic energy|, or NaN where that is unknown.
+
+    A scheme's error oscillates on that scale. Over a shorter run the first rise looks like growth, and a slow growth
+    hides under the oscillation.
+    """
+    if not all(name in members for name in ("mass", "energy", "kinetic_energy")):
+        return np.full(members.shape[:-1], np.nan)
+    rate = divide(np.abs(members.at("energy", 0) - members.at("kinetic_energy", 0)), members.at("mass", 0))
+    return quantile(rate, 0.5) * (members.time[-1] - members.time[0])
 
 
 def _measure(members: Members, quantity: str) -> tuple[dict[str, np.ndarray], np.ndarray]:

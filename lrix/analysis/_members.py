@@ -60,7 +60,7 @@ def without_fields(ds: xr.Dataset) -> xr.Dataset:
     ds = labelled(ds)
     axes = sum(axis in ds.dims or axis in ds.coords for axis in SPACE)
     known = [name for name in ds.data_vars if name in _RECORDS or str(name).startswith(_ERRORS)]
-    dims = {"time", *ds[known].dims} if known else set(ds.dims) - set(SPACE)
+    dims = {*_PLACEHOLDERS, *ds[known].dims} if known else set(ds.dims) - set(SPACE)
     series = [name for name, v in ds.items() if "time" in v.dims and set(v.dims) <= dims and v.dtype.kind in "iuf"]
     light = ds[list(dict.fromkeys(known + series))]
     return light.assign_attrs(ndim=axes) if axes and "ndim" not in ds.attrs else light
@@ -163,11 +163,11 @@ class Members:
 
     def result(self, variables: Mapping[str, tuple[tuple[str, ...], Any]], **attrs: Any) -> xr.Dataset:
         """Label arrays as the Dataset was labelled: with its order of steps, and without the dimensions it lacks."""
+        if clash := set(variables) & {*self.ds.coords, *self.dims}:
+            raise LrixError(f"The coordinate {clash.pop()!r} has the name of a result. Give it another with `rename`.")
         result = xr.Dataset(variables, attrs=attrs)
         result = result.isel({self.along: np.argsort(self._coarse_first)}, missing_dims="ignore")
         coords = self.ds.coords.to_dataset().drop_dims(set(self.ds.dims) - set(result.dims), errors="ignore").coords
-        if clash := set(coords) & set(result.data_vars):
-            raise LrixError(f"The coordinate {clash.pop()!r} has the name of a result. Give it another with `rename`.")
         result = result.assign_coords(coords).squeeze([dim for dim in self._added if dim in result.dims])
         return result.drop_vars(self._invented, errors="ignore")
 

@@ -19,6 +19,10 @@ ANALYSES = {
     "ranking": analysis.ranking,
     "work_precision": analysis.work_precision,
     "cost": lambda ds: analysis.cost_to_reach(ds, 0.01),
+    "best": analysis.best,
+    "cheapest": lambda ds: analysis.best(ds, "cost", error=0.01),
+    "losses": analysis.losses,
+    "breaking_point": lambda ds: analysis.breaking_point(ds, "tau"),
 }
 ARRANGEMENTS = {
     "lazy": lambda ds: ds.chunk(seed=3),
@@ -50,6 +54,28 @@ def test_scalar_coordinates_stay_scalar(ds, name):
     xr.testing.assert_identical(ANALYSES[name](ds.sel(cell)), expected)
 
 
+@pytest.mark.parametrize(
+    ("dim", "labels"), [("norm", [2.0, 1.0]), ("case", ["b", "a"]), ("run", None), ("order", [1, 2])]
+)
+@pytest.mark.parametrize("name", ANALYSES)
+def test_datasets_joined_by_hand_give_the_results_of_each(ds, name, dim, labels):
+    parts = [ds.sel(alpha=1, mu=1), spoil(ds, scheme="lri1", seed=5).sel(alpha=2, mu=1)]
+    joined = xr.concat(parts, dim, data_vars="all", coords="different", compat="equals")
+    result = ANALYSES[name](joined.assign_coords({dim: labels}) if labels else joined)
+    for index, part in enumerate(parts):
+        family = ["p_value", "significant"]  # corrected over all cells
+        found = result.isel({"order_" if dim == "order" else dim: index}).reset_coords(drop=True)
+        expected = ANALYSES[name](part).reset_coords(drop=True)
+        xr.testing.assert_equal(*(each.drop_vars(family, errors="ignore") for each in (found, expected)))
+
+
+@pytest.mark.parametrize("name", ANALYSES)
+def test_stacked_dimension(ds, name):
+    expected = ANALYSES[name](ds)
+    result = ANALYSES[name](ds.stack(case=["alpha", "mu"])).unstack("case")
+    xr.testing.assert_allclose(result, expected, check_dim_order=False)
+
+
 def test_masked_members_have_no_result(ds):
     assert (analysis.convergence_order(ds.where(ds.seed != 2)).n_pending == 7).all()
 
@@ -59,6 +85,7 @@ def test_masked_members_have_no_result(ds):
     [
         (lambda ds: ds.error_l2, "not a DataArray"),
         (lambda ds: ds.drop_vars("error_l2"), "`reference`"),
+        (lambda ds: ds.expand_dims(n_steps=[1]), "name of a result"),
         (lambda ds: ds.isel(seed=[]), "no values of seed"),
         (lambda ds: ds.isel(tau=[0, 0]), "distinct"),
         (lambda ds: ds.drop_vars("tau"), "no coordinate"),

@@ -3,8 +3,9 @@ import pytest
 import xarray as xr
 from synthetic import ensemble, spoil
 
+import lrix
 from lrix import LrixError, LrixWarning
-from lrix.analysis import drift
+from lrix.analysis import compare, drift
 from lrix.report import tables
 
 TIME = np.linspace(0, 100, 101)
@@ -42,6 +43,49 @@ def test_growth_tells_noise_from_a_random_walk(saves, record_property):
 def test_trend_in_a_word():
     trends = tables(ensemble(times=101))["drift"].groupby("scheme").trend.agg(set)
     assert trends.to_dict() == {"lri1": {"growing"}, "slri1": {"bounded"}}
+
+
+@pytest.mark.parametrize(("mu", "speed"), [(1, 1), (0.25, 2)])
+def test_first_rise_of_an_oscillation_is_too_short_to_tell(mu, speed):
+    """Norm A at μ is the same problem as norm 1 at μA², so it gets the same verdicts."""
+    u0 = lrix.initial.rough(lrix.Grid(32), 2, 0, norm=speed)
+    short, long = (lrix.solve(u0, "slri1", mu=mu, tau=1e-3, t_end=t_end) for t_end in (1, 100))
+    assert drift(short.drop_vars("kinetic_energy")).trend == "growing"
+    assert drift(short).trend == "too short to tell"
+    assert drift(long).trend == "bounded"
+
+
+def test_short_run_still_shows_losses_and_round_off():
+    ds = ensemble().sel(time=slice(0, 0.8)).pipe(lambda ds: ds.assign(kinetic_energy=ds.energy - 1))
+    assert (drift(ds).trend == "too short to tell").all()
+    assert (drift(spoil(ds, seed=0)).trend == "some diverged").all()
+    assert (drift(ds.assign(mass=1 + 0 * ds.mass)).trend == "round-off").all()
+
+
+def test_observable_drifts_like_the_mass():
+    ds = ensemble().sel(tau=0.01)
+    ds["Peak"] = -3 * ds.mass
+    xr.testing.assert_allclose(drift(ds, "peak").max_drift, drift(ds).max_drift)
+    xr.testing.assert_allclose(compare(ds, "slri1", "lri1", "Peak_drift"), compare(ds, "slri1", "lri1"))
+    with pytest.raises(LrixError, match="Did you mean 'Peak'"):
+        drift(ds, "peek")
+
+
+def test_momentum_is_measured_against_its_bound():
+    momentum = np.array([[0], [1e-17], [2]]) + 1e-6 * TIME
+    result = drift(run(momentum=momentum, mass=4 + 0 * TIME, kinetic_energy=25 + 0 * TIME), "momentum")
+    np.testing.assert_allclose(result.max_drift, 1e-5)
+    assert result.attrs["scale"] == "bound" and not result.near_zero.any()
+
+
+@pytest.mark.parametrize("zero", [0, 1e-17])
+def test_observable_that_starts_at_zero_drifts_absolutely(zero):
+    ds = run(centre=np.array([[zero], [2]]) + 1e-3 * TIME)
+    with pytest.warns(LrixWarning, match="centre starts at zero"):
+        result = drift(ds, "centre")
+    np.testing.assert_allclose(result.max_drift, 0.1)
+    assert result.attrs["scale"] == "none"
+    assert drift(ds.isel(seed=1), "centre").max_drift == pytest.approx(0.05)
 
 
 def test_one_diverged_seed_rules_out_bounded():

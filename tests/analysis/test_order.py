@@ -166,15 +166,48 @@ def test_proven_order_is_the_best_that_the_theorems_allow(norm, ndim):
 def test_nothing_is_proven_beyond_the_theorems():
     ds = ensemble(alpha=[1.5, 3.0]).sel(scheme="slri1", mu=1)
     assert convergence_order(ds.assign_attrs(power=2)).proven_order.isnull().all()
+    assert convergence_order(ds.assign_attrs(potential="well")).proven_order.isnull().all()
+    assert convergence_order(ds.assign_attrs(initial="my_family")).proven_order.isnull().all()
+    assert convergence_order(ds.rename(error_h1="error_linf"), "linf").proven_order.isnull().all()
     assert convergence_order(ds.isel(alpha=1, drop=True)).proven_order.isnull()
     np.testing.assert_array_equal(convergence_order(ds.drop_attrs()).proven_order, [np.nan, 2])
     in_2d = ds.drop_attrs().assign(u_final=xr.DataArray(np.zeros((2, 2)), dims=("x", "y")))
     np.testing.assert_array_equal(convergence_order(in_2d).proven_order, [1, 2])
 
 
+@pytest.mark.parametrize(("stored", "asked"), [("linf", "Linf"), ("h0.5", "h.50"), ("h-1", "h-1"), ("own", "own")])
+def test_any_stored_norm_has_its_own_floor(stored, asked):
+    errors = np.array(STEPS)[:, None] ** 1.5
+    ds = errors_only(errors**2).assign(
+        {f"error_{stored}": (("tau", "seed"), errors), f"reference_error_{stored}": 5e-6}
+    )
+    fit = convergence_order(ds, asked)
+    assert (fit.order, fit.n_floor, fit.attrs["norm"]) == (pytest.approx(1.5), 1, stored)
+
+
+def test_spatial_order_at_each_step():
+    ds = xr.Dataset(coords={"resolution": [64, 16, 1024, 32, 128, 256, 512], "tau": [0.1, 1e-5], "seed": [0, 1]})
+    spatial = (1 + ds.seed) * ds.resolution**-2.0 * (ds.resolution < 1024)
+    ds = ds.assign(error_l2=np.hypot(spatial, 1e-2 * ds.tau**2)).assign_attrs(reference_points=1024)
+    fit = convergence_order(ds, over="resolution")
+    np.testing.assert_allclose(fit.order, 2, atol=np.log2(1.05))  # a floor may inflate a fitted error by 5%
+    np.testing.assert_array_equal(fit.resolution_max, [64, 512])
+    np.testing.assert_array_equal(fit.n_reference_grid, 2)
+    np.testing.assert_allclose(fit.local_order.sel(tau=1e-5, resolution=[16, 32, 64]), [np.nan, 2, 2])
+    assert "plateau" in fit.note.sel(tau=0.1).item() and not fit.grid_limited.any()
+    assert convergence_order(ds.assign_attrs(reference_scheme="exact"), over="resolution").n_reference_grid.sum() == 0
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
-    [({"norm": "l3"}, "Did you mean 'l2'"), ({"tau": 0.1}, "two steps"), ({"tau": (1, 2)}, "from 0.001 to 0.1")],
+    [
+        ({"norm": "linf"}, "only errors in l2, h1"),
+        ({"over": "resolution"}, "no dimension"),
+        ({"over": "mu"}, "tau"),
+        ({"norm": "l3"}, "Did you mean 'l2'"),
+        ({"tau": 0.1}, "two steps"),
+        ({"tau": (1, 2)}, "from 0.001 to 0.1"),
+    ],
 )
 def test_bad_arguments(arguments, message):
     with pytest.raises(LrixError, match=message):
