@@ -9,7 +9,7 @@ import tempfile
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -55,7 +55,7 @@ def final_fields(folder: Path, name: str, points: int, scheme: str, steps: tuple
     cases, path = SETS[name], folder / f"{name}-{points}-{scheme}-{steps[-1]}.npy"
     if not path.exists():
         grid = lrix.Grid((points,) * cases.ndim)
-        keys = {"mu": cases.mu, "t_end": cases.t_end, "saves": 1, "threads": 1}
+        keys: dict[str, Any] = {"mu": cases.mu, "t_end": cases.t_end, "saves": 1, "threads": 1}
         fields = [
             lrix.solve(lrix.initial.rough(grid, alpha, seed), scheme, tau=cases.t_end / n, **keys).u.values[-1]
             for alpha, n, seed in itertools.product(cases.alpha, steps, cases.seeds)
@@ -80,7 +80,9 @@ def ensemble(folder: Path, name: str, points: int) -> xr.Dataset:
     grid = lrix.Grid((points,) * cases.ndim)
     references = final_fields(folder, name, points, cases.reference, (6 * cases.steps[-1], 12 * cases.steps[-1]))
     fields = np.array([final_fields(folder, name, points, scheme, cases.steps) for scheme in cases.schemes])
-    variables = {key: (("scheme", "alpha", "tau", "seed"), v) for key, v in distances(fields - references[:, 1:], grid)}
+    variables: dict[str, Any] = {
+        key: (("scheme", "alpha", "tau", "seed"), v) for key, v in distances(fields - references[:, 1:], grid)
+    }
     for key, values in distances(references[:, 0] - references[:, 1], grid):
         variables[f"reference_{key}"] = (("alpha", "seed"), values)
     coords = {"scheme": list(cases.schemes), "alpha": list(cases.alpha), "tau": cases.t_end / np.array(cases.steps)}

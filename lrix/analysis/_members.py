@@ -21,7 +21,7 @@ _RECORDS = ("status", "message", "t_valid", "cpu_time", "mass", "energy", "kinet
 _ERRORS = ("error_", "low_error_", "reference_error_")
 # Variables of the results that a user might well name a parameter after.
 _TAKEN = (
-    *("order", "note", "used", "growth", "trend", "scale", "ratio", "significant", "rank", "median", "error"),
+    *("order", "note", "used", "growth", "trend", "ratio", "significant", "rank", "median", "error"),
     *("best", "leader", "value", "python", "lost", "share", "threshold"),
 )
 _PLACEHOLDERS = {"scheme": "solution", "tau": np.nan, "seed": 0, "time": np.nan}
