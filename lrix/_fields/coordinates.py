@@ -49,8 +49,9 @@ def axis_of(name: str, x: np.ndarray, noted: Any = None) -> Axis:
     noise, unevenness = 4 * epsilon * size, misfit(a, b)
     # Coordinates with few digits, such as 0, 1, 3, are exact and not rounded.
     most = 0.05 * (x[-1] - x[0]) / n
-    if unevenness > 2 * noise:
-        noise += min(_rounding(x), most)
+    rounding = min(_rounding(x), most)
+    if unevenness > 2 * noise or rounding < 1e-4 * spacing:  # rounded nodes can be evenly spaced by chance
+        noise += rounding
     if unevenness > max(2 * noise, 1e-7 * spacing):  # they may have passed through single precision
         noise = max(noise, min(noise + 4 * float(np.finfo(np.float32).eps) * size, most))
     if spacing <= 0 or unevenness > max(2 * noise, 1e-7 * spacing):
@@ -68,6 +69,6 @@ def axis_of(name: str, x: np.ndarray, noted: Any = None) -> Axis:
 
 def _rounding(x: np.ndarray) -> float:
     """Half a unit in the last digit of the largest coordinate, if all were printed to as many digits as any has."""
-    numbers = [Decimal(repr(value)).normalize() for value in x.tolist()]
+    numbers = [Decimal(repr(value)).normalize() for value in [*x[:40].tolist(), *x[-40:].tolist()]]
     digits = max(len(number.as_tuple().digits) for number in numbers)
     return 0.5 * 10.0 ** (max(numbers, key=abs).adjusted() + 1 - digits)

@@ -9,7 +9,7 @@ _PAIR = re.compile(rf"\(\s*({_POINTED})\s*,\s*({_POINTED})\s*\)", re.IGNORECASE)
 _SPACED = re.compile(rf"(?<=[\d.]) +([-+]) +([-+]?{_REAL}{_UNIT})(?!\w)", re.IGNORECASE)
 _COMPLEX = re.compile(rf"(?:([-+]?{_REAL}) ?(?=[-+]))?([-+]?) ?([-+]?)({_REAL})?{_UNIT}")
 _NO_LETTER = re.compile(r"([-+]?\d*\.\d+)([-+]\d{3})")  # Fortran drops the E of an exponent with three digits
-_MEANT = re.compile(r"[-+(]*([.,]?\d\S*( ?[-+] ?\S+)?|nan\S*|inf(inity)?|#\S+|\*{3,})", re.IGNORECASE)
+_MEANT = re.compile(r"\W*(\d|[a-z]\d*[.,]\d).*|[-+(]*(nan\S*|inf(inity)?|#\S+|\*{3,})", re.IGNORECASE)
 
 
 def closed_up(line: str) -> str:

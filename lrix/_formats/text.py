@@ -13,6 +13,7 @@ from lrix._formats.names import role_of
 from lrix._formats.numerals import meant_as_number, number
 
 _LONG_ROW = 5  # a few rows with this many numbers are columns that lie on their side
+_PROSE = {"at", "of", "for", "the", "in", "on", "and", "vs", "with", "="}  # a remark such as "u at t" is no header
 
 
 def read_table(path: Path, variable: str | None) -> Any:
@@ -23,11 +24,11 @@ def read_table(path: Path, variable: str | None) -> Any:
     header = _header(lines[:start], rows)
     if header is None and variable is None and len(rows) == 1:
         return np.concatenate([_column(rows, i) for i in range(width)])
-    if header is None or not any(role_of(name) for name in header):
-        if header is not None and variable in header:
-            return from_columns(_named(header, rows), variable)
-        return _without_names(rows, header, lines[:start])
-    return from_columns(_named(header, rows), variable)
+    if header and any(role_of(name) or name == variable for name in header):
+        return from_columns(_named(header, rows), variable)
+    if variable is not None:
+        raise LrixError(f"No header calls a column {variable!r}.")
+    return _without_names(rows, header, lines[:start])
 
 
 def _without_names(rows: list[Line], header: list[str] | None, above: list[Line]) -> Any:
@@ -35,7 +36,7 @@ def _without_names(rows: list[Line], header: list[str] | None, above: list[Line]
     columns = [_column(rows, i) for i in range(len(rows[0].cells))]
     u = from_unnamed(columns)
     if len(columns) > 1 and np.iscomplexobj(u) and not np.iscomplexobj(columns[-1]):
-        if header is not None and any(line.cells for line in above):
+        if header and above[-1].cells and not "".join(header).isdigit():
             raise LrixError(f"Cannot tell what the columns {', '.join(header)} hold. {HELP}")
         if found := re.search(r"phase|amplitude|intensity|\babs\b", " ".join(line.text for line in above[-1:]), re.I):
             warn(f"Two columns are taken as re and im, but the line above says {found[0]}. Give each one name.")
@@ -59,31 +60,22 @@ def _upright(lines: list[Line]) -> list[Line]:
 
 
 def _first_row(lines: list[Line]) -> int:
-    """Where the numbers start. A slip in the first row must not pass for a header."""
-    body = [index for index, line in enumerate(lines) if line.cells]
-    numeric = {index: [meant_as_number(cell) for cell in lines[index].cells] for index in body}
-    counts = [sum(numeric[index]) for index in body[-9:]]
-    usual = max(counts, key=lambda count: (count > 0, counts.count(count), count))
-    width = len(lines[body[-1]].cells)
-    for position, index in enumerate(body):
-        cells, found = lines[index].cells, sum(numeric[index])
-        if found and (found == len(cells) or len(cells) == width or (found >= usual and numeric[index][0])):
-            if position + 2 < len(body) and _default_names(cells, [lines[i] for i in body[position + 1 :]]):
-                return body[position + 1]
-            if (
-                found == len(cells)
-                or numeric[index][0]
-                or not _is_title(lines[index], [lines[i] for i in body[position + 1 :]])
-            ):
-                return index
+    """Where the numbers start. A slip in the first row must not pass for a title or a header."""
+    body = [line for line in lines if line.cells]
+    places = [{i for i, cell in enumerate(line.cells) if meant_as_number(cell)} for line in body]
+    last = [found for found in places[-9:] if found]
+    usual = {i for i in set().union(*last) if 2 * sum(i in found for found in last) >= len(last)}
+    full = next((i for i, found in enumerate(places) if found and found >= usual), len(body))
+    for i, (line, found) in enumerate(zip(body, places, strict=True)):
+        if not found:
+            continue
+        if i + 2 < len(body) and _default_names(line.cells, body[i + 1 :]):
+            return lines.index(body[i + 1])
+        titled = not all(places[i:full]) or re.match(r"\s*[^\W\d][\w ]*[=:]", line.text)  # as "N = 64" is
+        row_like = 0 in found or len(found) >= len(usual) or len(line.cells) == len(body[-1].cells)
+        if i == full or (row_like and not titled):
+            return lines.index(line)
     raise LrixError(f"It holds no rows of numbers. {HELP}")
-
-
-def _is_title(line: Line, below: list[Line]) -> bool:
-    """Whether a line such as "N = 64" or "Run 3" has a header below it, or starts with a key."""
-    if any(not any(map(meant_as_number, other.cells)) for other in below[:20]):
-        return True
-    return bool(re.match(r"\s*[^\W\d][\w ]*[=:]", line.text))
 
 
 def _default_names(cells: list[str], below: list[Line]) -> bool:
@@ -111,27 +103,21 @@ def _without_count(rows: list[Line]) -> list[Line]:
 
 
 def _header(above: list[Line], rows: list[Line]) -> list[str] | None:
-    """The names of the columns: the nearest line that has the right number and a known one, or else any."""
+    """The names of the columns: of the lines just above with the right number of them, the one with most known."""
     least, most = min(len(row.cells) for row in rows), max(len(row.cells) for row in rows)
-    nearest = None
-    for distance, line in enumerate(reversed(above[-3:])):
+    numbered = [row.cells[0] for row in rows[:2]] in (["0", "1"], ["1", "2"])
+    candidates = []
+    for line in above[:-4:-1]:
         for names in _readings(line):
-            known = [role_of(name) for name in names]
-            if (
-                len(names) == least - 1
-                and all(known)
-                and [row.cells[0] for row in rows[:2]] in (["0", "1"], ["1", "2"])
-            ):
-                return ["", *names]  # R gives its row numbers no name
-            if len(names) > most and all(known):
+            known = sum(bool(role_of(name)) for name in names)
+            if len(names) == least - 1 == known and numbered:  # R gives its row numbers no name
+                names = ["", *names]
+            if len(names) > most and known == len(names) and not candidates:
                 raise LrixError(f"It names the columns {', '.join(names)}, but has only {most} of numbers.")
-            fits = len(names) == most or (len(names) > most and bool(line.cells) and sum(map(bool, known)) >= 2)
-            # A remark such as "u at t" is no header.
-            if fits and sum(map(bool, known)) >= (1 if line.cells else min(len(names), 2)):
-                return names
-            if fits and distance == 0:
-                nearest = nearest or names
-    return nearest
+            fits = len(names) == most or (len(names) > most and known >= 2 and names == line.cells)  # empty notes
+            if fits and not _PROSE & set(names) and (known or line is above[-1]):
+                candidates.append((known, names))
+    return max(candidates, key=lambda candidate: candidate[0])[1] if candidates else None
 
 
 def _readings(line: Line) -> list[list[str]]:
