@@ -98,7 +98,7 @@ class Contents:
 
     def _implied_by(self, fingerprint: str, path: Path) -> dict[str, object]:
         """The labels that results with this fingerprint have along the axes that they lack."""
-        known = self.layout.lineage.absorbed | {self.layout.fingerprint: {}}
+        known: dict[str, dict[str, object]] = self.layout.lineage.absorbed | {self.layout.fingerprint: {}}
         if fingerprint not in known:
             raise LrixError(f"{path} holds results of another study.")
         return known[fingerprint]

@@ -215,7 +215,7 @@ def _joined(study: Study, own: Layout, stored: Layout, relation: Relation | None
         absorbed, replaced = {}, [*replaced, *absorbed, stored.fingerprint]
     elif layout.fingerprint != stored.fingerprint:
         gained = {dim: stored.terms["implied"][dim] for dim in own.axes if dim not in stored.axes}
-        absorbed = {key: labels | gained for key, labels in (absorbed | {stored.fingerprint: {}}).items()}
+        absorbed = {key: labels | gained for key, labels in absorbed.items()} | {stored.fingerprint: gained}
     return replace(layout, lineage=Lineage(absorbed, replaced, saves))
 
 

@@ -6,6 +6,7 @@ import tempfile
 from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 from dask.system import CPU_COUNT
@@ -161,10 +162,9 @@ def _fill(
 
 
 def _require_portable(study: Study) -> None:
-    schemes = [*study.scheme, *([study.reference.scheme] if study.reference else [])]
-    named = {f"The scheme {scheme.name}": scheme for scheme in schemes}
-    others = [(f"The function {getattr(function, '__name__', function)}", function) for function in study._functions]
-    for name, item in [*named.items(), *others]:
+    named: list[tuple[str, Any]] = [(f"The scheme {scheme.name}", scheme) for scheme in study._schemes]
+    named += [(f"The function {getattr(function, '__name__', function)}", function) for function in study._functions]
+    for name, item in named:
         try:
             pack(item, [item])
         except Exception as error:
