@@ -35,6 +35,12 @@ def successors_folder(archive: Path) -> Path:
     return archive.with_name(archive.name + ".next")
 
 
+def successors(archive: Path) -> list[Path]:
+    """Those that have begun."""
+    folder = successors_folder(archive)
+    return sorted({*folder.glob("*.nc"), *(parts.with_suffix("") for parts in folder.glob("*.nc.parts"))})
+
+
 def draft_path(archive: Path) -> Path:
     """The archive, of parts only, in which members wait for their reference to be final."""
     return parts_folder(archive) / "draft.nc"

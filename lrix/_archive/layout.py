@@ -16,6 +16,7 @@ from lrix._grid import Grid
 
 FORMAT = 2
 FORMAT_1_AXES = ("scheme", "alpha", "mu", "tau", "seed")
+FORMAT_1_SETTINGS = ("points", "bounds", "t_end", "intervals", "base", "power", "norm", "keep", "reference")
 Kind = Literal["member", "reference"]
 KINDS: tuple[Kind, ...] = ("member", "reference")
 STATUS_OF: dict[Kind, str] = {"member": "status", "reference": "reference_status"}

@@ -10,7 +10,7 @@ import numpy as np
 from lrix._archive import netcdf
 from lrix._archive.checkpoints import clear_checkpoints
 from lrix._archive.contents import LAYOUT_FILE, Contents
-from lrix._archive.files import draft_path, identity, parts_folder, successors_folder
+from lrix._archive.files import draft_path, identity, parts_folder, successors, successors_folder
 from lrix._archive.layout import Kind
 from lrix._archive.lock import require_lock
 from lrix._archive.parts import write_part
@@ -20,8 +20,8 @@ from lrix._files import atomically, make_folder
 
 def discard(path: Path) -> None:
     """Delete an archive, with its parts, checkpoints and unfinished extensions."""
-    for header in successors_folder(path).glob(f"*.nc.parts/{LAYOUT_FILE}"):
-        discard(header.parent.with_suffix(""))
+    for successor in successors(path):
+        discard(successor)
     with suppress(OSError):
         successors_folder(path).rmdir()
     shutil.rmtree(parts_folder(draft_path(path)), ignore_errors=True)

@@ -12,8 +12,9 @@ import numpy as np
 import tomli_w
 
 from lrix._archive.contents import Contents, stored_layout
-from lrix._archive.files import UnreadableError
-from lrix._archive.layout import Layout, Lineage, implied_labels
+from lrix._archive.files import UnreadableError, parts_folder
+from lrix._archive.layout import FORMAT_1_SETTINGS, Layout, Lineage, implied_labels
+from lrix._archive.parts import check_part
 from lrix._ensemble import differences, limits
 from lrix._ensemble.differences import means_the_same
 from lrix._ensemble.layouts import layout_of, saved_times
@@ -52,8 +53,16 @@ def reconcile(study: Study, path: Path) -> Target:
         stored = stored_layout(path)
     if not stored:
         layout = replace(layout_of(study), definitions=definitions(study))
-        return Target(study, _contents(path, layout), np.ones(layout.count("member"), bool))
+        if not (stored := _of_released_parts(path, layout)):
+            return Target(study, _contents(path, layout), np.ones(layout.count("member"), bool))
     return _extended(study, _contents(path, stored))
+
+
+def _of_released_parts(path: Path, layout: Layout) -> Layout | None:
+    """The layout as format 1 had it, if parts of that lie here and have lost their own."""
+    released = replace(layout, settings={key: layout.settings[key] for key in FORMAT_1_SETTINGS})
+    first = next(filter(None, map(check_part, sorted(parts_folder(path).glob("[0-9]*.npz")))), None)
+    return released if first and first.fingerprint == released.fingerprint else None
 
 
 def _contents(path: Path, layout: Layout) -> Contents:

@@ -45,8 +45,8 @@ def announce(target: Target, pieces: list[Piece], progress: bool) -> None:
         ]
         if names := sorted({"the references" if p.kind == "reference" else p.scheme.name for p in anew}):
             warn(
-                f"{predecessor.contents.path} is of format 1, which lacks the second level of two-step schemes and of "
-                f"references. These start again from t = 0: {', '.join(names)}."
+                f"{predecessor.contents.path} has results of format 1, which kept no second level for two-step "
+                f"schemes and references. These start again from t = 0: {', '.join(names)}."
             )
 
 

@@ -145,18 +145,12 @@ def continued_work(study: Study, contents: Contents, predecessor: Predecessor) -
         steps = steps // old.terms["base"] * layout.terms["base"]
         pieces = reference_pieces(study, layout, left["reference"], steps) + pieces
     share = 1 - old.terms["t_end"] / layout.terms["t_end"]
-
-    def can_go_on(piece: Piece) -> bool:
-        if piece.kind == "reference":
-            return "reference_levels" in old.variables and piece.scheme.name != "exact"
-        return "previous" in old.variables or not piece.scheme.base
-
-    return [
-        replace(piece, share=share, seconds_each=piece.seconds_each * share, bytes_each=2 * piece.bytes_each)
-        if can_go_on(piece)
-        else piece
-        for piece in pieces
-    ]
+    found = []
+    for piece in pieces:
+        ready = predecessor.can_go_on(piece.kind, piece.data, two_step=bool(piece.scheme.base))
+        shorter = replace(piece, share=share, seconds_each=piece.seconds_each * share, bytes_each=2 * piece.bytes_each)
+        found += [replace(shorter, data=piece.data[ready]), replace(piece, data=piece.data[~ready])]
+    return [piece for piece in found if len(piece.data)]
 
 
 def into_tasks(pieces: list[Piece], cores: int) -> list[Task]:

@@ -13,7 +13,7 @@ import numpy as np
 from lrix import _spectral
 from lrix._archive.contents import Contents, translate
 from lrix._archive.files import draft_path, identity, parts_folder, successors_folder
-from lrix._archive.layout import Columns, Kind, Layout
+from lrix._archive.layout import STATUS_OF, Columns, Kind, Layout
 from lrix._archive.lock import require_lock
 from lrix._archive.store import Store
 from lrix._errors import LrixError
@@ -54,6 +54,17 @@ class Predecessor:
 
     def rows(self, kind: Kind, flat: np.ndarray) -> Columns:
         return {name: self.read_flat(name, flat) for name in self.contents.layout.names(kind)}
+
+    def can_go_on(self, kind: Kind, flat: np.ndarray, *, two_step: bool) -> np.ndarray:
+        """Which have the levels that they need. Results of format 1 lack them, also after their migration."""
+        old, name = self.contents.layout, "previous" if kind == "member" else "reference_levels"
+        if kind == "member" and not two_step:
+            return np.ones(len(flat), bool)
+        if name not in old.variables or (kind == "reference" and old.terms["reference"]["scheme"] == "exact"):
+            return np.zeros(len(flat), bool)
+        lost = self.read_flat(STATUS_OF[kind], flat) != "ok"
+        runs = old.runs(kind, flat, old.row_bytes(name))
+        return lost | np.concatenate([np.isfinite(self.read_flat(name, r).reshape(len(r), -1)[:, 0]) for r in runs])
 
     def give_way(self, store: Store) -> None:
         """Put the successor in the archive's place, if it holds all that the archive did."""

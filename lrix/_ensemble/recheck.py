@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from lrix._archive.contents import Contents
-from lrix._archive.layout import STATUS_OF, Kind
+from lrix._archive.layout import STATUS_OF, Kind, Layout
 from lrix._ensemble.compute import Job, run_job, setup_of
 from lrix._ensemble.differences import named
 from lrix._ensemble.layouts import saved_times
@@ -13,6 +13,7 @@ from lrix._schemes.registry import Scheme
 from lrix._solver.clock import SavedTimes, count_steps
 from lrix._study import source
 from lrix._study.definitions import REFERENCE, unverified
+from lrix._study.reference import Reference
 from lrix._study.study import Study
 
 _ROUND_OFF = 1e-8  # relative, after one saved interval
@@ -21,7 +22,7 @@ _ROUND_OFF = 1e-8  # relative, after one saved interval
 def changed_schemes(study: Study, stored: Contents) -> list[str]:
     layout = stored.layout
     schemes = {scheme.name: scheme for scheme in study.scheme}
-    if study.reference and study.reference.scheme.name == layout.attrs.get("reference_scheme"):
+    if study.reference and _is_stored(study.reference, layout):
         schemes[REFERENCE] = study.reference.scheme
     return [
         f"it holds results of {named(key, layout)}, and it has changed: it gives other values ({source.ADVICE})"
@@ -29,6 +30,11 @@ def changed_schemes(study: Study, stored: Contents) -> list[str]:
         if key in layout.definitions and unverified(layout.definitions[key])
         if not _gives_the_stored(study, stored, scheme, "reference" if key == REFERENCE else "member")
     ]
+
+
+def _is_stored(reference: Reference, layout: Layout) -> bool:
+    stored = layout.terms["reference"]
+    return bool(stored) and (stored["scheme"], stored["points"]) == (reference.scheme.name, list(reference.grid.points))
 
 
 def _gives_the_stored(study: Study, stored: Contents, scheme: Scheme, kind: Kind) -> bool:

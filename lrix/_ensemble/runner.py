@@ -15,7 +15,7 @@ from distributed.system import MEMORY_LIMIT
 
 from lrix._archive import open_archive
 from lrix._archive.contents import Contents
-from lrix._archive.files import parts_folder, successors_folder
+from lrix._archive.files import parts_folder, successors
 from lrix._archive.lock import locked
 from lrix._archive.opening import absolute, require_layout
 from lrix._archive.store import discard
@@ -154,10 +154,10 @@ def _fill(
             ) from error
         del target, pieces
         warn_of_trouble(Contents(path, require_layout(path)))
-    for folder in successors_folder(path).glob("*.nc.parts"):
+    for successor in successors(path):
         warn(
-            f"{folder} holds an unfinished extension of {path}. To finish it, run its study into {path.name} again: "
-            f"`lrix run {folder.with_suffix('')} --out {path}`. To give it up, delete that folder."
+            f"{path} has an unfinished extension. To finish it, run its study again, or `lrix run {successor} --out "
+            f"{path}`. To give it up, delete {successor.parent}."
         )
 
 

@@ -8,7 +8,7 @@ import xarray as xr
 from support import ROOT, assert_not_computed_again, assert_same_results, computed, count, interrupt, run, small_study
 
 import lrix
-from lrix._archive.files import successors_folder
+from lrix._archive.files import parts_folder, successors_folder
 
 RELEASED = ROOT / "tests" / "fixtures" / "release-8895492"
 
@@ -62,6 +62,14 @@ def test_a_released_norm_becomes_an_axis(released, name):
     with computed() as pieces:
         run(study, archive)
     assert not pieces
+
+
+def test_released_parts_outlive_their_layout(released):
+    archive = released / "unfinished.nc"
+    study, before = lrix.Study.from_archive(archive), lrix.open_archive(archive).load()
+    (parts_folder(archive) / "layout.nc").write_bytes(b"x")
+    with pytest.warns(lrix.LrixWarning, match="damaged"):
+        assert_not_computed_again(before, run(study, archive))
 
 
 def test_released_labels_get_no_twins(released):
@@ -149,9 +157,12 @@ def test_a_later_end_goes_on_from_both_levels(archive, keep, reference):
             first.u_final.load()
 
 
-def test_a_released_archive_goes_on_where_it_can(released):
+@pytest.mark.parametrize("migrated", [False, True])
+def test_a_released_archive_goes_on_where_it_can(released, migrated):
     archive = released / "finished.nc"
     study = lrix.Study.from_archive(archive)
+    if migrated:
+        run(study := study.replace(seed=range(3)), archive)
     later = study.replace(t_end=2 * study.t_end, saves=2 * study.saves)
     with pytest.warns(lrix.LrixWarning, match="start again from t = 0: slri1, the references"):
         ds = run(later, archive).drop_vars("iterations")
