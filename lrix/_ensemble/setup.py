@@ -9,7 +9,6 @@ from lrix._schemes import Scheme
 from lrix._solver.clock import SavedTimes
 from lrix._solver.problem import Problem
 from lrix._study import schemes
-from lrix._study.axes import BUILT_IN
 from lrix._study.data import Data
 from lrix._study.exact import Exact
 from lrix._study.grids import Grids
@@ -56,7 +55,7 @@ class Setup:
         return replace(self.problem, grid=grid, **potential)
 
     def scheme_parameters(self, scheme: Scheme, row: Mapping[str, Any]) -> dict[str, Any]:
-        return {name: row[name] for name in schemes.takes(scheme) if name in row and name not in BUILT_IN}
+        return {name: row[name] for name in schemes.takes(scheme) if name in row}
 
     def shared_by_a_batch(self, scheme: Scheme) -> tuple[str, ...]:
         """The axes along which members cannot be advanced together."""

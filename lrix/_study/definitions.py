@@ -146,8 +146,3 @@ def _datum(data: Made, given: Arguments) -> list[float]:
 
 def _observe(observable: Observable, grid: Grid, given: Arguments) -> list[float]:
     return [observable.of_field(_field(grid, given["size"]), grid)]
-
-
-def definition(scheme: Scheme, tol: float, max_iter: int) -> Entry:  # TEMPORARY
-    function = user_function(scheme)
-    return {"tol": tol, "max_iter": max_iter} if scheme.implicit else source.record(function) if function else {}

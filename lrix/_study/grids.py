@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+import psutil
+
+from lrix._errors import LrixError
 from lrix._grid import Grid
 from lrix._study import values
 
@@ -15,6 +18,12 @@ def finest(grids: Iterable[Grid]) -> Grid:
 
 def with_resolution(grid: Grid, resolution: int) -> Grid:
     return values.grid(Grid((resolution,) * grid.ndim, grid.bounds))
+
+
+def require_memory(what: str, grid: Grid) -> None:
+    """Making a field takes about 16 complex arrays of its size."""
+    if 16 * 16 * grid.size > psutil.virtual_memory().total:
+        raise LrixError(f"{what} with {grid} needs more memory than there is. Use fewer points.")
 
 
 @dataclass(frozen=True)

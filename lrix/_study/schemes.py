@@ -7,6 +7,7 @@ from typing import Any
 from lrix._errors import LrixError
 from lrix._schemes.registry import Scheme, require_support, resolve, user_function
 from lrix._study import values
+from lrix._study.axes import BUILT_IN
 from lrix._study.parameters import Parameters, arguments, require_given
 
 
@@ -45,7 +46,7 @@ def _further(scheme: Scheme) -> dict[str, bool]:
 
 def takes(scheme: Scheme) -> tuple[str, ...]:
     """The names that `parameters` may have for its sake."""
-    return tuple(_further(scheme))
+    return tuple(name for name in _further(scheme) if name not in BUILT_IN)
 
 
 def require_parameters(scheme: Scheme, parameters: Parameters) -> None:

@@ -11,7 +11,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import psutil
 import tomli_w
 import xarray as xr
 
@@ -26,7 +25,7 @@ from lrix._study.axes import BUILT_IN, Axis, make_axes, with_labels
 from lrix._study.data import Data, Single
 from lrix._study.datum import Datum, has_points, read_datum
 from lrix._study.exact import Exact, make_exact
-from lrix._study.grids import Grids, finest, with_resolution
+from lrix._study.grids import Grids, finest, require_memory, with_resolution
 from lrix._study.initial import initial_takes, make_data, read_initial, read_random
 from lrix._study.measures import DEFAULT_ERRORS, Observable, observables, read_errors, read_observe
 from lrix._study.named import NAMED
@@ -215,10 +214,11 @@ class Study:
 
     def _set_data(self, grid: Grid) -> None:
         """The potential, the data on `grid`, and what depends on them."""
-        if self._source is not None and 16 * 16 * grid.size > psutil.virtual_memory().total:
-            raise LrixError(f"An initial datum with {grid} needs more memory than there is. Use fewer points.")
+        if self._source is not None:
+            require_memory("An initial datum", grid)
         potential = None
         if self.potential is not None:
+            require_memory("A potential", finest([self.grid, *self._used_grids]))
             potential = make_potentials(self.potential, self.grid, self._used_grids, self.parameters)
         data = make_data(self._source, self.grid, grid, self._labels, self.parameters, self.norm, potential)
         exact = None

@@ -6,6 +6,7 @@ from support import BUILT_IN, python
 
 import lrix
 from lrix._cli import main
+from lrix._cli.showing import study_line
 
 SMALL = """
 title = "[red]mine"
@@ -48,6 +49,15 @@ def test_run_info_report_and_index(cli, tmp_path):
     assert "left alone" in cli("report small.nc")[0]
 
 
+def test_info_shows_every_axis_and_that_two_counts_are_one_grid(cli):
+    keys = {"scheme": "lri1", "tau": 0.1, "t_end": 0.1, "grid": [8, 16], "initial": "plane_wave", "reference": "exact"}
+    study = lrix.Study(**keys, parameters={"amplitude": [0.5, 0.25]})
+    assert study_line(study).startswith("2 members (2 amplitude) in 2D, 8 × 16 points")
+    lrix.run(study, archive="a.nc", progress=False)
+    shown = " ".join(cli("info a.nc")[1].split())
+    assert all(text in shown for text in ("2D, 8 × 16 points", "amplitude 0.5, 0.25", "the exact solution"))
+
+
 def test_a_dry_run_counts_and_writes_nothing(cli, tmp_path):
     out = cli("run small.toml --dry-run")[1]
     assert "18 members, and 3 references" in out
@@ -57,7 +67,7 @@ def test_a_dry_run_counts_and_writes_nothing(cli, tmp_path):
 
 def test_new_writes_a_study_that_reads(cli):
     assert cli("new")[0] == cli("new mine --from quickstart")[0] == 0
-    assert lrix.Study.from_file("study.toml").size > 1
+    assert lrix.Study.from_file("study.toml").reference.auto
     assert lrix.Study.from_file("mine.toml") == lrix.Study.from_file("quickstart")
     assert "exists already" in cli("new")[0]
 

@@ -72,10 +72,10 @@ def test_one_name_never_means_two_schemes_in_an_archive(tmp_path):
     archive = tmp_path / "a.nc"
     with pytest.warns(lrix.LrixWarning, match="8 failed.*ZeroDivisionError"):
         failed = run(small_study(scheme=["lie", damped(0)], seed=0), archive)
-    mended = run(small_study(scheme=["lie", damped(2)], seed=0), archive)
+    mended = run(small_study(scheme=["lie", damped(20)], seed=0), archive)
     assert (mended.status == "ok").all()
     assert_not_computed_again(failed, mended)
-    for changed, message in [(damped(3), "rate is 3, but was 2"), (mine, "code has changed")]:
+    for changed, message in [(damped(30), "rate is 30, but was 20"), (mine, "code has changed")]:
         with pytest.raises(lrix.LrixError, match=message):
             run(small_study(scheme=changed), archive)
 
@@ -85,5 +85,5 @@ def test_members_wait_for_a_reference_that_has_failed(tmp_path):
         ds = run(small_study(reference={"scheme": damped(0), "tau": 0.01}), tmp_path / "a.nc", workers=4)
     assert "ZeroDivisionError" in str(caught[-1].message)
     assert (ds.status == "pending").all()
-    ds = run(small_study(reference={"scheme": damped(1), "tau": 0.01}), tmp_path / "a.nc")
+    ds = run(small_study(reference={"scheme": damped(10), "tau": 0.01}), tmp_path / "a.nc")
     assert np.isfinite(ds.error_l2).all()
