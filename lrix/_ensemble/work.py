@@ -88,7 +88,19 @@ class Work:
             return {f"reference_{name}": values for name, values in rows.items()}
         if "modes" in rows and len(self.references(piece)):
             rows = self.scored(piece.data, rows, self._reference_modes(piece))
+        if piece.goes_on:
+            rows = rows | self._with_stored_past(piece, rows)
         return rows | ({"previous": rows["levels"][:, 1]} if "levels" in rows else {})
+
+    def _with_stored_past(self, piece: Piece, rows: Rows) -> Rows:
+        """Going on observes the earlier end again, from a field that has been through two more transforms."""
+        assert self._predecessor
+        old = self._predecessor.contents.layout
+        return {
+            name: np.concatenate([self._predecessor.read_flat(name, piece.data), rows[name][:, len(old.times) :]], 1)
+            for name in old.names("member")
+            if "time" in old.variables[name].tail and name in rows
+        }
 
     def scored(self, members: np.ndarray, rows: Rows, references: np.ndarray) -> Rows:
         """Members' rows, with errors in place of their `modes`."""

@@ -121,8 +121,8 @@ def test_the_archive_holds_the_potential_and_refuses_another(archive, tmp_path):
 
 
 def test_a_potentials_parameter_extends(archive):
-    run(tiny(potential="well", parameters={"strength": [1]}, reference=None), archive)
-    ds = run(tiny(potential="well", parameters={"strength": [2.5]}, reference=None), archive)
+    run(tiny(potential="lattice", parameters={"strength": [1]}, reference=None), archive)
+    ds = run(tiny(potential="lattice", parameters={"strength": [2.5]}, reference=None), archive)
     np.testing.assert_allclose(ds.potential.sel(strength=2.5), 2.5 * ds.potential.sel(strength=1))
 
 
@@ -165,8 +165,8 @@ def test_a_released_archive_goes_on_where_it_can(released, migrated):
         run(study := study.replace(seed=range(3)), archive)
     later = study.replace(t_end=2 * study.t_end, saves=2 * study.saves)
     with pytest.warns(lrix.LrixWarning, match="start again from t = 0: slri1, the references"):
-        ds = run(later, archive).drop_vars("iterations")
-    assert_same_results(ds, run(later)[list(ds)])
+        ds = run(later, archive).drop_vars(["iterations", "cpu_time"])
+    xr.testing.assert_allclose(ds, run(later)[list(ds)], rtol=0, atol=later.tol)
 
 
 def test_without_fields_there_is_no_going_on(archive):
