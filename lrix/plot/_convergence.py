@@ -1,5 +1,6 @@
-"""Error against the step, the order against α, and error against cost."""
+"""Error against the step or the resolution, the order against a parameter, and error against cost."""
 
+import itertools
 import math
 from typing import Any
 
@@ -9,115 +10,183 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lrix import analysis
-from lrix._errors import LrixError
-from lrix.analysis._estimates import geometric_mean
-from lrix.analysis._members import Members, over, quiet
-from lrix.analysis._metrics import NORMS, measure
+from lrix._errors import LrixError, suggest
+from lrix.analysis._estimates import geometric_mean, log
+from lrix.analysis._members import Members, quiet
+from lrix.analysis._metrics import measure, norm_label
 from lrix.analysis._theory import proven_for
-from lrix.plot._panels import Panels, band, mark_diverged, with_dims
-from lrix.plot._style import GUIDE
+from lrix.plot._lettering import label, tick_at
+from lrix.plot._panels import Panels, Where, with_dims
+from lrix.plot._style import CROWD, ink, marker_size, paper
+
+_AXIS_LABELS = {"tau": "step τ", "resolution": "points N along each axis", "alpha": "regularity α", "mu": "μ"}
+_LEVELS = 14  # of error, at which the cheapest scheme is sought
+_GRID_LIMITED = "order may be an artefact of the grid"
 
 
 def convergence(
     ds: xr.Dataset,
     norm: str = "l2",
     *,
+    over: str = "tau",
     tau: tuple[float, float] | None = None,
     ax: Axes | None = None,
     fig: Figure | None = None,
+    width: float | None = None,
 ) -> Any:
     """The error at the last saved time against τ: its geometric mean over seeds, a 95% band and reference slopes.
 
-    Hollow markers are the steps that `convergence_order` leaves out, given the same `norm` and `tau` window.
+    Hollow markers are the steps that `convergence_order` leaves out, given the same `norm` and `tau` window. A ring
+    marks a curve whose order may be an artefact of the grid. With `over="resolution"` the error is drawn against N.
     """
     with quiet():
-        fits = analysis.convergence_order(ds, norm, tau=tau)
-    members, norm = Members(ds), fits.attrs["norm"]
+        fits = analysis.convergence_order(ds, norm, over=over, tau=tau)
+    over, norm = fits.attrs["over"], fits.attrs["norm"]
+    members = Members(ds, over)
     errors = measure(members, f"error_{norm}")
-    means = over(members.dims[:-1], **geometric_mean(errors).named("error"), diverged=np.isinf(errors).any(-1))
-    data = with_dims(members.result(means).assign(used=fits["used"], order=fits["order"]), "scheme", "tau")
+    means = geometric_mean(errors).named("error") | {"n_diverged": np.isinf(errors).sum(-1)}
+    data = members.result({name: (members.dims[:-1], values) for name, values in means.items()})
+    data = with_dims(data.assign(fits[["used", "order", "grid_limited"]].data_vars), "scheme", over)
 
-    panels = Panels(data.sortby("tau"), ("scheme", "tau"), ax, fig, log="xy")
+    panels = Panels(data.sortby(over), ("scheme", over), Where(ax, fig, width), log="xy")
     for axes, cell in panels:
-        steps = cell["tau"].values
+        steps = cell[over].values
         for line, style in panels.schemes(cell):
-            band(axes, steps, line["error_low"].values, line["error_high"].values, style)
-            _curve(panels, axes, steps, line, ~line["used"].values, "not fitted", style)
-            mark_diverged(panels, axes, steps[line["diverged"].values], style["color"], "some diverged")
-        _reference_slopes(axes, cell)
-    return panels.finish("step τ", f"{NORMS[norm]} error")
+            used = line["used"].values
+            _curve(panels, axes, steps, line, ~used, "not fitted", style)
+            panels.mark_diverged(axes, steps[line["n_diverged"].values > 0], style["color"], "some diverged")
+            if line["grid_limited"].any():
+                _ring(panels, axes, steps[used][:1], line["error"].values[used][:1], style)
+        _reference_slopes(axes, cell.transpose("scheme", over), over)
+        if over == "resolution":
+            tick_at(axes, steps)
+    return panels.finish(_AXIS_LABELS[over], f"{norm_label(norm)} error")
 
 
 def order(
     ds: xr.Dataset,
     norm: str = "l2",
     *,
+    against: str = "alpha",
     tau: tuple[float, float] | None = None,
     ax: Axes | None = None,
     fig: Figure | None = None,
+    width: float | None = None,
 ) -> Any:
-    """The fitted order against α with its 95% interval, beside the order that the paper proves."""
+    """The fitted order with its 95% interval against α, beside the order that the paper proves.
+
+    `against` names another parameter to draw it against. A ring marks an order that may be an artefact of the grid.
+    """
     with quiet():
         fits = analysis.convergence_order(ds, norm, tau=tau)
-    if "alpha" not in fits.coords:
-        raise LrixError("The order against α needs random data with an `alpha`. Try lrix.plot.convergence.")
     members, norm = Members(ds), fits.attrs["norm"]
-    data = with_dims(fits[["order", "order_low", "order_high"]], "scheme", "alpha").sortby("alpha")
-    alpha = data["alpha"].values.astype(float)
-    dense = np.linspace(alpha[0], alpha[-1], 400) if len(alpha) > 1 else alpha + np.array([0, 0.05])
+    numeric = [name for name in members.parameters if name in fits.coords and fits[name].dtype.kind in "iuf"]
+    if against not in numeric:
+        advice = f"Choose another with `against`. {suggest(against, numeric)}" if numeric else "Try plot.convergence."
+        raise LrixError(f"The Dataset has no numbers `{against}` to draw the order against. {advice}")
+    data = with_dims(fits[["order", "order_low", "order_high", "grid_limited"]], "scheme", against).sortby(against)
+    x = data[against].values.astype(float)
+    dense = np.linspace(x[0], x[-1], 400) if len(x) > 1 else x + np.array([0, 0.05])
 
-    panels = Panels(data, ("scheme", "alpha", "tau"), ax, fig)
+    panels = Panels(data, ("scheme", against, "tau"), Where(ax, fig, width), log="x" * (against == "resolution"))
     for axes, cell in panels:
         for line, style in panels.schemes(cell):
-            name, value = line["scheme"].item(), line["order"].values
-            axes.plot(alpha, value, label=name, **style)
-            axes.vlines(alpha, line["order_low"].values, line["order_high"].values, color=style["color"], linewidth=1.2)
-            if np.isfinite(proven := proven_for(members, name, dense, norm)).any():
-                broad: dict[str, Any] = {"linestyle": "-", "linewidth": 6, "alpha": 0.25, "solid_capstyle": "round"}
-                axes.plot(dense, proven, color=style["color"], zorder=1, label=f"{name}, proven", **broad)
-                panels.explain(f"{name}, proven", color=style["color"], **broad)
-        axes.update_datalim([(alpha[0], 0)] if np.isfinite(cell["order"].values).any() else [])
+            name, value, limited = style["label"], line["order"].values, line["grid_limited"].values
+            axes.plot(x, value, **style)
+            bars = line["order_low"].values, line["order_high"].values
+            axes.vlines(x, *bars, color=style["color"], linewidth=0.8 * style["linewidth"])
+            _ring(panels, axes, x[limited], value[limited], style)
+            if against == "alpha" and np.isfinite(proven := proven_for(members, name, dense, norm)).any():
+                broad: dict[str, Any] = {
+                    "ls": "-",
+                    "lw": 4 * style["linewidth"],
+                    "alpha": 0.25,
+                    "color": style["color"],
+                }
+                axes.plot(dense, proven, zorder=1, label=f"{name}, proven", solid_capstyle="round", **broad)
+                panels.explain(f"{name}, proven", solid_capstyle="butt", **broad)
+        axes.update_datalim([(x[0], 0)] if np.isfinite(cell["order"].values).any() else [])
         axes.autoscale_view()
-    return panels.finish("regularity α", f"order in {NORMS[norm]}")
+        if against == "resolution":
+            tick_at(axes, x)
+    return panels.finish(_AXIS_LABELS.get(against, against), f"order in {norm_label(norm)}")
 
 
-def work_precision(ds: xr.Dataset, norm: str = "l2", *, ax: Axes | None = None, fig: Figure | None = None) -> Any:
-    """The error against the CPU time of the time loop, with 95% intervals. Lower left is better."""
+def work_precision(
+    ds: xr.Dataset, norm: str = "l2", *, ax: Axes | None = None, fig: Figure | None = None, width: float | None = None
+) -> Any:
+    """The error against the CPU time of the time loop, with 95% intervals. Lower left is better.
+
+    A dagger marks a scheme that ran in Python, whose time says little about its method. In a crowd of
+    schemes, those that are the cheapest at some error are named beside their curves.
+    """
     data = with_dims(analysis.work_precision(ds, norm), "scheme", "tau").sortby("tau")
-    panels = Panels(data, ("scheme", "tau"), ax, fig, log="xy")
+    panels = Panels(data, ("scheme", "tau"), Where(ax, fig, width), log="xy")
     for axes, cell in panels:
         for line, style in panels.schemes(cell):
             seconds = line["cpu_time"].values
-            seconds = np.where(seconds > 0, seconds, np.nan)
-            band(axes, seconds, line["error_low"].values, line["error_high"].values, style)
             doubtful = (line["n_floor"].values > 0) | (line["n_diverged"].values > 0)
+            seconds = np.where(seconds > 0, seconds, np.nan)
             _curve(panels, axes, seconds, line, doubtful, "at a floor, or some diverged", style)
-    return panels.finish("CPU seconds for one member", f"{NORMS[data.attrs['norm']]} error")
+            if line["python"].any():
+                panels.footnote(style["label"], "†", "ran in Python: try compiled=True")
+        if len(panels.styles) > CROWD:
+            _name_the_cheapest(panels, axes, cell.transpose("scheme", "tau"))
+    return panels.finish("CPU seconds for one member", f"{norm_label(data.attrs['norm'])} error")
 
 
 def _curve(
     panels: Panels, ax: Axes, x: np.ndarray, line: xr.Dataset, hollow: np.ndarray, why: str, style: dict[str, Any]
 ) -> None:
     error = line["error"].values
-    ax.plot(x, error, label=line["scheme"].item(), **style)
+    panels.band(ax, x, line["error_low"].values, line["error_high"].values, style)
+    ax.plot(x, error, **style)
     if (hollow := hollow & np.isfinite(error)).any():
-        ax.plot(x[hollow], error[hollow], label=why, **style | {"linestyle": "none", "markerfacecolor": "white"})
-        panels.explain(why, marker="o", markerfacecolor="white", markersize=4.5)
+        empty: dict[str, Any] = {"label": why, "linestyle": "none", "markerfacecolor": paper()}
+        ax.plot(x[hollow], error[hollow], **style | empty)
+        panels.explain(why, marker="o", markerfacecolor=paper(), markersize=marker_size())
 
 
-def _reference_slopes(ax: Axes, cell: xr.Dataset) -> None:
+def _ring(panels: Panels, ax: Axes, x: np.ndarray, y: np.ndarray, style: dict[str, Any]) -> None:
+    if len(x):
+        ring: dict[str, Any] = {"marker": "o", "markersize": 2.4 * marker_size(), "mfc": "none", "mew": 0.8}
+        ax.plot(x, y, linestyle="none", color=style["color"], label=_GRID_LIMITED, **ring)
+        panels.explain(_GRID_LIMITED, **ring)
+
+
+def _name_the_cheapest(panels: Panels, ax: Axes, cell: xr.Dataset) -> None:
+    """Write beside the lower left edge of the curves which scheme forms it, once for each stretch."""
+    sound = (cell["n_floor"] + cell["n_diverged"] == 0).values
+    x, y = (np.where(sound, log(cell[name].values), np.nan) for name in ("cpu_time", "error"))
+    if not (known := np.isfinite(x + y)).any():
+        return
+    levels = np.linspace(y[known].min(), y[known].max(), _LEVELS + 2)[1:-1]
+    costs = np.full((len(x), _LEVELS), np.inf)
+    for cost, xs, ys, kept in zip(costs, x, y, known, strict=True):
+        if kept.any():  # an error counts as reached once no smaller step exceeds it
+            cost[:] = np.interp(levels, np.maximum.accumulate(ys[kept]), xs[kept], left=np.inf)
+    for index, run in itertools.groupby(range(_LEVELS), lambda level: costs[:, level].argmin()):
+        level, name = int(np.median(list(run))), cell["scheme"].values[index]
+        if np.isfinite(costs[index, level]):
+            place: dict[str, Any] = {"xytext": (-0.8 * marker_size(),) * 2, "textcoords": "offset points", "va": "top"}
+            point = math.exp(costs[index, level]), math.exp(levels[level])
+            ax.annotate(label(name), point, ha="right", color=panels.styles[name]["color"], size="small", **place)
+    ax.set_xmargin(0.12)
+
+
+def _reference_slopes(ax: Axes, cell: xr.Dataset, over: str) -> None:
     """Round slopes: the shallowest fitted one above all the curves, and the steepest below them."""
-    cell = cell.transpose("scheme", "tau")
     error = np.where(cell["used"].values, cell["error"].values, np.nan)
     if np.isnan(error).all():
         return
-    steps, orders = cell["tau"].values, cell["order"].values
+    steps, orders, sign = cell[over].values.astype(float), cell["order"].values, 1 if over == "tau" else -1
     ends = steps[np.isfinite(error).any(0)][[0, -1]]
     gentle, steep = (max(round(2 * float(pick(orders))) / 2, 0.5) for pick in (np.nanmin, np.nanmax))
     guides = [(steep, np.nanmin, 1 / 2, "top")] + [(gentle, np.nanmax, 2.0, "bottom")] * (gentle < steep)
-    for slope, pick, shift, side in guides:
-        height = shift * pick(error / steps**slope)
-        ax.plot(ends, height * ends**slope, color=GUIDE, linestyle=":", linewidth=1, zorder=1)
-        middle = math.sqrt(ends.prod())
-        align = "left" if side == "top" else "right"
-        ax.text(middle, height * middle**slope, f" slope {slope:g} ", va=side, ha=align, color=GUIDE, fontsize="small")
+    for size, pick, shift, side in guides:
+        slope, middle = sign * size, math.sqrt(ends.prod())
+        height = shift * pick(error / (steps / middle) ** slope)
+        ax.plot(ends, height * (ends / middle) ** slope, color=ink(), linestyle=":", linewidth=1, marker="", zorder=1)
+        align = "left" if (side == "top") == (sign > 0) else "right"
+        text = label(f" slope {slope:g} ".replace("-", "−"))
+        ax.text(middle, height, text, va=side, ha=align, color=ink(), fontsize="small")

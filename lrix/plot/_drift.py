@@ -1,4 +1,4 @@
-"""The drift of mass or energy: over time, and over seeds."""
+"""Mass, energy and observables: their drift over time and over seeds, and their values."""
 
 from typing import Any
 
@@ -9,17 +9,27 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lrix import analysis
+from lrix._errors import LrixError
 from lrix.analysis._estimates import quantile
-from lrix.analysis._members import labelled, quiet
-from lrix.plot._panels import Panels, band, mark_diverged, with_dims
-from lrix.plot._style import GUIDE, palette
+from lrix.analysis._members import Members, choice, labelled, over, quiet
+from lrix.analysis._metrics import quantities
+from lrix.plot._lettering import label
+from lrix.plot._panels import Panels, Where, with_dims
+from lrix.plot._style import ink, marker_size, preferred
 
 _MOST_TIMES = 200
 _MOST_DOTS = 100  # for each scheme
 _SMALLEST = 1e-17  # where a drift of exactly zero is drawn
 
 
-def drift(ds: xr.Dataset, quantity: str = "mass", *, ax: Axes | None = None, fig: Figure | None = None) -> Any:
+def drift(
+    ds: xr.Dataset,
+    quantity: str = "mass",
+    *,
+    ax: Axes | None = None,
+    fig: Figure | None = None,
+    width: float | None = None,
+) -> Any:
     """The largest relative drift so far against time: the median over seeds, in a band from the least to the most.
 
     The slope is the growth exponent. A cross marks when a member diverged; from then on it counts as the largest.
@@ -28,7 +38,7 @@ def drift(ds: xr.Dataset, quantity: str = "mass", *, ax: Axes | None = None, fig
     data = _at_one_step(ds, quantity)
     time = data["time"].values - data["time"].values[0]
     drawn = np.unique(np.geomspace(1, len(time) - 1, _MOST_TIMES).round().astype(int))
-    panels = Panels(data, ("scheme", "seed", "time"), ax, fig, log="xy")
+    panels = Panels(data, ("scheme", "seed", "time"), Where(ax, fig, width), log="xy")
     for axes, cell in panels:
         for line, style in panels.schemes(cell):
             series, largest = line["relative_drift"].transpose("time", "seed").values, line["max_drift"].values
@@ -37,17 +47,23 @@ def drift(ds: xr.Dataset, quantity: str = "mass", *, ax: Axes | None = None, fig
             lost[-1] = np.isinf(largest)
             envelope = np.where(lost, np.inf, envelope)[drawn]
             valid = np.where(np.isinf(envelope), np.nan, envelope)
-            band(axes, time[drawn], quantile(valid, 0), quantile(valid, 1), style)
+            panels.band(axes, time[drawn], quantile(valid, 0), quantile(valid, 1), style)
             median = quantile(envelope, 0.5)
             marks = {"markevery": 0.2} if np.isfinite(median).sum() > 10 else {}
-            axes.plot(time[drawn], median, label=line["scheme"].item(), **style | marks)
+            axes.plot(time[drawn], median, **style | marks)
             ends = np.unique(np.maximum(lost.argmax(0), 1)[lost[-1]])
-            mark_diverged(panels, axes, time[ends], style["color"])
-    return panels.finish("time t", f"largest {data.attrs['quantity']} drift so far")
+            panels.mark_diverged(axes, time[ends], style["color"])
+    start = data["time"].values[0]
+    return panels.finish(f"time since t = {start:g}" if start else "time t", f"largest {_subject(data)} so far")
 
 
 def drift_distribution(
-    ds: xr.Dataset, quantity: str = "mass", *, ax: Axes | None = None, fig: Figure | None = None
+    ds: xr.Dataset,
+    quantity: str = "mass",
+    *,
+    ax: Axes | None = None,
+    fig: Figure | None = None,
+    width: float | None = None,
 ) -> Any:
     """The largest relative drift of each seed as a dot, and their median as a bar, scheme by scheme.
 
@@ -57,8 +73,8 @@ def drift_distribution(
     data = _at_one_step(ds, quantity)[["max_drift"]]
     names = data["scheme"].values.tolist()
     places = np.arange(len(names))
-    crowded = sum(map(len, names)) > 28
-    panels = Panels(data, ("scheme", "seed"), ax, fig, log="y")
+    panels = Panels(data, ("scheme", "seed"), Where(ax, fig, width), log="y")
+    colours = {name: style["color"] for name, style in panels.styles.items()}
     for axes, cell in panels:
         largest = np.maximum(cell["max_drift"].transpose("scheme", "seed").values, _SMALLEST)
         x, y, hue = [], [], []
@@ -68,27 +84,59 @@ def drift_distribution(
             y += list(dots)
             hue += [names[place]] * len(dots)
             if diverged := np.isinf(values).sum():
-                mark_diverged(panels, axes, [place], palette(names)[names[place]])
-                axes.text(
-                    place, 0.94, str(diverged), transform=axes.get_xaxis_transform(), ha="center", va="top", size=8
-                )
+                panels.mark_diverged(axes, [place], colours[names[place]])
+                top = axes.get_xaxis_transform()
+                axes.text(place, 0.93, str(diverged), transform=top, ha="center", va="top", size="small")
         if x:
-            sns.scatterplot(x=x, y=y, hue=hue, palette=palette(names), s=18, linewidth=0.3, legend=False, ax=axes)
-        axes.hlines(quantile(largest, 0.5), places - 0.35, places + 0.35, color=GUIDE, linewidth=1.2)
-        axes.set_xticks(places, names, rotation=90 * crowded, fontsize="small", parse_math=False)
+            area = marker_size() ** 2
+            sns.scatterplot(x=x, y=y, hue=hue, palette=colours, s=area, linewidth=0.3, legend=False, ax=axes)
+        axes.hlines(quantile(largest, 0.5), places - 0.35, places + 0.35, color=ink(), linewidth=1.2)
+        axes.set_xticks(places, list(map(label, names)), fontsize=preferred("xtick.labelsize", "small"))
         axes.set_xlim(-0.6, len(names) - 0.4)
         axes.xaxis.grid(False)
-    room = 0.07 * max(map(len, names)) - 0.2 if crowded else 0
-    return panels.finish("", f"largest {data.attrs['quantity']} drift", bottom=room)
+    return panels.finish("", f"largest {_subject(data)}")
+
+
+def observable(
+    ds: xr.Dataset, quantity: str, *, ax: Axes | None = None, fig: Figure | None = None, width: float | None = None
+) -> Any:
+    """The mass, the energy or an observable against time: the median over seeds, in a band from the least to the most.
+
+    A cross marks the last valid time of a member that diverged. From then on the curve is that of the others.
+    Of several steps the smallest is drawn: select another with `ds.sel(tau=...)`.
+    """
+    members = Members(_smallest_step(ds))
+    if not quantities(members):
+        raise LrixError("The Dataset holds no mass, energy or observable at two or more saved times.")
+    quantity = choice("quantity", quantity, quantities(members))
+    values = members.series(quantity)
+    values = np.where(np.isfinite(values), values, np.nan)
+    data = members.result(over((*members.dims, "time"), value=values) | over(members.dims, lost=members.broken))
+    time = members.time
+    panels = Panels(with_dims(data, "scheme", "seed"), ("scheme", "seed", "time"), Where(ax, fig, width))
+    for axes, cell in panels:
+        for line, style in panels.schemes(cell):
+            series = line["value"].transpose("time", "seed").values
+            panels.band(axes, time, quantile(series, 0), quantile(series, 1), style)
+            axes.plot(time, quantile(series, 0.5), **style | {"markevery": max(len(time) // 6, 1)})
+            last = np.isfinite(series).cumsum(0).argmax(0)
+            panels.mark_diverged(axes, np.unique(time[last[line["lost"].values]]), style["color"])
+    return panels.finish("time t", quantity)
+
+
+def _smallest_step(ds: xr.Dataset) -> xr.Dataset:
+    ds = labelled(ds)
+    return ds.isel(tau=int(ds["tau"].values.argmin())) if ds.sizes.get("tau") else ds
 
 
 def _at_one_step(ds: xr.Dataset, quantity: str) -> xr.Dataset:
-    ds = labelled(ds)
-    if ds.sizes.get("tau"):
-        ds = ds.isel(tau=int(ds["tau"].values.argmin()))
     with quiet():
-        result = analysis.drift(ds, quantity)
+        result = analysis.drift(_smallest_step(ds), quantity)
     return with_dims(result[["relative_drift", "max_drift"]], "scheme", "seed")
+
+
+def _subject(data: xr.Dataset) -> str:
+    return f"{'absolute ' * (data.attrs['scale'] == 'none')}{data.attrs['quantity']} drift"
 
 
 def _dots(values: np.ndarray) -> np.ndarray:

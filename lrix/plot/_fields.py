@@ -1,8 +1,9 @@
-"""Pictures of the solution itself. Only the members that are drawn are loaded."""
+"""Pictures of the solution and of the potential. Only the members that are drawn are loaded."""
 
 import math
 from typing import Any
 
+import matplotlib
 import numpy as np
 import scipy.fft
 import seaborn as sns
@@ -12,45 +13,57 @@ from matplotlib.figure import Figure
 
 from lrix._errors import LrixError
 from lrix.analysis._members import SPACE, labelled
-from lrix.plot._panels import Panels, with_dims
+from lrix.plot._lettering import label, linear_formatter
+from lrix.plot._panels import Panels, Where, with_dims
+from lrix.plot._style import ink, preferred
 
 _MOST_PIXELS = 1024  # along each axis of `density`
 
 
-def density(ds: xr.Dataset | xr.DataArray, *, ax: Axes | None = None, fig: Figure | None = None) -> Any:
+def density(
+    ds: xr.Dataset | xr.DataArray, *, ax: Axes | None = None, fig: Figure | None = None, width: float | None = None
+) -> Any:
     """|u|² of a 1D solution over x and time, with a panel for each scheme. Grey marks times with no valid solution.
 
-    Of an ensemble this draws the first α, μ and seed at the smallest step: select another with `ds.sel`.
+    Of an ensemble this draws the first member at the smallest step, on the finest grid: select another with `ds.sel`.
     """
     u = _field(ds)
     if _space(u) != ["x"] or u.sizes.get("time", 0) < 2:
         raise LrixError('`density` needs a 1D `u` at several times: run with keep="all", or try lrix.plot.snapshot.')
     strides = {dim: slice(None, None, math.ceil(u.sizes[dim] / _MOST_PIXELS)) for dim in ("time", "x")}
-    return _heat_maps(u.isel(strides), "x", "time", ax, fig)
+    return _heat_maps(abs(u.isel(strides)) ** 2, "|u|²", Where(ax, fig, width))
 
 
 def snapshot(
-    ds: xr.Dataset | xr.DataArray, time: float | None = None, *, ax: Axes | None = None, fig: Figure | None = None
+    ds: xr.Dataset | xr.DataArray,
+    time: float | None = None,
+    *,
+    ax: Axes | None = None,
+    fig: Figure | None = None,
+    width: float | None = None,
 ) -> Any:
     """|u|² at the saved time nearest to `time`, or the last: a curve in 1D, a map in 2D, and the middle z in 3D.
 
-    Of an ensemble this draws the first α, μ and seed at the smallest step: select another with `ds.sel`.
+    Of an ensemble this draws the first member at the smallest step, on the finest grid: select another with `ds.sel`.
     """
-    u = _at_time(_field(ds), time)
-    if len(_space(u)) == 3:
-        u = u.isel(z=u.sizes["z"] // 2)
+    u = _plane(_at_time(_field(ds), time))
     if len(axes := _space(u)) == 2:
-        return _heat_maps(u, axes[0], axes[1], ax, fig, square=True)
-    panels = Panels(with_dims(u.to_dataset(name="u"), "scheme"), ("scheme", *axes), ax, fig)
+        return _heat_maps(abs(u) ** 2, "|u|²", Where(ax, fig, width))
+    panels = Panels(with_dims(u.to_dataset(name="u"), "scheme"), ("scheme", *axes), Where(ax, fig, width))
     for panel, cell in panels:
         for line, style in panels.schemes(cell):
             values = np.abs(line["u"].values) ** 2
-            panel.plot(line[axes[0]].values, values, label=line["scheme"].item(), **style | {"markevery": []})
+            panel.plot(line[axes[0]].values, values, **style | {"markevery": []})
     return panels.finish(axes[0], "|u|²")
 
 
 def spectrum(
-    ds: xr.Dataset | xr.DataArray, time: float | None = None, *, ax: Axes | None = None, fig: Figure | None = None
+    ds: xr.Dataset | xr.DataArray,
+    time: float | None = None,
+    *,
+    ax: Axes | None = None,
+    fig: Figure | None = None,
+    width: float | None = None,
 ) -> Any:
     """The size of the Fourier coefficients c_k against |k|, as the root mean square over shells of |k|.
 
@@ -60,19 +73,32 @@ def spectrum(
     axes = _space(u)
     waves = [2 * np.pi * scipy.fft.fftfreq(u.sizes[axis], np.diff(u[axis].values).mean()) for axis in axes]
     k = np.sqrt(sum(wave**2 for wave in np.meshgrid(*waves, indexing="ij", sparse=True)))
-    width = min(abs(wave[1]) for wave in waves)
-    shell = np.rint(k / width).astype(int).ravel()
+    spacing = min(abs(wave[1]) for wave in waves)
+    shell = np.rint(k / spacing).astype(int).ravel()
     modes = np.bincount(shell)
-    shells = np.arange(1, round(min(wave.max() for wave in waves) / width) + 1)  # those that the grid holds whole
+    shells = np.arange(1, round(min(wave.max() for wave in waves) / spacing) + 1)  # those that the grid holds whole
 
-    panels = Panels(with_dims(u.to_dataset(name="u"), "scheme"), ("scheme", *axes), ax, fig, log="xy")
+    panels = Panels(with_dims(u.to_dataset(name="u"), "scheme"), ("scheme", *axes), Where(ax, fig, width), log="xy")
     for panel, cell in panels:
         for line, style in panels.schemes(cell):
             power = np.abs(scipy.fft.fftn(line["u"].transpose(*axes).values, norm="forward")) ** 2
             size = np.sqrt(np.bincount(shell, power.ravel())[shells] / modes[shells])
-            thin = style | {"markevery": [], "linewidth": 1}
-            panel.plot(shells * width, np.where(size > 0, size, np.nan), label=line["scheme"].item(), **thin)
+            thin = style | {"markevery": [], "linewidth": style["linewidth"] * 2 / 3}
+            panel.plot(shells * spacing, np.where(size > 0, size, np.nan), **thin)
     return panels.finish("wavenumber |k|", "Fourier coefficient |c|")
+
+
+def potential(ds: xr.Dataset, *, ax: Axes | None = None, fig: Figure | None = None, width: float | None = None) -> Any:
+    """The stored potential V: a curve in 1D, a map in 2D, and the middle z in 3D. Each V of a study has a panel."""
+    if "potential" not in labelled(ds).data_vars or not _space(ds["potential"]):
+        raise LrixError("The Dataset holds no potential. Give `solve` or the study one, as in potential='well'.")
+    values = _plane(ds["potential"])
+    if len(axes := _space(values)) == 2:
+        return _heat_maps(values, "potential V", Where(ax, fig, width))
+    panels = Panels(values.to_dataset(name="potential"), axes, Where(ax, fig, width))
+    for panel, cell in panels:
+        panel.plot(cell[axes[0]].values, cell["potential"].values, color=ink(0.85), label="potential")
+    return panels.finish(axes[0], "potential V")
 
 
 def _field(ds: xr.Dataset | xr.DataArray) -> xr.DataArray:
@@ -85,7 +111,12 @@ def _field(ds: xr.Dataset | xr.DataArray) -> xr.DataArray:
     if "complex" in u.dims:
         raise LrixError("The field has a dimension `complex`. Open the file with lrix.open_archive, which restores it.")
     others = [dim for dim in u.dims if dim not in ("scheme", "time", *SPACE)]
-    return u.isel({dim: int(u[dim].values.argmin()) if dim == "tau" else 0 for dim in others})
+    finest: dict[Any, Any] = {"tau": np.argmin, "resolution": np.argmax}
+    return u.isel({dim: int(finest[dim](u[dim].values)) if dim in finest else 0 for dim in others})
+
+
+def _plane(values: xr.DataArray) -> xr.DataArray:
+    return values.isel(z=values.sizes["z"] // 2) if len(_space(values)) == 3 else values
 
 
 def _space(u: xr.DataArray) -> list[str]:
@@ -100,14 +131,19 @@ def _at_time(u: xr.DataArray, time: float | None) -> xr.DataArray:
     return u
 
 
-def _heat_maps(u: xr.DataArray, x: str, y: str, ax: Axes | None, fig: Figure | None, *, square: bool = False) -> Any:
-    panels = Panels(u.to_dataset(name="u"), (x, y), ax, fig)
-    colours = sns.color_palette("rocket", as_cmap=True).with_extremes(bad="0.8")
+def _heat_maps(values: xr.DataArray, name: str, where: Where) -> Any:
+    """Maps over the two axes of space, or over x and time. Values of both signs have a scale that is white at zero."""
+    x, y = [*_space(values), "time"][:2]
+    panels = Panels(values.to_dataset(name="u"), (x, y), where)
     for panel, cell in panels:
-        values = np.abs(cell["u"].transpose(y, x).values) ** 2
-        mesh = panel.pcolormesh(cell[x].values, cell[y].values, values, cmap=colours, vmin=0, rasterized=True)
+        heights = cell["u"].transpose(y, x).values
+        largest = np.abs(heights[np.isfinite(heights)]).max(initial=0)
+        ours, limits = ("vlag", (-largest, largest)) if (heights < 0).any() else ("rocket", (0, None))
+        colours = matplotlib.colormaps.get_cmap(preferred("image.cmap", sns.color_palette(ours, as_cmap=True)))
+        mesh = panel.pcolormesh(cell[x].values, cell[y].values, heights, cmap=colours.with_extremes(bad="0.8"))
+        mesh.set(clim=limits, rasterized=True)
         panel.grid(False)
-        panel.set_aspect("equal" if square else "auto")
-        bar = panel.figure.colorbar(mesh, cax=panel.inset_axes((1.03, 0, 0.04, 1)), label="|u|²")
-        bar.outline.set_visible(False)
-    return panels.finish(x, "time t" if y == "time" else y, right=0.75)
+        panel.set_aspect("auto" if y == "time" else "equal")
+        side = panel.inset_axes((1.03, 0, 0.04, 1))
+        panel.figure.colorbar(mesh, cax=side, label=label(name), format=linear_formatter()).outline.set_visible(False)
+    return panels.finish(x, "time t" if y == "time" else y, bars=True)

@@ -1,101 +1,118 @@
-"""The look of each scheme, and of the axes."""
+"""The look of each scheme."""
 
+import itertools
 import math
 import zlib
+from collections import Counter
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
+import matplotlib
 import numpy as np
-import seaborn as sns
-from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.colors import to_hex, to_rgb
-from matplotlib.ticker import FuncFormatter, Locator, NullLocator
 
-GUIDE = "0.45"
+CROWD = 12  # schemes in one panel, beyond which it needs more room and lighter lines
 
-# Sixteen colours cannot all be told apart, so relatives share a marker and a hue, numbered as in seaborn's
-# colour-blind palette. The first of each pair is solid. The second is paler and dashed.
-_FAMILIES: tuple[tuple[str, str, int | str, str], ...] = (
-    ("slri1", "lri1", 0, "o"),
-    ("slri2", "lri2", 3, "s"),
-    ("snrlri1", "nrlri1", 2, "^"),
-    ("snrlri2", "nrlri2", 1, "D"),
-    ("sulri", "ulri", 4, "v"),
-    ("sewi", "ewi", 5, "P"),
-    ("imslri1", "imslri2", "#332288", "p"),
-    ("strang", "lie", "0.15", "h"),
+# So many colours cannot all be told apart, so relatives share a marker and a hue. The first of a family is solid, the
+# second paler and dashed, and the third darker and dotted. The first six hues are seaborn's colour-blind ones.
+_FAMILIES: tuple[tuple[tuple[str, ...], str | None, str], ...] = (
+    (("slri1", "lri1"), "#0173b2", "o"),
+    (("snrlri1", "nrlri1"), "#029e73", "^"),
+    (("slri2", "lri2", "dslri2"), "#d55e00", "s"),
+    (("snrlri2", "nrlri2", "dsnrlri2"), "#de8f05", "D"),
+    (("sulri", "ulri"), "#cc78bc", "v"),
+    (("sewi", "ewi"), "#ca9161", "P"),
+    (("slri3", "lri3"), "#2fb8e6", "<"),
+    (("snrlri3", "nrlri3", "dsnrlri3"), "#d1135c", "*"),
+    (("imslri1", "imslri2"), "#332288", "p"),
+    (("strang", "lie"), None, "h"),  # the colour of the text
+    (("yoshida4",), "#7cb518", "X"),
+    (("bm4",), "#8a3ffc", ">"),
+    (("lawson4",), "#0b6e6e", "d"),
+    (("etdrk4",), "#c9b400", "H"),
 )
+BUILT_IN = tuple(name for names, _, _ in _FAMILIES for name in names)
 _OTHER_COLOURS = ("#882255", "#999933", "#44aa99", "#117733", "#aa4499", "#cc6677")  # Paul Tol's "muted"
-_OTHER_MARKERS = ("<", ">", "d", "*", "8")
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_OTHER_MARKERS = ("<", ">", "d", "*", "X", "v", "P")
+_OTHER_LINES = ("-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
+_NEAR = 0.25  # in RGB, for two colours to be mistaken
+
+
+class _Look(NamedTuple):
+    color: str
+    marker: str
+    linestyle: Any
 
 
 def palette(schemes: Iterable[Any]) -> dict[str, str]:
-    """The colour of each scheme, which depends on its name alone. Pass it to seaborn as `palette=`."""
+    """The colour that each scheme has in a figure of these schemes. Pass it to seaborn as `palette=`."""
     names = [schemes] if isinstance(schemes, str) else [str(np.asarray(scheme)) for scheme in schemes]
-    return {name: line_style(name)["color"] for name in names}
+    return {name: style["color"] for name, style in line_styles(names).items()}
 
 
-def line_style(scheme: str) -> dict[str, Any]:
-    """The keywords with which matplotlib draws a scheme."""
-    shared = {"linewidth": 1.5, "markersize": 4.5}
-    for solid, dashed, hue, marker in _FAMILIES:
-        if scheme in (solid, dashed):
-            colour = np.array(to_rgb(hue if isinstance(hue, str) else sns.color_palette("colorblind")[hue]))
-            colour, line = (colour, "-") if scheme == solid else (0.65 * colour + 0.35, "--")
-            return shared | {"color": to_hex(tuple(colour)), "marker": marker, "linestyle": line}
-    code = zlib.crc32(scheme.encode())
-    other, marker = (choices[code % len(choices)] for choices in (_OTHER_COLOURS, _OTHER_MARKERS))
-    return shared | {"color": other, "marker": marker, "linestyle": "-."}
+def line_styles(names: list[str]) -> dict[str, dict[str, Any]]:
+    """The keywords with which matplotlib draws each scheme of one figure. No two schemes look alike."""
+    looks = {name: _built_in(name) for name in names if name in BUILT_IN}
+    for name in sorted(set(names) - set(looks)):
+        looks[name] = _unlike(list(looks.values()), zlib.crc32(name.encode()))
+    thickness = matplotlib.rcParams["lines.linewidth"] * (0.75 if len(looks) > CROWD else 1)
+    sizes = {name: marker_size() * (1.4 if look.marker == "*" else 1) for name, look in looks.items()}
+    return {name: looks[name]._asdict() | {"linewidth": thickness, "markersize": sizes[name]} for name in names}
 
 
-def dress(ax: Axes, *, log: str = "") -> None:
-    """Give axes a light grid, and logarithmic scales along "x", "y" or both."""
-    for name, axis, set_scale in (("x", ax.xaxis, ax.set_xscale), ("y", ax.yaxis, ax.set_yscale)):
-        if name in log:
-            set_scale("log")
-            _label_decades(axis)
-    ax.grid(True, color="0.9", linewidth=0.6)
-    ax.set_axisbelow(True)
-    sns.despine(ax=ax)
+def marker_size() -> float:
+    return preferred("lines.markersize", 0.45 * matplotlib.rcParams["font.size"])
 
 
-def _label_decades(axis: Axis) -> None:
-    """Plain-text labels and no minor ticks: these draw several times as fast as matplotlib's own."""
-
-    def label(value: float, _: Any) -> str:
-        mantissa, exponent = f"{value:.2e}".split("e")
-        if -1 <= int(exponent) <= 1 and mantissa != "1.00":
-            return f"{value:.3g}"
-        power = "10" + str(int(exponent)).translate(_SUPERSCRIPTS)
-        return power if mantissa == "1.00" else f"{float(mantissa):g}×{power}"
-
-    axis.set_major_locator(_FewTicks())
-    axis.set_major_formatter(FuncFormatter(label))
-    axis.set_minor_locator(NullLocator())
+def relatives(names: list[str]) -> list[list[str]]:
+    """The schemes family by family, the built-in ones first."""
+    families = [[name for name in names if name in family] for family, _, _ in _FAMILIES]
+    return [family for family in families if family] + [[name] for name in names if name not in BUILT_IN]
 
 
-class _FewTicks(Locator):
-    """Two to six round values on a logarithmic axis, however short or long it is."""
+def ink(strength: float = 0.55) -> str:
+    """A grey between the background (0) and the text (1)."""
+    return _mixed(paper(), matplotlib.rcParams["text.color"], strength)
 
-    def __call__(self) -> Any:
-        assert self.axis is not None
-        return self.tick_values(*self.axis.get_view_interval())
 
-    def tick_values(self, vmin: float, vmax: float) -> Any:
-        low, high = sorted((vmin, vmax))
-        first, last = math.floor(math.log10(low)), math.floor(math.log10(high))
-        decades = 10.0 ** np.arange(first, last + 1)
-        for multiples in ([1], [1, 3], [1, 2, 5], np.arange(1, 10), np.arange(1, 10, 0.1), np.arange(1, 10, 0.01)):
-            ticks = np.outer(decades, multiples).ravel()
-            ticks = ticks[(ticks >= low) & (ticks <= high)]
-            if len(ticks) >= 2:
-                break
-        most = 6 if len(multiples) == 1 else 4
-        return ticks[:: max(math.ceil(len(ticks) / most), 1)]
+def paper() -> Any:
+    """The colour behind the curves."""
+    colour = matplotlib.rcParams["axes.facecolor"]
+    return "white" if colour == "none" else colour
 
-    def nonsingular(self, v0: float, v1: float) -> tuple[float, float]:
-        if not 0 < v0 <= v1 < math.inf:
-            return 1.0, 10.0
-        return (v0 / 2, v1 * 2) if v1 < v0 * 1.02 else (v0, v1)
+
+def preferred(key: Any, ours: Any) -> Any:
+    """The user's setting, or ours where it is still matplotlib's default."""
+    return ours if matplotlib.rcParams[key] == matplotlib.rcParamsDefault[key] else matplotlib.rcParams[key]
+
+
+def _built_in(name: str) -> _Look:
+    names, hue, marker = next(family for family in _FAMILIES if name in family[0])
+    towards, share, line = (("white", 0, "-"), ("white", 0.35, "--"), ("black", 0.4, ":"))[names.index(name)]
+    return _Look(_mixed(hue or ink(0.85), towards, share), marker, line)
+
+
+def _unlike(taken: list[_Look], code: int) -> _Look:
+    """The look that shares least with those taken. Among equals, a code from the scheme's name decides."""
+    colours, markers = (
+        np.roll(choices, -(code % len(choices))).tolist() for choices in (_OTHER_COLOURS, _OTHER_MARKERS)
+    )
+    near = {one: [look for look in taken if math.dist(to_rgb(one), to_rgb(look.color)) < _NEAR] for one in colours}
+    used = Counter(look.marker for look in taken)
+
+    def likeness(look: _Look) -> tuple[int, ...]:
+        similar = near[look.color]
+        return (
+            taken.count(look),
+            sum(other.color == look.color for other in similar),
+            sum(other.marker == look.marker for other in similar),
+            sum(other.linestyle == look.linestyle for other in similar),
+            len(similar),
+            used[look.marker],
+        )
+
+    return min(itertools.starmap(_Look, itertools.product(colours, markers, _OTHER_LINES)), key=likeness)
+
+
+def _mixed(colour: Any, other: Any, share: float) -> str:
+    return to_hex(tuple((1 - share) * np.array(to_rgb(colour)) + share * np.array(to_rgb(other))))

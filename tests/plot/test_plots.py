@@ -58,6 +58,43 @@ def test_convergence_draws_geometric_means_and_marks_what_is_left_out(ax):
     assert {text.get_text().strip() for text in ax.texts} == {"slope 1", "slope 2"}
 
 
+def test_convergence_over_the_resolution_in_any_norm(ax):
+    ds = xr.Dataset(coords={"resolution": [256, 64, 128]})
+    plot.convergence(ds.assign({"error_h-0.5": 3.0 / ds.resolution**2}), "h-0.5", over="resolution", ax=ax)
+    np.testing.assert_allclose(curve(ax, "solution"), [[64, 128, 256], 3 / np.array([64, 128, 256]) ** 2])
+    assert ax.get_ylabel() == "$H$$^{-0.5}$ error" and [text.get_text().strip() for text in ax.texts] == ["slope $-$2"]
+
+
+@pytest.mark.parametrize(("draw", "place"), [(plot.convergence, [0.001, 1e-6]), (plot.order, [2, 2])])
+def test_an_artefact_of_the_grid_is_ringed(draw, place, ax):
+    ds = ensemble(noise=0).sel(ONE_CELL)
+    draw(ds.assign(low_error_l2=ds.tau * ds.time), ax=ax)  # the order of the lower modes is 1
+    np.testing.assert_allclose(curve(ax, "order may be an artefact of the grid").ravel(), place)
+
+
+def test_a_cost_in_python_is_marked(ax):
+    plot.work_precision(ensemble({"mine": 1, "lie": 1}).sel(ONE_CELL).assign_attrs(python_schemes="mine"), ax=ax)
+    mine, lie, footnote = (text.get_text() for text in ax.get_legend().get_texts())
+    assert (mine, lie) == (r"mine$\dagger$", "lie") and "compiled=True" in footnote
+
+
+def test_observable_and_its_drift(ax):
+    ds = ensemble(noise=0).sel(ONE_CELL)
+    ds = ds.assign(centre=(ds.seed + 1) * ds.time * xr.ones_like(ds.mass)).assign_attrs(observables="centre")
+    time, median = curve(plot.observable(ds, "centre", ax=ax), "lri1")
+    np.testing.assert_allclose(median, 4.5 * time)
+    assert "absolute centre drift" in plot.drift(ds, "centre", ax=Figure().add_subplot()).get_ylabel()
+
+
+def test_potential(ax):
+    ds = waves(16, 8)
+    ds["potential"] = np.cos(ds.x) * ds.y
+    np.testing.assert_allclose(plot.potential(ds, ax=ax).collections[0].get_array(), ds.potential.T)
+    ds["potential"] = np.cos(ds.x) * xr.DataArray([1, 3], {"strength": [1, 3]})
+    _, strong = plot.potential(ds, fig=Figure()).axes
+    np.testing.assert_allclose(curve(strong, "potential"), [ds.x, 3 * np.cos(ds.x)])
+
+
 def test_order_is_drawn_beside_the_theory(ax):
     plot.order(ensemble(alpha=[3.0, 2.0], noise=0).sel(mu=1), ax=ax)
     np.testing.assert_allclose(curve(ax, "slri1"), [[2, 3], [2, 2]])
@@ -124,13 +161,14 @@ def test_only_the_drawn_member_is_loaded(draw, ax):
     with dask.config.set(scheduler="synchronous"):
         draw(u.copy(data=lazy), ax=ax)
     assert loaded == {(1, 0)}
-    assert "τ = 0.01, seed = 0" in ax.get_title()
+    assert r"$\tau$ = 0.01, seed = 0" in ax.get_title()
 
 
 @pytest.mark.parametrize(
     ("call", "message"),
     [
         (lambda: plot.spectrum(ensemble()), "keep="),
+        (lambda: plot.potential(waves(8)), "no potential"),
         (lambda: plot.density(waves(8, 8)), "snapshot"),
         (lambda: plot.snapshot(waves(8).isel(time=0), time=1), "one time"),
         (lambda: plot.order(ensemble().isel(alpha=0, drop=True)), "alpha"),
