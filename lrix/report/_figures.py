@@ -1,93 +1,111 @@
-"""The plots that apply to a Dataset, as SVG."""
+"""The plots that apply to a Dataset, and how much of it each shows."""
 
-import base64
-import io
 import math
-import warnings
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from matplotlib.figure import Figure
 
 from lrix import plot
-from lrix.analysis._members import SPACE, describe
-from lrix.analysis._metrics import NORMS
+from lrix.analysis._members import SPACE
+from lrix.analysis._metrics import norm_label
+from lrix.plot._style import CROWD, relatives
+from lrix.report._format import listing, symbol
+from lrix.report._pictures import Picture, draw
 from lrix.report._tables import Findings
 
-_MOST_PANELS = 8
-_MOST_FIELDS = 4
-
-
-@dataclass(frozen=True)
-class Picture:
-    source: str  # a data URI
-    caption: str
+_MOST_PANELS = 9
+_MOST_FIELDS = 3
 
 
 def of_convergence(findings: Findings) -> Iterator[Picture]:
-    ds, remark = _thinned(findings.ds, findings.parameters)
-    for norm in findings.norms if not findings.orders.empty else []:
-        spread = ": geometric mean over seeds, with its 95% band" * (findings.members.shape[-1] > 1)
-        yield _draw(plot.convergence, ds, f"{NORMS[norm]} error at the last saved time{spread}.{remark}", norm)
-    if not findings.orders.empty and findings.ds.sizes.get("alpha", 0) > 1:
-        ds, remark = _thinned(findings.ds, [name for name in findings.parameters if name != "alpha"])
-        norm = findings.norms[0]
-        yield _draw(plot.order, ds, f"Fitted order in {NORMS[norm]} against α, with 95% intervals.{remark}", norm)
+    if findings.orders.empty:
+        return
+    for norm in findings.norms:
+        caption = f"{norm_label(norm)} error at the last saved time{_band(findings)}."
+        yield from _in_groups(plot.convergence, findings.ds, caption, norm)
+        if norm == findings.norms[0] and findings.ds.sizes.get("alpha", 0) > 1:
+            caption = f"Fitted order in {norm_label(norm)} against α, with 95% intervals."
+            yield from _in_groups(plot.order, findings.ds, caption, norm, shown="alpha")
+
+
+def of_resolution(findings: Findings) -> Iterator[Picture]:
+    ds = findings.ds.sel(tau=findings.members.tau[-1]) if "tau" in findings.ds.dims else findings.ds
+    for norm in findings.norms if not findings.spatial_orders.empty else []:
+        caption = f"{norm_label(norm)} error against the resolution, at the smallest step{_band(findings)}."
+        yield from _in_groups(plot.convergence, ds, caption, norm, shown="resolution", over="resolution")
 
 
 def of_drift(findings: Findings) -> Iterator[Picture]:
-    ds, remark = _thinned(findings.ds, findings.parameters)
-    ds = ds.sel(tau=findings.drift_step) if "tau" in ds.dims else ds
-    several_seeds = findings.members.shape[-1] > 1
+    """Drifts of what the equation conserves, and the values of other observables."""
+    ds = findings.ds.sel(tau=findings.drift_step) if "tau" in findings.ds.dims else findings.ds
+    several_seeds, several_times = findings.members.shape[-1] > 1, len(findings.members.time) > 2
+    spread = ": median over seeds, in a band from the least to the most" * several_seeds
     for name in findings.quantities:
-        if len(findings.members.time) > 2:
-            spread = ": median over seeds, in a band from the least to the most" * several_seeds
-            yield _draw(plot.drift, ds, f"Largest relative drift of the {name} so far{spread}.{remark}", name)
+        if name not in ("mass", "energy") and not name.startswith("momentum"):
+            yield from _in_groups(plot.observable, ds, f"The observable {name} over time{spread}.", name)
+            continue
+        if several_times:
+            yield from _in_groups(plot.drift, ds, f"Largest drift of the {name} so far{spread}.", name)
         if several_seeds:
-            caption = f"Largest relative drift of the {name}: a dot for each seed, and a bar at the median.{remark}"
-            yield _draw(plot.drift_distribution, ds, caption, name)
+            few, remark = _thinned(ds, "tau")
+            caption = f"Largest drift of the {name}: a dot for each seed, and a bar at the median.{remark}"
+            yield draw(plot.drift_distribution, few, caption, name)
 
 
 def of_cost(findings: Findings) -> Iterator[Picture]:
-    ds, remark = _thinned(findings.ds, findings.parameters)
     for norm in findings.timed_norms[:1]:
-        yield _draw(
-            plot.work_precision, ds, f"{NORMS[norm]} error against CPU time. Lower left is better.{remark}", norm
-        )
+        caption = f"{norm_label(norm)} error against CPU time. Lower left is better."
+        if len(findings.members.schemes) > CROWD:  # who wins shows only with all of them together
+            few, remark = _thinned(findings.ds, "tau")
+            yield draw(plot.work_precision, few, caption + remark, norm)
+        yield from _in_groups(plot.work_precision, findings.ds, caption, norm)
 
 
 def of_fields(ds: xr.Dataset) -> Iterator[Picture]:
-    if not ({"u", "u_final"} & set(ds.data_vars)) or "x" not in ds.dims or "complex" in ds.dims:
+    if "x" not in ds.dims:
+        return
+    if "potential" in ds.data_vars:
+        few, remark = _thinned(ds[["potential"]], *SPACE)
+        yield draw(plot.potential, few, f"The potential V.{remark}")
+    if not ({"u", "u_final"} & set(ds.data_vars)) or "complex" in ds.dims:
         return
     few = ds.isel(scheme=slice(_MOST_FIELDS), missing_dims="ignore")
     remark = f" This shows the first {_MOST_FIELDS} schemes." * (ds.sizes.get("scheme", 1) > _MOST_FIELDS)
     if "u" in ds and ds["u"].sizes.get("time", 0) > 2 and not set(SPACE[1:]) & set(ds.dims):
-        yield _draw(plot.density, few, f"|u|² of one member over x and time.{remark}")
+        yield draw(plot.density, few, f"|u|² of one member over x and time.{remark}")
     else:
-        yield _draw(plot.snapshot, few, f"|u|² of one member at the last saved time.{remark}")
-    yield _draw(plot.spectrum, ds, "Fourier coefficients of that member at the last saved time.")
+        yield draw(plot.snapshot, few, f"|u|² of one member at the last saved time.{remark}")
+    yield draw(plot.spectrum, ds, "Fourier coefficients of that member at the last saved time.")
 
 
-def _thinned(ds: xr.Dataset, parameters: list[str]) -> tuple[xr.Dataset, str]:
-    """Evenly spaced values of the parameters, few enough for a page, and a remark on what is shown."""
-    sizes = {name: ds.sizes[name] for name in parameters if name in ds.dims}
+def _band(findings: Findings) -> str:
+    return ": geometric mean over seeds, with its 95% band" * (findings.members.shape[-1] > 1)
+
+
+def _in_groups(
+    function: Callable[..., Any], ds: xr.Dataset, caption: str, argument: str, shown: str = "tau", **options: Any
+) -> Iterator[Picture]:
+    """One picture, or one for each group of related schemes where they would crowd it."""
+    ds, remark = _thinned(ds, "tau", shown)
+    if (number := ds.sizes.get("scheme", 1)) <= CROWD:
+        yield draw(function, ds, caption + remark, argument, **options)
+        return
+    parts: list[list[str]] = [[] for _ in range(math.ceil(number / (CROWD - 2)))]
+    for family in relatives(ds["scheme"].values.tolist()):
+        parts[sum(map(len, parts)) * len(parts) // number] += family
+    for index, names in enumerate(parts, 1):
+        text = f"{caption}{remark} Schemes, group {index} of {len(parts)}."
+        yield draw(function, ds.sel(scheme=names), text, argument, **options)
+
+
+def _thinned(ds: xr.Dataset, *shown: str) -> tuple[xr.Dataset, str]:
+    """Evenly spaced values of the dimensions that make panels, few enough for a page, and a remark on the rest."""
+    sizes = {str(dim): size for dim, size in ds.sizes.items() if dim not in ("scheme", "seed", "time", *shown)}
     while math.prod(sizes.values()) > _MOST_PANELS:
-        sizes[max(sizes, key=lambda name: sizes[name] - (name == "alpha") / 2)] -= 1
-    cut = {name: size for name, size in sizes.items() if size < ds.sizes[name]}
-    shown = [
-        describe({name: f"{size} of its {ds.sizes[name]} values"}).replace(" = ", " at ") for name, size in cut.items()
-    ]
-    picks = {name: np.linspace(0, ds.sizes[name] - 1, size).round().astype(int) for name, size in cut.items()}
-    return ds.isel(picks), f" This shows {' and '.join(shown)}." * bool(shown)
-
-
-def _draw(function: Callable[..., Any], ds: xr.Dataset, caption: str, *arguments: str) -> Picture:
-    figure, svg = Figure(), io.BytesIO()  # not through pyplot, which would choose a backend
-    function(ds, *arguments, fig=figure)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
-        figure.savefig(svg, format="svg", dpi=120, metadata={"Date": None, "Creator": None})
-    return Picture(f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}", caption)
+        sizes[max(sizes, key=lambda dim: sizes[dim] - (dim == "alpha") / 2)] -= 1
+    cut = {dim: size for dim, size in sizes.items() if size < ds.sizes[dim]}
+    picks = {dim: np.linspace(ds.sizes[dim] - 1, 0, size)[::-1].round().astype(int) for dim, size in cut.items()}
+    kept = listing(f"{symbol(dim)} at {size} of its {ds.sizes[dim]} values" for dim, size in cut.items())
+    return ds.isel(picks), f" This shows {kept}." * bool(cut)

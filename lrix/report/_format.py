@@ -1,46 +1,19 @@
-"""Tables as people read them: rounded, with intervals beside their estimates."""
+"""Numbers and names as people read them."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import pandas as pd
 
 from lrix.analysis._members import SYMBOLS
-from lrix.analysis._metrics import NORMS
+from lrix.analysis._metrics import norm_label
+from lrix.analysis._order import ONE_SEED
 
 ABSENT = "–"
-METRIC_NAMES = {f"error_{norm}": f"{name} error" for norm, name in NORMS.items()} | {
-    "mass_drift": "mass drift",
-    "energy_drift": "energy drift",
-}
-CAPTIONS = {
-    "status": "Members by status",
-    "orders": "Fitted orders of convergence, with 95% intervals",
-    "drift": "Largest relative drift, over seeds",
-    "comparisons": "Ratios of the first scheme to the second, with 95% intervals and Holm-adjusted p-values",
-    "ranking": "Schemes by their mean rank over seeds",
-    "work_precision": "Error, with 95% intervals, and CPU time",
-    "cost": "CPU time to reach a target error, with 95% intervals",
-}
-
-_HEADINGS = SYMBOLS | {
-    "proven_order": "proven",
-    "tau_min": "from τ",
-    "tau_max": "to τ",
-    "tau_needed": "τ",
-    "p_value": "p",
-    "cpu_time": "CPU s",
-    "median_drift": "median",
-    "worst_drift": "worst",
-    "n_diverged_first": "first diverged",
-    "n_diverged_second": "second diverged",
-    "n_floor": "at a floor",
-}
-_REDUNDANT = {"p_uncorrected", "significant", "n_diverged_both", "upper_bound"}
-_ORDER_COUNTS = {"n_seeds", "n_steps"}  # the note tells the rest
-_DECIMALS = {"order": 2, "proven_order": 2, "growth": 2, "mean_rank": 2, "rank": 0}
-_PARAMETERS = {*SYMBOLS, "tau_min", "tau_max", "target"}
+GRID, PYTHON, NOTED = "‡", "†", "*"
+GRID_FOOTNOTE = f"{GRID} May be an artefact of the grid: check on a finer one."
+PYTHON_FOOTNOTE = f"{PYTHON} Ran in Python. For a fair cost, register it with compiled=True."
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -53,6 +26,10 @@ def number(value: float, digits: int = 3) -> str:
     return f"{mantissa}e{int(exponent)}"
 
 
+def brief(value: float) -> str:
+    return number(value, 2)
+
+
 def fixed(value: float, decimals: int = 2) -> str:
     return f"{round(value, decimals) + 0.0:.{decimals}f}" if math.isfinite(value) else number(value)
 
@@ -61,34 +38,48 @@ def with_interval(value: float, low: float, high: float, form: Callable[[float],
     return form(value) if math.isnan(low) else f"{form(value)} [{form(low)}, {form(high)}]"
 
 
-def readable(table: pd.DataFrame) -> pd.DataFrame:
-    """A table of text. Counts that are zero throughout, and columns with nothing in them, are left out."""
-    columns = {}
-    for name, values in table.items():
-        name = str(name)
-        counted = name.startswith("n_")
-        if name in _REDUNDANT or name.endswith(("_low", "_high")) or (counted and not values.any()):
-            continue
-        if counted and "order" in table and name not in _ORDER_COUNTS:
-            continue
-        form = _form(name, values)
-        if f"{name}_low" in table:
-            rows = zip(values, table[f"{name}_low"], table[f"{name}_high"], strict=True)
-            texts = [with_interval(*row, form) for row in rows]
-        else:
-            texts = list(map(form, values))
-        if set(texts) - {"", ABSENT}:
-            columns[_HEADINGS.get(name, name.removeprefix("n_").replace("_", " "))] = texts
-    return pd.DataFrame(columns)
+def span(values: pd.Series, form: Callable[[float], str] = brief) -> str:
+    low, high = form(values.min()), form(values.max())
+    return low if low == high else f"{low} to {high}"
 
 
-def _form(name: str, values: pd.Series) -> Callable[[Any], str]:
-    if name in ("norm", "metric"):
-        return (NORMS | METRIC_NAMES).__getitem__
-    if values.dtype.kind != "f":
-        return str
-    if name in _DECIMALS:
-        return lambda value: fixed(value, _DECIMALS[name])
-    if name in _PARAMETERS:
-        return lambda value: ABSENT if math.isnan(value) else f"{value:.4g}"
-    return number
+def labels(values: Iterable[Any]) -> list[str]:
+    """The values of a parameter, with four digits or as many more as tell them apart."""
+    values = list(values)
+    numbers = {value for value in values if isinstance(value, float) and not math.isnan(value)}
+    digits = next(n for n in range(4, 18) if len({f"{value:.{n}g}" for value in numbers}) == len(numbers))
+    texts = {value: f"{value:.{digits}g}".replace("e-0", "e-") for value in numbers}
+    return [texts.get(value, ABSENT) if isinstance(value, float) else str(value) for value in values]
+
+
+def symbol(column: str) -> str:
+    """What a parameter's column is called in text."""
+    return SYMBOLS.get(column, column.removesuffix("_"))
+
+
+def metric_name(metric: str) -> str:
+    if metric.endswith("_drift"):
+        return f"{metric.removesuffix('_drift')} drift"
+    return f"{norm_label(metric.removeprefix('error_'))} error"
+
+
+def other_remarks(note: str) -> str:
+    """What the note on a fit says beyond the cautions and the mark for the grid."""
+    return "; ".join(part for part in note.split("; ") if part != ONE_SEED and "artefact of the grid" not in part)
+
+
+def listing(parts: Iterable[str], most: int | None = None) -> str:
+    """As in "a, b and c", or "a, b and 5 more"."""
+    parts = list(parts)
+    if most and len(parts) > most + 1:
+        parts[most:] = [f"{len(parts) - most} more"]
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def groups(table: pd.DataFrame, by: Any, *, sort: bool = False) -> list[tuple[Any, pd.DataFrame]]:
+    """The rows that share their values in a column or a list of columns, in the table's order unless sorted."""
+    if table.empty:
+        return []
+    if by == "scheme" and by not in table:
+        return [("solution", table)]
+    return list(table.groupby(by, sort=sort, dropna=False)) if by else [((), table)]

@@ -1,41 +1,52 @@
 """The report as one page that needs no other file."""
 
 import os
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import jinja2
 import numpy as np
 import xarray as xr
+from markupsafe import Markup
 
 from lrix._errors import LrixError
 from lrix._files import write_text
-from lrix.analysis._members import SYMBOLS, count, describe
-from lrix.report import _verdicts
-from lrix.report._format import CAPTIONS, readable
+from lrix._typeset import markup
+from lrix.analysis._members import describe
+from lrix.report import _facts, _overview, _verdicts
+from lrix.report._answer import answer, cautions
+from lrix.report._format import listing, symbol
+from lrix.report._readable import Readable, readable
 from lrix.report._tables import Findings
 
 _MOST_ROWS = 2000
-_MOST_VALUES = 12  # of a parameter, to list them all
+_UNBROKEN = re.compile(r"[αμτ] = [−\d.e-]*\d|[\d.]+e-\d+")  # by the end of a line
 
 
-@dataclass
 class _Section:
-    title: str
-    method: str
-    verdicts: list[str]
-    pictures: list[Any]
-    tables: list[str]
+    def __init__(
+        self,
+        title: str,
+        method: str,
+        *,
+        verdicts: Iterable[str] = (),
+        overviews: Iterable[Readable] = (),
+        pictures: Iterable[Any] = (),
+        details: Iterable[str] = (),
+        tables: Iterable[str] = (),
+    ) -> None:
+        """`details` are sentences on single schemes, and `tables` the names of the full tables."""
+        self.title, self.method, self.verdicts, self.overviews = title, method, list(verdicts), list(overviews)
+        self.pictures, self.details, self.tables = list(pictures), list(details), list(tables)
 
 
 def write_html(ds: xr.Dataset, path: str | os.PathLike[str]) -> Path:
-    """Write the study, its verdicts, its tables and the plots that apply as one self-contained page."""
+    """Write a study's answer, its verdicts, its tables and the plots that apply as one self-contained page."""
     findings, path = Findings(ds), Path(path).expanduser()
     if path.suffix.lower() == ".nc":
         raise LrixError(f"{path} is the name of an archive. Give the report another, such as {path.stem}.html.")
-    sections = [section for section in _sections(findings, ds) if section.verdicts or section.pictures]
-    tables = {name: getattr(findings, name) for name in ("status", *(n for part in sections for n in part.tables))}
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("lrix.report", "."),
         autoescape=True,
@@ -43,16 +54,18 @@ def write_html(ds: xr.Dataset, path: str | os.PathLike[str]) -> Path:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.filters["typeset"] = lambda text: Markup(markup(text))
+    environment.filters["prose"] = lambda text: Markup(_UNBROKEN.sub(r'<span class="whole">\g<0></span>', markup(text)))
     page = environment.get_template("page.html").render(
         title=ds.attrs.get("title") or "lrix study",
-        facts=_facts(findings),
+        equation=_facts.equation(findings, mathml=True),
+        answer=answer(findings),
+        cautions=cautions(findings),
+        sections=[part for part in _sections(findings, ds) if part.verdicts or part.details or part.pictures],
+        facts=_facts.facts(findings),
         study=ds.attrs.get("study"),
-        cautions=_verdicts.cautions(findings),
-        sections=sections,
-        tables={
-            name: {"caption": CAPTIONS[name], "rows": len(table), "text": readable(table.head(_MOST_ROWS))}
-            for name, table in tables.items()
-        },
+        size_of=lambda name: len(getattr(findings, name)),
+        text_of=lambda name: readable(findings, name, _MOST_ROWS),
     )
     return write_text(path, page)
 
@@ -61,71 +74,48 @@ def _sections(findings: Findings, ds: xr.Dataset) -> list[_Section]:
     from lrix.report import _figures  # seaborn loads only for a page
 
     step = "" if np.isnan(findings.drift_step) else f" at {describe({'tau': findings.drift_step})}"
-    several_cells = np.prod(findings.members.shape[1:-2]) > 1
-    ranges = " A range runs over the cells, that is the values of α and μ." if several_cells else ""
+    cells = f" A cell is one value of {listing(map(symbol, findings.varying))}." * bool(findings.varying)
     return [
         _Section(
             "Convergence",
             "An order is the mean over seeds of the slope of log error against log τ. A proven order holds as τ → 0, "
-            f"so a fit over large steps may fall below it.{ranges}",
-            list(_verdicts.on_orders(findings)),
-            list(_figures.of_convergence(findings)),
-            ["orders"],
+            "so a fit over large steps may fall below it.",
+            overviews=_overview.of_orders(findings),
+            pictures=_figures.of_convergence(findings),
+            details=_verdicts.on_orders(findings),
+            tables=["orders"],
         ),
         _Section(
-            "Conservation",
-            f"Drift is the largest relative change over the saved times{step}, as a median over seeds. "
-            f"Its trend describes this run and no later time: a short run may catch only the first rise of an "
-            f"oscillation.{ranges}",
-            list(_verdicts.on_drift(findings)),
-            list(_figures.of_drift(findings)),
-            ["drift"],
-        ),
-        _Section(
-            "Comparisons",
-            "Schemes are paired by seed, at the one step that the table names. A difference is significant if the "
-            f"signed-rank test rejects at 5%, after Holm's correction over the cells of that sentence.{ranges}",
-            [*_verdicts.on_ranking(findings), *_verdicts.on_comparisons(findings)],
-            [],
-            ["comparisons", "ranking"],
+            "Resolution",
+            "The error falls as N to the power of minus this order, until that of the time step takes over.",
+            overviews=_overview.of_spatial_orders(findings),
+            pictures=_figures.of_resolution(findings),
+            tables=["spatial_orders"],
         ),
         _Section(
             "Cost",
-            "CPU time is that of one member's time loop, without compilation or diagnostics. Each member is timed "
-            "once, so small differences may be noise.",
-            list(_verdicts.on_cost(findings)),
-            list(_figures.of_cost(findings)),
-            ["cost", "work_precision"],
+            "The list names the cheapest schemes. CPU time is that of one member's time loop, without compilation or "
+            f"diagnostics. Schemes tie if their times are within 20%, or not significantly apart.{cells}",
+            verdicts=_verdicts.on_cost(findings),
+            pictures=_figures.of_cost(findings),
+            tables=["cost", "work_precision"],
         ),
-        _Section("Solution", "", [], list(_figures.of_fields(ds)), []),
+        _Section(
+            "Conservation",
+            f"Drift is the largest relative change over the saved times{step}, as a median over seeds.",
+            overviews=_overview.of_drift(findings),
+            pictures=_figures.of_drift(findings),
+            details=_verdicts.on_drift(findings),
+            tables=["drift"],
+        ),
+        _Section(
+            "Comparisons",
+            "The list names the best schemes for each metric, with their geometric means over seeds. Schemes tie if "
+            "they are within 5%, or not significantly apart. In a pair, a difference is significant if the signed-rank "
+            f"test rejects at 5%, after Holm's correction over the cells.{cells}",
+            verdicts=_verdicts.on_winners(findings),
+            details=_verdicts.on_comparisons(findings),
+            tables=["comparisons", "ranking"],
+        ),
+        _Section("Fields", "", pictures=_figures.of_fields(ds)),
     ]
-
-
-def _facts(findings: Findings) -> dict[str, str]:
-    ds, attrs = findings.ds, findings.ds.attrs
-    facts: dict[str, Any] = {"Equation": attrs.get("equation"), "Initial data": attrs.get("initial")}
-    if "points" in attrs:
-        facts["Grid"] = " × ".join(map(str, np.ravel(attrs["points"]))) + " points"
-        if "bounds" in attrs:
-            edges = np.reshape(attrs["bounds"], (-1, 2))
-            box = " × ".join(f"({a:.6g}, {b:.6g})" for a, b in edges)
-            facts["Grid"] += " on " + box.replace(f"{np.pi:.6g}", "π").replace("-", "−")
-    if "scheme" in ds.coords:
-        facts["Schemes"] = ", ".join(findings.members.schemes)
-    for name in (*findings.parameters, "tau"):
-        if name in ds.coords:
-            facts[SYMBOLS.get(name, name)] = _values(np.ravel(ds[name].values))
-    if "seed" in ds.dims:
-        facts["Seeds"] = f"{ds.sizes['seed']:,}"
-    if "time" in ds.coords:
-        facts["Time"] = f"up to {findings.members.time[-1]:g}, with {count(len(findings.members.time), 'saved time')}"
-    if "reference_scheme" in attrs and "reference_tau" in attrs:
-        facts["Reference"] = describe({"scheme": attrs["reference_scheme"], "tau": float(attrs["reference_tau"])})
-    facts["Members"] = f"{findings.members.status.size:,}"
-    facts["lrix"] = attrs.get("lrix_version")
-    return {name: str(value) for name, value in facts.items() if value is not None}
-
-
-def _values(values: np.ndarray) -> str:
-    texts = [f"{value:.4g}" if isinstance(value, float) else str(value) for value in np.sort(values).tolist()]
-    return ", ".join(texts) if len(texts) <= _MOST_VALUES else f"{len(texts)} values from {texts[0]} to {texts[-1]}"

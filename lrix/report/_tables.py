@@ -1,7 +1,8 @@
 """Every analysis that applies to a Dataset, as flat tables."""
 
-import math
+import re
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,51 +11,78 @@ import xarray as xr
 from lrix import analysis
 from lrix.analysis._compare import paired, unresolved
 from lrix.analysis._drift import drift_summary
+from lrix.analysis._estimates import log, quantile
+from lrix.analysis._losses import mass_off
 from lrix.analysis._members import STATUSES, Members, over, quiet, without_fields
-from lrix.analysis._metrics import NORMS, QUANTITIES, measure
+from lrix.analysis._metrics import measure, norms, quantities
+
+LABELS = ("norm", "quantity", "metric", "first", "second", "target")  # columns that say what a row is about
+_NAMES = ("status", "orders", "spatial_orders", "drift", "comparisons", "ranking", "work_precision", "cost")
 
 
 def tables(ds: xr.Dataset) -> dict[str, pd.DataFrame]:
     """The tables that apply to a Dataset, by name, with one row for each cell.
 
-    `status` counts the members. `orders`, `work_precision` and `cost` need a reference, and `drift` needs mass or
-    energy. `comparisons` and `ranking` need two schemes, and use one step for each metric: the smallest of those with
-    the fewest errors at a floor and members pending.
+    `status` counts the members. `orders`, `work_precision` and `cost` need a reference, `spatial_orders` several
+    resolutions too, and `drift` needs mass, energy or an observable. `comparisons` and `ranking` need two schemes, and
+    use one step for each metric: the smallest of those with the fewest errors at a floor and members pending.
+
+    Each dimension has a column. One that is named like a column of the tables, as `norm` is, gains a trailing `_`.
     """
-    findings = Findings(ds)
-    names = ("status", "orders", "drift", "comparisons", "ranking", "work_precision", "cost")
-    return {name: table for name in names if not (table := getattr(findings, name)).empty}
+    return Findings(ds).tables()
+
+
+class _Contest(NamedTuple):
+    """A metric at one step."""
+
+    ds: xr.Dataset
+    values: np.ndarray
+    unresolved: np.ndarray
 
 
 class Findings:
-    """The tables of one Dataset, each made when first asked for. One that does not apply is empty."""
+    """The tables of one Dataset, each made when first asked for. One that does not apply is empty.
+
+    Attributes:
+        parameters: The columns that tell cells apart: all dimensions but the scheme, the step and the seed.
+        varying: Those of them that have several values.
+    """
 
     def __init__(self, ds: xr.Dataset) -> None:
-        self.ds = without_fields(ds).compute()
+        ds = without_fields(ds).compute()
+        unlabelled = set(ds.dims) - set(ds.coords) - {"tau", "time"}
+        self.ds = ds.assign_coords({dim: ds[dim].values for dim in unlabelled})
         self.members = members = Members(self.ds)
-        self.norms = [norm for norm in NORMS if f"error_{norm}" in members]
-        self.quantities = [name for name in QUANTITIES if name in members and len(members.time) > 1]
+        self.norms, self.quantities = norms(members), quantities(members)
         self.metrics = [f"error_{norm}" for norm in self.norms] + [f"{name}_drift" for name in self.quantities]
         self.timed_norms = self.norms if "cpu_time" in members and len(members.tau) > 1 else []
-        self.parameters = [name for name in members.dims[1:-2] if name not in ("alpha", "mu")]
-        self.parameters[:0] = [name for name in ("alpha", "mu") if name in members]
+        self.dims = {f"{dim}_" if dim in LABELS else dim: dim for dim in members.parameters}
+        self.parameters = list(self.dims)
+        self.varying = [column for column, dim in self.dims.items() if self.ds[dim].size > 1]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {name: table for name in _NAMES if not (table := getattr(self, name)).empty}
 
     @cached_property
     def status(self) -> pd.DataFrame:
-        status = self.members.status.reshape(len(self.members.schemes), -1)
-        return self._flat(
-            self.members.result(over(("scheme",), **{name: (status == name).sum(1) for name in STATUSES}))
-        )
+        members = {name: self.members.status == name for name in STATUSES}
+        if (off := mass_off(self.members)).any():
+            members["mass_off"] = off
+        counts = {name: chosen.reshape(len(chosen), -1).sum(1) for name, chosen in members.items()}
+        return self._flat(self.members.result(over(("scheme",), **counts)))
 
     @cached_property
     def orders(self) -> pd.DataFrame:
-        with quiet():
-            fits = {norm: analysis.convergence_order(self.ds, norm) for norm in self.norms if len(self.members.tau) > 1}
-        return _stack([self._flat(fit.drop_dims("tau"), norm=norm) for norm, fit in fits.items()])
+        return self._orders("tau")
+
+    @cached_property
+    def spatial_orders(self) -> pd.DataFrame:
+        return self._orders("resolution").drop(columns=["grid_limited", "low_order", "proven_order"], errors="ignore")
 
     @cached_property
     def drift(self) -> pd.DataFrame:
-        return _stack([self._flat(drift_summary(self.ds, name), quantity=name) for name in self.quantities])
+        summaries = {name: drift_summary(self.ds, name) for name in self.quantities}
+        return _stack([self._flat(rows, quantity=name).assign(scale=rows.scale) for name, rows in summaries.items()])
 
     @cached_property
     def drift_step(self) -> float:
@@ -62,10 +90,15 @@ class Findings:
         return float(self.members.tau[self._best_step(self.members.status == "pending")])
 
     @cached_property
+    def drift_at_step(self) -> pd.DataFrame:
+        return self.drift[self.drift["tau"] == self.drift_step] if "tau" in self.drift else self.drift
+
+    @cached_property
     def comparisons(self) -> pd.DataFrame:
-        """Each symmetrised scheme against its base, and each other scheme against the first."""
+        """Each symmetrised or detuned scheme against its base, and each other scheme against the first."""
         names, rows = self.members.schemes, []
-        pairs = [(name, name[1:]) for name in names if name.startswith("s") and name[1:] in names]
+        bases = {name: re.sub("^(symmetrised_|detuned_|s|d(?=s))", "", name) for name in names}
+        pairs = [(name, base) for name, base in bases.items() if base != name and base in names]
         pairs += [(name, names[0]) for name in names[1:] if not any(name == one for one, _ in pairs)]
         pairs = [pair for index, pair in enumerate(pairs) if pair[::-1] not in pairs[:index]]
         for metric, (ds, values, low) in self._contests.items():
@@ -77,37 +110,57 @@ class Findings:
 
     @cached_property
     def ranking(self) -> pd.DataFrame:
-        rankings = {metric: analysis.ranking(ds, metric) for metric, (ds, _, _) in self._contests.items()}
-        return _stack([self._flat(result, metric=metric) for metric, result in rankings.items()])
+        contests = self._contests.items() if len(self.members.schemes) > 1 else []
+        table = _stack([self._flat(analysis.ranking(ds, metric), metric=metric) for metric, (ds, _, _) in contests])
+        return table if table.empty else table.assign(best=self.winners["best"].to_numpy())
+
+    @cached_property
+    def winners(self) -> pd.DataFrame:
+        """`analysis.best` for each metric, at the step of the ranking."""
+        return _stack([self._flat(analysis.best(ds, name), metric=name) for name, (ds, _, _) in self._contests.items()])
 
     @cached_property
     def work_precision(self) -> pd.DataFrame:
-        return _stack([self._flat(analysis.work_precision(self.ds, norm), norm=norm) for norm in self.timed_norms])
+        return _stack([self._flat(curves, norm=norm) for norm, curves in self._curves.items()])
 
     @cached_property
     def cost(self) -> pd.DataFrame:
-        """The cost of a round error amid those measured, chosen for each α and μ."""
-        rows = []
-        for norm in self.timed_norms:
-            points = self.work_precision.query("norm == @norm and n_floor == 0").dropna(subset="error")
-            varying = [name for name in self.parameters if name in self.ds.dims]
-            for key, cell in points.groupby(varying, sort=False) if varying else [((), points)]:
-                target = 10.0 ** round(math.log10(cell["error"].median()))
-                result = analysis.cost_to_reach(self.ds.sel(dict(zip(varying, key, strict=True))), target, norm)
-                rows.append(self._flat(result, norm=norm, target=target))
+        """The cost of a round error amid those measured, chosen for each cell."""
+        rows, schemes = [], len(self.members.schemes)
+        for norm, curves in self._curves.items():
+            resolved = curves["error"].where(curves["n_floor"] == 0)
+            errors = resolved.transpose(..., "scheme", "tau", missing_dims="ignore").values
+            exponents = np.round(log(quantile(errors.reshape(-1, schemes * len(self.members.tau)), 0.5)) / np.log(10))
+            cells, parts = np.tile(np.arange(len(exponents)), schemes), []
+            for exponent in np.unique(exponents[~np.isnan(exponents)]):
+                target = float(f"1e{exponent:.0f}")
+                best = analysis.best(self.ds, "cost", error=target, norm=norm)["best"]
+                costs = analysis.cost_to_reach(self.ds, target, norm).assign(best=best)
+                parts.append(self._flat(costs, norm=norm, target=target).set_axis(cells)[exponents[cells] == exponent])
+            rows += [pd.concat(parts).sort_index(kind="stable")] if parts else []
         return _stack(rows)
 
     @cached_property
-    def _contests(self) -> dict[str, tuple[xr.Dataset, np.ndarray, np.ndarray]]:
-        """For each metric: the Dataset at one step, its values there, and which of them are unresolved."""
+    def _curves(self) -> dict[str, xr.Dataset]:
+        return {norm: analysis.work_precision(self.ds, norm) for norm in self.timed_norms}
+
+    @cached_property
+    def _contests(self) -> dict[str, _Contest]:
         contests = {}
-        for metric in self.metrics if len(self.members.schemes) > 1 else []:
+        for metric in self.metrics:
             values = measure(self.members, metric)
             low = unresolved(self.members, values, metric)
-            step = self._best_step((self.members.status == "pending") | (low & metric.startswith("error")))
+            step = self._best_step((self.members.status == "pending") | (low & metric.startswith("error_")))
             ds = self.ds.sel(tau=self.members.tau[step]) if "tau" in self.ds.dims else self.ds
-            contests[metric] = ds, values[..., [step], :], low[..., [step], :]
+            contests[metric] = _Contest(ds, values[..., [step], :], low[..., [step], :])
         return contests
+
+    def _orders(self, along: str) -> pd.DataFrame:
+        if self.ds.sizes.get(along, 0) < 2:
+            return pd.DataFrame()
+        with quiet():
+            fits = {norm: analysis.convergence_order(self.ds, norm, over=along) for norm in self.norms}
+        return _stack([self._flat(fit.drop_dims(along), norm=norm) for norm, fit in fits.items()])
 
     def _best_step(self, unusable: np.ndarray) -> int:
         """The index of the smallest of the steps with the fewest unusable members."""
@@ -116,9 +169,12 @@ class Findings:
 
     def _flat(self, result: xr.Dataset, **labels: object) -> pd.DataFrame:
         """A row for each cell: the labels, the parameters and then the variables."""
-        table = (result if result.dims else result.expand_dims("row")).to_dataframe().reset_index().assign(**labels)
-        keys = [name for name in ("scheme", *self.parameters, "tau") if name in table]
-        return table[[*labels, *keys, *result.data_vars]]
+        sizes = {dim: result.sizes[dim] for dim in self.members.dims if dim in result.dims}
+        keys = {"scheme": "scheme", **self.dims, "tau": "tau"}
+        names = {column: dim for column, dim in keys.items() if dim in result.coords} | {v: v for v in map(str, result)}
+        return pd.DataFrame(
+            labels | {column: result.variables[n].set_dims(sizes).values.ravel() for column, n in names.items()}
+        )
 
 
 def _stack(parts: list[pd.DataFrame]) -> pd.DataFrame:

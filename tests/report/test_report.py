@@ -32,6 +32,10 @@ def summary(ds):
     return console.file.getvalue()
 
 
+def unwrapped(text):
+    return " ".join(text.split())
+
+
 def prose(page):
     return html.unescape(re.sub(r"<[^>]*>", "", page))
 
@@ -43,14 +47,14 @@ def test_page_is_self_contained_and_gives_verdicts(tmp_path):
     assert list(path.parent.iterdir()) == [path] and pyplot.get_fignums() == figures
     links = re.findall(r'(?:src|href)="([^"]*)"', page)
     pictures = [link.removeprefix("data:image/svg+xml;base64,") for link in links if not link.startswith("#")]
-    assert len(pictures) == 8
+    assert page.count("<figure>") == 8 and page.count('alt="Panel') == 15
     assert all(ElementTree.fromstring(base64.b64decode(picture)).tag.endswith("svg") for picture in pictures)
     for sentence in (
         "In L², slri1 has order 2.00 at α = 2 and 2.00 at α = 3.",
         "The mass of lri1 drifts by 1.0e-3: it grows.",
         "The energy of slri1 drifts by 3.0e-6: it stays bounded.",
         "The L² error of slri1 is 1.0e-3 times that of lri1. It is significantly smaller in 2 of 2 cells.",
-        "First by mean rank in mass drift: slri1 in 2 cells.",
+        "slri1: mass drift 1.0e-6 at τ = 0.001.",
         "t_end = 1.0",
     ):
         assert sentence in prose(page)
@@ -82,7 +86,10 @@ CASES = {
 def test_any_dataset_has_a_report(case, tmp_path):
     make, phrase = CASES[case]
     ds = make()
-    for text in (prose(report.write_html(ds, tmp_path / "page.html").read_text(encoding="utf-8")), summary(ds)):
+    for text in (
+        prose(report.write_html(ds, tmp_path / "page.html").read_text(encoding="utf-8")),
+        unwrapped(summary(ds)),
+    ):
         assert phrase in text
         assert not re.search(r"\b(nan|inf|None)\b", text)
 
@@ -135,7 +142,7 @@ def test_names_and_titles_stay_text(tmp_path):
     assert pd.read_csv(tmp_path / "status.csv").scheme[0] == f"'{NAME}"
     latex = (tmp_path / "status.tex").read_text()
     assert r"50\% of \$a\_1\$ \& \{b\}" in latex
-    assert r"={[}b{]}\textless{}i\textgreater{}\$\textbackslash{}x\$\_\& &" in latex
+    assert r"={[}b{]}$<$i$>$\$\textbackslash{}x\$\_\&" in latex.replace(r"\allowbreak{}", "")
 
 
 def test_summary_fits_80_columns_and_tells_what_was_left_out():

@@ -1,0 +1,138 @@
+"""What a study found, in a few lines: which scheme wins at what, and what to distrust."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from lrix.analysis._drift import TOO_SHORT
+from lrix.analysis._losses import MASS_LIMIT, mass_off
+from lrix.analysis._members import BROKEN, count, describe
+from lrix.analysis._metrics import measure, norm_label
+from lrix.report._format import GRID, PYTHON, brief, groups, labels, listing, metric_name, number, span, symbol
+from lrix.report._tables import Findings
+
+_MOST_CASES = 3  # different outcomes that one line spells out
+_MOST_NAMES = 4
+
+
+def answer(findings: Findings) -> dict[str, str]:
+    """A line for each question that the study can answer, by its heading. A lone scheme gets its figures."""
+    contest, lines = len(findings.members.schemes) > 1, {}
+    for norm in findings.norms[:1]:
+        lines["Most accurate" if contest else "Accuracy"] = on_metric(findings, f"error_{norm}")
+    for norm in findings.timed_norms[:1]:
+        lines["Cheapest" if contest else "Cost"] = on_cost(findings, norm)
+    for name in ("mass", "energy"):
+        if name in findings.quantities:
+            lines[f"Best at conserving {name}" if contest else name.title()] = on_metric(findings, f"{name}_drift")
+    return {heading: line for heading, line in lines.items() if line}
+
+
+def on_metric(findings: Findings, metric: str) -> str:
+    """The schemes with the least of an error or a drift, or nothing if none has a result."""
+    best = findings.winners[(findings.winners["metric"] == metric) & findings.winners["best"]]
+    if best.empty:
+        return ""
+    name, floor = metric_name(metric), "round-off" if metric.endswith("_drift") else "at a floor"
+    step = f" at {describe({'tau': best['tau'].iloc[0]})}" if "tau" in best else ""
+    remarks = [floor] * bool(best["at_floor"].all()) + ["some seeds lost"] * bool(best["n_diverged"].any())
+    figures = f"{name} {span(best['value'])}{step}" + f" ({', '.join(remarks)})" * bool(remarks)
+    return f"{_winners(findings, best, [])}: {figures}."
+
+
+def on_cost(findings: Findings, norm: str) -> str:
+    """The schemes that reach each cell's target error soonest, or nothing if none does."""
+    cost = findings.cost
+    if cost.empty or (best := cost[(cost["norm"] == norm) & cost["best"]]).empty:
+        return ""
+    unit, scale = ("ms", 1e3) if best["cpu_time"].max() < 1 else ("s", 1)
+    time = f"{'at most ' * bool(best['upper_bound'].all())}{span(scale * best['cpu_time'])} {unit}"
+    error = f"{norm_label(norm)} error {span(best['target'], lambda target: number(target, 1))}"
+    return f"{_winners(findings, best, findings.members.python_schemes)}: {error} in {time} of CPU."
+
+
+def _winners(findings: Findings, best: pd.DataFrame, python: list[str]) -> str:
+    """Who wins where: everywhere, by the values of one parameter if that decides it, or else in how many cells."""
+    names = best["scheme"] if "scheme" in best else ["solution"] * len(best)
+    best = best.assign(scheme=[name + PYTHON * (name in python) for name in names])
+    cells = [cell for _, cell in groups(best, findings.varying, sort=True)]
+    winners, total = [tuple(cell["scheme"]) for cell in cells], int(np.prod(findings.members.shape[1:-2]))
+    wins, ties = Counter(name for tied in winners for name in tied), sum(len(tied) > 1 for tied in winners)
+
+    def together(tied: Sequence[str]) -> str:
+        return listing(tied, _MOST_NAMES) + " tie" * (len(tied) > 1)
+
+    if len(cells) == total and len(set(winners)) == 1:
+        return together(winners[0])
+    for column in findings.varying if len(cells) == total and len(set(winners)) <= _MOST_CASES else []:
+        outcomes = dict.fromkeys((cell[column].iloc[0], tied) for cell, tied in zip(cells, winners, strict=True))
+        if len(outcomes) == best[column].nunique():
+            values = {tied: labels(value for value, these in outcomes if these == tied) for _, tied in outcomes}
+            return "; ".join(f"{together(tied)} at {symbol(column)} = {listing(at, 5)}" for tied, at in values.items())
+    if len(always := [name for name, n in wins.items() if n == total]) == 1:
+        others = listing((name for name, _ in wins.most_common()[1:]), _MOST_NAMES)
+        return f"{always[0]}, tied in {ties} of {total:,} cells with {others}"
+    places = [f"{name} in {n}" for name, n in wins.most_common()]
+    places[0] += f" of {count(total, 'cell')}"
+    return listing(places, _MOST_NAMES) + f", with a tie in {ties}" * bool(ties)
+
+
+def cautions(findings: Findings) -> list[str]:
+    """What a reader must know before using any number."""
+    return [*_on_members(findings), *_on_reference(findings), *_on_verdicts(findings)]
+
+
+def _on_members(findings: Findings) -> Iterator[str]:
+    members = findings.members
+    everyone = count(members.status.size, "member")
+
+    def split(chosen: np.ndarray) -> str:
+        hit = Counter(dict(zip(members.schemes, chosen.reshape(len(chosen), -1).sum(1), strict=True)))
+        parts = [f"{name}: {n:,}" for name, n in hit.most_common() if n]
+        return ", ".join(parts) if len(parts) <= 8 else listing(parts, 7)
+
+    if pending := (members.status == "pending").sum():
+        yield f"The study is unfinished: {pending:,} of {everyone} are pending."
+    for status, verb in zip(BROKEN, ("diverged", "did not converge", "failed"), strict=True):
+        if (hit := members.status == status).any():
+            yield f"{hit.sum():,} of {everyone} {verb} ({split(hit)})."
+    if (failed := members.status == "failed").any() and "message" in members:
+        yield f"The first failure says: {members.at('message')[failed][0]}"
+    if (off := mass_off(members)).any():
+        yield (
+            f"The mass of {off.sum():,} of {everyone} is off by more than {MASS_LIMIT:.0%}, although the status is ok "
+            f"({split(off)}). The worst is off by {_share(measure(members, 'mass_drift')[off].max())}."
+        )
+
+
+def _on_reference(findings: Findings) -> Iterator[str]:
+    ds = findings.ds
+    if "reference_status" in ds and (lost := int(ds["reference_status"].isin(BROKEN).sum())):
+        yield f"{count(lost, 'reference run')} broke down, so the members that need them have no errors."
+    if note := ds.attrs.get("reference_note"):
+        yield str(note)
+
+
+def _on_verdicts(findings: Findings) -> Iterator[str]:
+    members, orders, drift = findings.members, findings.orders, findings.drift_at_step
+    if not orders.empty and (limited := orders[orders["grid_limited"]]).size:
+        norms = listing(map(norm_label, limited["norm"].unique()))
+        yield (
+            f"{len(limited):,} of {count(orders['order'].count(), 'order')} may be artefacts of the grid, in {norms}. "
+            f"They are marked {GRID}: check them on a finer grid."
+        )
+    if not drift.empty and (short := (drift["trend"] == TOO_SHORT).sum()):
+        yield f"The run is {TOO_SHORT} whether a drift grows, in {short:,} of {count(len(drift), 'case')}."
+    if not drift.empty and (near := findings.drift["n_near_zero"].sum()):
+        yield f"In {count(near, 'member')} the initial value is so near zero that a relative drift misleads."
+    if findings.timed_norms and members.python_schemes:
+        names = listing(name + PYTHON for name in members.python_schemes)
+        yield f"{names} ran in Python, which inflates the cost. For a fair one, register a scheme with compiled=True."
+    if members.shape[-1] == 1 and members.status.size > 1:
+        yield "There is one datum in each cell, so there are no intervals and no tests."
+
+
+def _share(drift: float) -> str:
+    return f"{drift:.0%}" if drift < 10 else f"{brief(drift)} times its initial value"

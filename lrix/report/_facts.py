@@ -1,0 +1,73 @@
+"""What was computed: the equation and the study's settings."""
+
+import re
+from typing import Any
+
+import numpy as np
+from markupsafe import Markup
+
+from lrix._typeset import raised
+from lrix.analysis._members import count, describe
+from lrix.report._format import labels, symbol
+from lrix.report._tables import Findings
+
+_MOST_VALUES = 12  # of a parameter, to list them all
+_EQUATION = re.compile(r"i u_t = -Laplacian\(u\)( \+ V\b[^+]*?)? \+ mu \|u\|\^(\d+) u")
+_MATHML = (
+    '<math><mi mathvariant="normal">i</mi><mspace width=".1em"></mspace><msub><mi>u</mi><mi>t</mi></msub><mo>=</mo>'
+    '<mrow><mo>−</mo><mi mathvariant="normal">Δ</mi><mi>u</mi></mrow>{}<mo>+</mo><mi>μ</mi>'
+    '<msup><mrow><mo stretchy="false">|</mo><mi>u</mi><mo stretchy="false">|</mo></mrow><mn>{}</mn></msup>'
+    "<mi>u</mi></math>"
+)
+
+
+def equation(findings: Findings, *, mathml: bool = False) -> str:
+    """The stored equation in Unicode or MathML. One that lrix did not write stays as it is."""
+    text = str(findings.ds.attrs.get("equation", ""))
+    if not (match := _EQUATION.fullmatch(text)):
+        return text
+    potential, exponent = bool(match[1]), int(match[2])
+    if mathml:
+        return Markup(_MATHML.format("<mo>+</mo><mi>V</mi><mi>u</mi>" * potential, exponent))
+    return f"i uₜ = −Δu{' + Vu' * potential} + μ|u|{raised(exponent)}u"
+
+
+def grid(findings: Findings) -> str:
+    """As in "2D, 64 × 128 points"."""
+    ds = findings.ds
+    if "points" not in ds.attrs:
+        return ""
+    points = np.ravel(ds.attrs["points"])
+    if "resolution" in ds.coords:
+        return f"{len(points)}D, {_values(ds['resolution'].values)} points" + " along each axis" * (len(points) > 1)
+    return f"{len(points)}D, {' × '.join(map(str, points))} points"
+
+
+def facts(findings: Findings) -> list[tuple[str, str]]:
+    ds, attrs, members = findings.ds, findings.ds.attrs, findings.members
+    edges = np.reshape(attrs.get("bounds", []), (-1, 2))
+    box = " × ".join(f"({a:.6g}, {b:.6g})" for a, b in edges).replace(f"{np.pi:.6g}", "π").replace("-", "−")
+    found: list[tuple[str, Any]] = [
+        ("Potential V", attrs.get("potential")),
+        ("Initial data", attrs.get("initial")),
+        ("Grid", grid(findings) and grid(findings) + f" on {box}" * bool(box)),
+        ("Schemes", ", ".join(members.schemes) * ("scheme" in ds.coords)),
+    ]
+    dims = findings.dims | {"tau": "tau"}
+    found += [(symbol(column), _values(ds[dim].values)) for column, dim in dims.items() if dim in ds.coords]
+    if "seed" in ds.dims:
+        found.append(("Seeds", f"{ds.sizes['seed']:,}"))
+    if "time" in ds.coords:
+        found.append(("Time", f"{members.time[0]:g} to {members.time[-1]:g}, {count(len(members.time), 'saved time')}"))
+    if (scheme := attrs.get("reference_scheme")) == "exact":
+        found.append(("Reference", "the exact solution"))
+    elif scheme and "reference_tau" in attrs:
+        found.append(("Reference", describe({"scheme": scheme, "tau": float(attrs["reference_tau"])})))
+    found += [("Members", f"{members.status.size:,}"), ("lrix", attrs.get("lrix_version"))]
+    return [(name, str(value)) for name, value in found if value]
+
+
+def _values(values: np.ndarray) -> str:
+    values = np.ravel(values)
+    texts = labels((np.sort(values) if values.dtype.kind in "iuf" else values).tolist())
+    return ", ".join(texts) if len(texts) <= _MOST_VALUES else f"{len(texts)} values from {texts[0]} to {texts[-1]}"

@@ -1,0 +1,118 @@
+"""Orders and drifts in tables short enough to take in at a glance, however many cells a study has."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from lrix.analysis._drift import TOO_SHORT
+from lrix.analysis._members import describe
+from lrix.analysis._metrics import norm_label
+from lrix.report._format import (
+    ABSENT,
+    GRID,
+    GRID_FOOTNOTE,
+    NOTED,
+    brief,
+    fixed,
+    groups,
+    labels,
+    other_remarks,
+    span,
+    symbol,
+    with_interval,
+)
+from lrix.report._readable import Column, Readable, scale_footnotes
+from lrix.report._tables import Findings
+
+_MOST_ROWS = 32
+_MOST_ACROSS = 5  # values of a parameter, to give each a column
+SIDE_BY_SIDE = 2  # norms or quantities in one table. Further norms are left to the full tables.
+_NOTED_FOOTNOTE = f"{NOTED} Members left out, too few steps or no single order: see the full table's note."
+
+
+def of_orders(findings: Findings) -> Iterator[Readable]:
+    yield from _orders(findings, findings.orders, "Orders of convergence")
+
+
+def of_spatial_orders(findings: Findings) -> Iterator[Readable]:
+    table = findings.spatial_orders
+    step = f" at {describe({'tau': table['tau'].min()})}" if "tau" in table else ""
+    finest = table[table["tau"] == table["tau"].min()] if step else table
+    yield from _orders(findings, finest, f"Orders in the resolution N{step}")
+
+
+def of_drift(findings: Findings) -> Iterator[Readable]:
+    quantities = groups(findings.drift_at_step, "quantity")
+    step = f" at {describe({'tau': findings.drift_step})}" if "tau" in findings.drift else ""
+    over = ["median over seeds"] * (findings.members.shape[-1] > 1) + _ranges(findings.varying)
+    for start in range(0, len(quantities), SIDE_BY_SIDE):
+        columns, footnotes = [Column("scheme", findings.members.schemes, "key")], []
+        for quantity, rows in quantities[start : start + SIDE_BY_SIDE]:
+            schemes = [cells for _, cells in groups(rows, "scheme")]
+            columns.append(Column(f"{quantity} drift", [span(cells["median_drift"], _drift) for cells in schemes]))
+            if rows["trend"].any():
+                columns.append(Column("trend", [_trend(set(cells["trend"]) - {""}) for cells in schemes]))
+            footnotes += scale_footnotes(rows)
+        if start == 0 and findings.drift_at_step["trend"].any():
+            footnotes.append(f"A trend describes this run, up to t = {findings.members.time[-1]:g}, and no later time.")
+        yield Readable(f"Largest relative drift{step}" + f" ({'; '.join(over)})" * bool(over), columns, footnotes)
+
+
+def _orders(findings: Findings, table: pd.DataFrame, caption: str) -> Iterator[Readable]:
+    norms = groups(table, "norm")[:SIDE_BY_SIDE]
+    if not norms:
+        return
+    keys = [name for name in findings.varying if name in table]
+    if len(norms[0][1]) > _MOST_ROWS or len(keys) > 2:
+        yield from (_by_scheme(rows, keys, f"{caption} in {norm_label(norm)}") for norm, rows in norms)
+        return
+    seeds = findings.members.shape[-1]
+    caption += f", with 95% intervals over {seeds} seeds" * (seeds > 1)
+    columns = [Column(symbol(key), labels(norms[0][1][key]), "key") for key in ("scheme", *keys) if key in table]
+    for norm, rows in norms:
+        fits = zip(rows["order"], rows["order_low"], rows["order_high"], strict=True)
+        orders = [with_interval(*fit, fixed) + _marks(rows.iloc[[index]]) for index, fit in enumerate(fits)]
+        columns.append(Column(f"order in {norm_label(norm)}", orders))
+        if "proven_order" in rows and rows["proven_order"].notna().any():
+            columns.append(Column("proven", list(map(fixed, rows["proven_order"]))))
+    yield _with_footnotes(caption, columns)
+
+
+def _by_scheme(rows: pd.DataFrame, keys: list[str], caption: str) -> Readable:
+    """A row for each scheme, and a column for each value of one parameter. An entry is the range over the others."""
+    across = next((key for key in keys if rows[key].nunique() <= _MOST_ACROSS), None)
+    parts = groups(rows, across)
+    headings = [f"{symbol(across)} = {text}" for text in labels(value for value, _ in parts)] if across else ["order"]
+    columns = [Column("scheme", [name for name, _ in groups(rows, "scheme")], "key")]
+    for heading, (_, part) in zip(headings, parts, strict=True):
+        columns.append(Column(heading, [span(fit["order"], fixed) + _marks(fit) for _, fit in groups(part, "scheme")]))
+    others = _ranges([key for key in keys if key != across])
+    return _with_footnotes(caption + "".join(f" ({words})" for words in others), columns)
+
+
+def _marks(fits: pd.DataFrame) -> str:
+    limited = "grid_limited" in fits and fits["grid_limited"].any()
+    return GRID * bool(limited) + NOTED * any(map(other_remarks, fits["note"]))
+
+
+def _with_footnotes(caption: str, columns: list[Column]) -> Readable:
+    text = "".join(cell for column in columns if column.role == "value" for cell in column.cells)
+    return Readable(caption, columns, [note for note in (GRID_FOOTNOTE, _NOTED_FOOTNOTE) if note[0] in text])
+
+
+def _ranges(parameters: list[str]) -> list[str]:
+    return [f"range over {', '.join(map(symbol, parameters))}"] if parameters else []
+
+
+def _drift(value: float) -> str:
+    return "diverged" if np.isinf(value) else brief(value)
+
+
+def _trend(trends: set[str]) -> str:
+    """One word for a scheme's cells. A loss is never hidden, nor is a run that is too short."""
+    if len(trends) < 2:
+        return next(iter(trends), ABSENT)
+    if trends & {"diverged", "some diverged"}:
+        return "some diverged"
+    return TOO_SHORT if trends <= {TOO_SHORT, "unclear", "round-off"} and TOO_SHORT in trends else "mixed"

@@ -1,0 +1,83 @@
+"""A plot as SVG, panel by panel, so that a page can lay it out to suit its own width."""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib.style
+import xarray as xr
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.transforms import Bbox
+
+from lrix.plot._style import CROWD
+
+_WIDTH = 3.5  # inches: one column of panels, which a telephone shows at full size
+_CROWDED_WIDTH = 6.5
+_LINE = 0.19  # inches, of a title
+_SWATCH = (0.4, 0.18)
+_STYLE: dict[Any, Any] = {
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "grid.color": "0.9",
+    "grid.linewidth": 0.6,
+    "svg.hashsalt": "lrix",
+    "text.parse_math": False,  # the default font has every symbol, and mathtext is slow
+}
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Images are data URIs."""
+
+    caption: str
+    key: list[tuple[str, str]]  # an image and what it stands for
+    panels: list[str]
+    wide: bool
+
+
+def draw(function: Callable[..., Any], ds: xr.Dataset, caption: str, *arguments: str, **options: Any) -> Picture:
+    """The result of one of `lrix.plot`'s functions, in the page's own style whatever the user's rcParams."""
+    wide = ds.sizes.get("scheme", 1) > CROWD
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
+        figure = Figure()  # not through pyplot, which would choose a backend
+        function(ds, *arguments, fig=figure, width=_CROWDED_WIDTH if wide else _WIDTH, **options)
+        handles: list[Any] = [handle for legend in figure.legends for handle in legend.legend_handles]
+        key = [(_swatch(handle), handle.get_label()) for handle in handles]
+        figure.legends.clear()
+        return Picture(caption, key, _panels(figure), wide)
+
+
+def _panels(figure: Figure) -> list[str]:
+    """Each axes of a figure with one column, cut out with its labels."""
+    width, height = figure.get_size_inches()
+    last, images = figure.axes[-1], []
+    below = last.get_position(original=True).y0 * height
+    above = 0.12 + _LINE * max(len(ax.get_title().splitlines()) for ax in figure.axes)
+    for ax in figure.axes:
+        for other in figure.axes:
+            other.set_visible(other is ax)
+        ax.set_xlabel(last.get_xlabel())
+        bottom, top = ax.get_position(original=True).intervaly * height
+        images.append(_svg(figure, bbox_inches=Bbox([[0, bottom - below], [width, top + above]])))
+    return images
+
+
+def _swatch(handle: Line2D) -> str:
+    figure, line = Figure(_SWATCH), Line2D([0.05, 0.5, 0.95], [0.5] * 3)
+    line.update_from(handle)
+    line.set(transform=figure.transFigure, markevery=[1], clip_on=False)
+    figure.add_artist(line)
+    return _svg(figure)
+
+
+def _svg(figure: Figure, **options: Any) -> str:
+    svg = io.BytesIO()
+    figure.savefig(svg, format="svg", dpi=160, metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]), **options)
+    return f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}"
