@@ -19,7 +19,7 @@ def _plain(value: Any) -> Any:
     return _typed(scalar[()]) if scalar.dtype.itemsize < 8 and np.isfinite(scalar) else float(scalar)
 
 
-def _typed(narrow: np.floating) -> float:
+def _typed(narrow: Any) -> float:
     """The number behind a float32 or float16: a simple binary fraction such as 2⁻²⁰, or else a short decimal."""
     exact, info = float(narrow), np.finfo(narrow.dtype)
     if exact.is_integer() or (math.frexp(exact)[0] * 2 ** (info.nmant // 3)).is_integer():

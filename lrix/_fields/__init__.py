@@ -11,12 +11,8 @@ def __getattr__(name: str):  # type: ignore[no-untyped-def]  # noqa: ANN202
     """Until their last callers have moved to `read_field`."""
     from importlib import import_module
 
-    if name in ("energy", "mass", "norm"):
-        return getattr(import_module("lrix._measures"), name)
     if name == "warn_if_end_repeats":
         return lambda values: None
-    if name == "has_coordinates":
-        return lambda u: read_field(u).box is not None
     if name == "origin_of":
         return import_module("lrix._fields.field").origin_of
     raise AttributeError(name)

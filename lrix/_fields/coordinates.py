@@ -49,7 +49,8 @@ def axis_of(name: str, x: np.ndarray, noted: Any = None) -> Axis:
     noise, unevenness = 4 * epsilon * size, misfit(a, b)
     # Coordinates with few digits, such as 0, 1, 3, are exact and not rounded.
     most = 0.05 * (x[-1] - x[0]) / n
-    rounding = min(_rounding(x), most)
+    exact = np.shape(noted) == (2,) and misfit(*noted) <= noise
+    rounding = 0.0 if exact else min(_rounding(x), most)
     if unevenness > 2 * noise or rounding < 1e-4 * spacing:  # rounded nodes can be evenly spaced by chance
         noise += rounding
     if unevenness > max(2 * noise, 1e-7 * spacing):  # they may have passed through single precision

@@ -82,6 +82,6 @@ def _mirrored(u: np.ndarray) -> bool:
     """
     size = np.abs(u)
     step = np.abs(np.diff(size, axis=0)).max()
-    if step <= 1e-5 * size.max() or np.abs(size - size[::-1]).max() > 1e-4 * step:
+    if not (step > 1e-5 * size.max() and np.abs(size - size[::-1]).max() <= 1e-4 * step):
         return False
     return len(np.unique(size.reshape(len(u), -1).max(axis=1).astype(np.float32))) > 3

@@ -2,7 +2,9 @@
 
 import inspect
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,28 +17,31 @@ from lrix._fields.coordinates import Axis
 from lrix._fields.ends import warn_if_both_ends
 from lrix._fields.field import Field, labelled, origin_of
 from lrix._fields.labels import arranged, axes_of
-from lrix._formats import from_dataset, from_pandas, read_file
+from lrix._formats import NoVariableError, from_dataset, from_pandas, read_file
 from lrix._formats.pairs import complex_of
 from lrix._grid import Grid, checked_grid
 
 
-def read_field(u: Any, grid: Grid | None = None, *, subject: str = "The datum") -> Field:
+def read_field(u: Any, grid: Grid | None = None, *, subject: str = "The datum", prefer: Sequence[str] = ()) -> Field:
     """One field from an array, a DataArray, a Dataset, a pandas object, a file, or a function of x (y, z) on `grid`.
 
-    Warnings call it `subject`.
+    Warnings call it `subject`. Among several variables or columns, those named in `prefer` come before u.
     """
     if grid is not None:
         checked_grid(grid)
     if table := file_table(u):
         path = Path(table["file"]).expanduser()
-        found = read_file(path, table.get("variable"))
+        read = partial(read_file, path)
+        found = read(table["variable"]) if "variable" in table else _preferred(read, prefer)
         try:
             return read_field(found, grid, subject=f"{subject} in {path}")
         except LrixError as error:
             raise LrixError(f"{path}: {error}") from None
     if callable(u):
         return _evaluate(u, grid)
-    u, axes = unwrapped(u), None
+    if isinstance(u, xr.Dataset | pd.Series | pd.DataFrame):
+        u = _preferred(partial(from_dataset if isinstance(u, xr.Dataset) else from_pandas, u), prefer)
+    axes = None
     if isinstance(u, xr.DataArray):
         u, space = arranged(u)
         if extra := [dim for dim in u.dims if dim not in space and u.sizes[dim] != 1]:
@@ -49,8 +54,7 @@ def read_field(u: Any, grid: Grid | None = None, *, subject: str = "The datum") 
     else:
         values = _finite_values(u)
     origin = origin_of(u, values)
-    if origin["initial"] == "user data":
-        warn_if_both_ends(subject, values, axes)
+    warn_if_both_ends(subject, values if origin["initial"] == "user data" else None, axes)
     if axes is None and grid is None:
         _warn_if_a_table(subject, values)
     return Field(values, *box_of(axes), origin)
@@ -82,11 +86,11 @@ def file_table(given: Any) -> dict[str, Any] | None:
     return {key: value for key, value in given.items() if value is not None} | {"file": os.fspath(given["file"])}
 
 
-def unwrapped(u: Any) -> Any:
-    """The array or DataArray in a Dataset or a pandas object."""
-    if isinstance(u, xr.Dataset):
-        return from_dataset(u, None)
-    return from_pandas(u) if isinstance(u, pd.Series | pd.DataFrame) else u
+def _preferred(read: Callable[[str | None], Any], names: Sequence[str]) -> Any:
+    for name in names:
+        with suppress(NoVariableError):
+            return read(name)
+    return read(None)
 
 
 def box_of(axes: list[Axis] | None) -> tuple[tuple[tuple[float, float], ...] | None, float]:

@@ -16,6 +16,8 @@ _NOT_SPACE = ("time", "scheme", "alpha", "mu", "tau", "seed", "norm", "resolutio
 
 def arranged(u: xr.DataArray) -> tuple[xr.DataArray, list[Hashable]]:
     """`u` with its dimensions of space last, in the order x, y, z and with rising coordinates; and their names."""
+    if (space := _already_arranged(u)) is not None:
+        return u, space
     u = joined(u)
     along = _named_axes(u)
     space = [*along] or [dim for dim in u.dims if dim not in _NOT_SPACE]
@@ -35,7 +37,22 @@ def axes_of(u: xr.DataArray, space: list[Hashable]) -> list[Axis] | None:
     missing = [dim for dim in space if dim not in u.coords]
     if missing and len(missing) < len(space):
         raise LrixError(f"The data have no coordinate for {missing[0]}. Give one for every axis, or for none.")
-    return None if missing else [axis_of(str(dim), u[dim].values, u[dim].attrs.get("box")) for dim in space]
+    nodes = u.coords.variables
+    return None if missing else [axis_of(str(dim), nodes[dim].values, nodes[dim].attrs.get("box")) for dim in space]
+
+
+def _already_arranged(u: xr.DataArray) -> list[Hashable] | None:
+    """The dimensions of a single field that is as lrix makes them, which spares it xarray's slow operations."""
+    if (
+        u.dims != AXES[: u.ndim]
+        or u.dtype.names
+        or min(u.shape, default=0) < 2
+        or set(u.coords) - {*u.dims, *_NOT_SPACE}
+    ):
+        return None
+    nodes = [u.coords.variables[dim].values for dim in u.dims if dim in u.coords]
+    rising = all(x.dtype.kind == "f" and np.isfinite(x).all() and (np.diff(x) > 0).all() for x in nodes)
+    return list(u.dims) if rising else None
 
 
 def _named_axes(u: xr.DataArray) -> dict[Hashable, xr.Variable | None]:

@@ -5,11 +5,12 @@ from typing import Any
 
 from lrix._errors import LrixError
 from lrix._formats.arrays import read_hdf5, read_matlab, read_numpy
+from lrix._formats.choice import NoVariableError
 from lrix._formats.datasets import from_dataset, read_netcdf
 from lrix._formats.frames import from_pandas
 from lrix._formats.text import read_table
 
-__all__ = ["from_dataset", "from_pandas", "read_file"]
+__all__ = ["NoVariableError", "from_dataset", "from_pandas", "read_file"]
 
 _READERS = {
     **dict.fromkeys([".nc", ".nc4", ".cdf"], read_netcdf),
@@ -26,7 +27,7 @@ def read_file(path: Path, variable: str | None) -> Any:
     try:
         return _READERS.get(path.suffix.lower(), read_table)(path, variable)
     except LrixError as error:
-        raise LrixError(str(error) if str(path) in str(error) else f"{path}: {error}") from None
+        raise type(error)(f"{path}: {error}") from None
     except Warning:  # a filter has made it an error
         raise
     except Exception as error:  # each library has its own errors for a damaged file

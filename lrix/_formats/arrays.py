@@ -43,7 +43,7 @@ def read_hdf5(path: Path, variable: str | None) -> Any:
 
 def _flattened(struct: dict[str, Any]) -> dict[str, Any]:
     """The fields of structs, as struct/field."""
-    found = {}
+    found: dict[str, Any] = {}
     for name, value in struct.items():
         inner = _flattened(value) if isinstance(value, dict) else None
         found |= {name: value} if inner is None else {f"{name}/{key}": item for key, item in inner.items()}
@@ -92,15 +92,17 @@ def _with_coordinates(u: np.ndarray, nodes: dict[str, np.ndarray], either_order:
         raise LrixError(f"The field, of the shape {u.shape}, seems to hold several times t. Save one of them.")
     if u.ndim == 1:  # in optics t is the axis, and z the distance travelled
         fits = [x for axis in "xtyz" for x in by_axis[axis].values() if x.shape == u.shape]
-        if fits:
-            return xr.DataArray(u, {"x": fits[0]}, "x")
+        if fits or "x" not in present:
+            return xr.DataArray(u, {"x": fits[0]}, "x") if fits else u
     axes = present[: u.ndim]
-    if not axes:
-        if either_order and u.ndim > 1:
+    if len(axes) < u.ndim:
+        if axes:
+            warn(f"The field has {u.ndim} axes, but only {' and '.join(axes)} lies beside it. No coordinate is used.")
+        elif either_order:
             _warn_of_order(u)
         return u
     dims: list[str | None] = [None] * u.ndim
-    coords = {}
+    coords: dict[str, Any] = {}
     for axis in axes:
         matrix = next((x for x in by_axis[axis].values() if x.shape == u.shape), None)
         coords[axis] = next((x for x in by_axis[axis].values() if x.ndim == 1), None) if matrix is None else matrix

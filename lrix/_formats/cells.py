@@ -26,6 +26,7 @@ def read_lines(path: Path) -> list[Line]:
     text = read_text(path).replace("−", "-")
     if re.search(r"[\x00-\x08]", text):
         raise LrixError("It is not text. Save a spreadsheet as CSV, and binary data as .npy, .mat, .h5 or .nc.")
+    text = re.sub(r'(?m)^""$', "NaN", text)  # what pandas writes for it in a single column
     lines = [(n, line) for n, line in enumerate(text.split("\n"), start=1) if line.strip(_BLANK)]
     bare = [closed_up(_COMMENT.split(line, maxsplit=1)[0]) for _, line in lines]
     bare = [line if line.strip(_BLANK + "-=:#") else "" for line in bare]

@@ -9,42 +9,47 @@ from lrix._errors import LrixError, suggest, warn
 from lrix._formats.names import in_degrees, role_of
 
 
+class NoVariableError(LrixError):
+    """The variable that was asked for is not there."""
+
+
 def choose(found: Mapping[str, Any], variable: str | None) -> Any:
     """The field among arrays or DataArrays by name, none of them a coordinate.
 
-    It is `variable`; else u0 or u; else made of two parts; else the only one that could be a field.
+    It is `variable`; else u0, u or psi; else made of two parts; else the only one.
     """
     if variable is not None:
         if variable not in found:
-            raise LrixError(f"There is no variable {variable!r}. {suggest(variable, found)}")
+            raise NoVariableError(f"There is no variable {variable!r}. {suggest(variable, found)}")
         return found[variable]
-    named: dict[str | None, list[str]] = {}
-    for name in found:
-        named.setdefault(role_of(name), []).append(name)
-    if "phase" not in named and ("amplitude" in named or "intensity" in named):  # beside these, φ is the phase
-        phases = [name for name in named.get("u", []) if name.lower().startswith(("phi", "φ"))]
-        if phases and not np.iscomplexobj(found[phases[0]]):
-            named["phase"] = phases
-            named["u"] = [name for name in named["u"] if name not in phases]
+    named, listed = _by_role(found), ", ".join(found) or "nothing"
     one = {role: names[0] for role, names in named.items() if len(names) == 1}
-    whole = next((name for name in ("u0", "u") if name in found), one.get("u"))
-    if whole and np.iscomplexobj(found[whole]):
+    if whole := next((name for name in ("u0", "u") if name in found), one.get("u")):
+        if not np.iscomplexobj(found[whole]) and ("im" in named or "phase" in named):
+            warn(f"Of {listed}, only the real {whole} is read. Name two parts re and im, or amplitude and phase.")
         return found[whole]
     if "re" in one and "im" in one:
         return _real(found, one["re"]) + 1j * _real(found, _like(found, one["im"], one["re"]))
-    if "phase" in one and (size := one.get("amplitude") or one.get("intensity") or whole or one.get(None)):
-        if np.iscomplexobj(found[size]):
-            return found[size]
+    size = one.get("amplitude") or one.get("intensity")
+    if size and np.iscomplexobj(found[size]):  # the complex amplitude A of optics
+        return found[size]
+    if size and "phase" in one:
         return _modulus(found, size) * np.exp(1j * _radians(found, _like(found, one["phase"], size)))
-    whole = whole or one.get("re") or (next(iter(found)) if len(found) == 1 else None)
-    if whole is None or "im" in named or "phase" in named or role_of(whole) == "intensity":
+    if len(found) != 1 or named.keys() & {"im", "phase", "intensity"}:
         raise LrixError(
-            f"Cannot tell the field from {', '.join(found) or 'nothing'}. Give u; re and im; or amplitude and phase. "
+            f"Cannot tell the field from {listed}. Give u; re and im; or amplitude and phase. "
             "Or say which one it is, with variable = ..."
         )
-    if role_of(whole) == "re" and len(found) > 1:
-        warn(f"Of {', '.join(found)}, only {whole} is read. Call the imaginary part im, or pass variable = ...")
-    return found[whole]
+    return next(iter(found.values()))
+
+
+def _by_role(found: Mapping[str, Any]) -> dict[str | None, list[str]]:
+    roles = {name: role_of(name) for name in found}
+    if len(found) > 1:  # a real φ may be the field, or its phase
+        polar = "phase" not in roles.values() and {"amplitude", "intensity"} & set(roles.values())
+        phi = [name for name in found if name.lower().startswith(("phi", "φ")) and not np.iscomplexobj(found[name])]
+        roles |= {name: "phase" if polar else None for name in phi if roles[name] == "u"}
+    return {role: [name for name in found if roles[name] == role] for role in roles.values()}
 
 
 def _like(found: Mapping[str, Any], name: str, other: str) -> str:

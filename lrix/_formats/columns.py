@@ -28,6 +28,8 @@ def from_columns(columns: dict[str, np.ndarray], variable: str | None) -> Any:
     if not rest and nodes:  # x with y as the values, or x and y with z
         name = list(nodes)[-1]
         rest = {"u": nodes.pop(name)}
+        if _even(rest["u"]):
+            raise LrixError(f"The columns {listed} are coordinates, and none holds a field.")
     elif not rest and rows:
         rest = {"u": numeric[rows[-1]]}
     nodes = {name: x for name, x in nodes.items() if np.ptp(x.real) > 0} or nodes
@@ -36,10 +38,12 @@ def from_columns(columns: dict[str, np.ndarray], variable: str | None) -> Any:
     first = next(iter(rest), "")
     if not nodes and len(rest) > 1 and first != variable and roles[first] in (None, "row") and is_axis(rest[first]):
         nodes = {"x": rest.pop(first)}
+        if roles[first] == "row" and (nodes["x"] % 1 == 0).all() and nodes["x"].min() >= 0:
+            warn(f"The first of the columns {listed} may number the rows, and is taken as x. Call it x or index.")
     if {"t"} < (kinds := {role_of(name) for name in nodes}) or len(kinds) < len(nodes):
         raise LrixError(f"Of the columns {listed}, {' and '.join(nodes)} all change. Give one field, at one time.")
     u = choose({name or "(no name)": column for name, column in rest.items()}, variable)
-    if variable is None and any(u is column for name, column in rest.items() if roles.get(name) != "re"):
+    if variable is None and any(u is column for column in rest.values()):
         _warn_of_unused(u, rest, listed)
     return _gridded(u, nodes)
 
@@ -52,12 +56,11 @@ def from_unnamed(columns: list[np.ndarray]) -> Any:
     x = columns[0] if len(columns) > 1 and is_axis(columns[0]) else None
     parts = columns[x is not None :]
     if len(parts) > 2 or (len(parts) == 2 and any(np.iscomplexobj(part) for part in parts)):
-        raise LrixError(
-            f"It has {count} columns without names. {HELP} x must be evenly spaced. "
-            "A matrix needs the columns x, y, u, or a .npy, .mat or .nc file."
-        )
+        raise too_wide(count)
     if len(parts) == 2 and len(parts[0]) >= _EVIDENCE:
         _doubt_parts(*parts, after_x=x is not None)
+    if count == 1 and _even(columns[0]):
+        warn("The only column is evenly spaced, like a coordinate, and is taken as the field. If it is, call it u.")
     if x is not None and len(x) >= _EVIDENCE and _counts(x):
         warn(
             f"The first column counts from {x.min():g}, and is taken as x, so that the box has the length {len(x)}. "
@@ -65,6 +68,13 @@ def from_unnamed(columns: list[np.ndarray]) -> Any:
         )
     u = parts[0] if len(parts) == 1 else parts[0] + 1j * parts[1]
     return u if x is None else xr.DataArray(u, {"x": x}, "x")
+
+
+def too_wide(count: int) -> LrixError:
+    return LrixError(
+        f"It has {count} columns without names. {HELP} x must be evenly spaced. "
+        "A matrix needs the columns x, y, u, or a .npy, .mat or .nc file."
+    )
 
 
 def is_axis(column: np.ndarray) -> bool:
@@ -89,6 +99,12 @@ def _nearly_rising(steps: np.ndarray) -> bool:
     return bool(usual != 0 and (np.abs(steps - usual) <= 1e-2 * abs(usual)).mean() >= 0.8)
 
 
+def _even(column: np.ndarray) -> bool:
+    if len(column) < _EVIDENCE or not is_axis(column):
+        return False
+    return bool(np.ptp(np.diff(np.sort(column))) <= 1e-2 * np.ptp(column) / len(column))
+
+
 def _counts(column: np.ndarray) -> bool:
     return np.isrealobj(column) and any(
         np.array_equal(np.sort(column), np.arange(start, start + len(column))) for start in (0, 1)
@@ -103,9 +119,8 @@ def _numbers_rows(name: str, column: np.ndarray) -> bool:
 
 def _doubt_parts(first: np.ndarray, second: np.ndarray, *, after_x: bool) -> None:
     """Refuse or question two columns that are about to be taken as re and im, if they look like something else."""
-    for column in (first, second):
-        if is_axis(column) and np.ptp(np.diff(np.sort(column))) <= 1e-2 * np.ptp(column) / len(column):
-            raise LrixError(f"A column that would be re or im is evenly spaced, like a coordinate. {HELP}")
+    if _even(first) or _even(second):
+        raise LrixError(f"A column that would be re or im is evenly spaced, like a coordinate. {HELP}")
     values = np.unique(first)
     if not after_x and 2 < len(values) <= len(first) / 2 and is_axis(values) and (np.diff(first) >= 0).all():
         raise LrixError(f"The first column rises in steps, like a coordinate with too few digits. {HELP}")
@@ -116,7 +131,8 @@ def _doubt_parts(first: np.ndarray, second: np.ndarray, *, after_x: bool) -> Non
 
 def _warn_of_unused(u: np.ndarray, rest: dict[str, np.ndarray], listed: str) -> None:
     """A real field beside an unknown column of numbers may be half of a complex one."""
-    unknown = [name for name, column in rest.items() if column is not u and role_of(name) is None]
+    unknown = [name for name, column in rest.items() if column is not u and name not in ("V", "potential")]
+    unknown = [name for name in unknown if role_of(name) in (None, "row", "u")]
     if np.isrealobj(u) and (unknown := [name for name in unknown if np.ptp(rest[name].astype(complex).real) > 0]):
         warn(
             f"Of the columns {listed}, {unknown[0]} is left out and the field is real. If it is the imaginary part, "

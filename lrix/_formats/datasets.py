@@ -22,15 +22,20 @@ def from_dataset(ds: xr.Dataset, variable: str | None) -> xr.DataArray:
     # C and Fortran programs write x(nx), which xarray does not take for a coordinate.
     ds = ds.set_coords([name for name in arrays if name != variable and axis_named(str(name)) and len(arrays) > 1])
     if "t_valid" in ds or any("box" in ds[dim].attrs for dim in AXES if dim in ds.coords):
-        variable = variable or next((name for name in ("u", "u_final") if name in ds.data_vars), None)
-        if "t_valid" in ds and variable is None:
-            raise LrixError('These results hold no field. Run the study with keep = "final".')
-        if "status" in ds and ds.status.size == 1 and (status := ds.status.item()) != "ok":
+        if variable is None and "t_valid" in ds:
+            variable = _field_of_results(ds)
+        ds = ds.isel(time=-1) if "time" in ds.dims else ds
+    return choose({str(name): joined(u) for name, u in ds.data_vars.items() if u.ndim}, variable)
+
+
+def _field_of_results(ds: xr.Dataset) -> str:
+    if (name := next((name for name in ("u", "u_final") if name in ds.data_vars), None)) is None:
+        raise LrixError('These results hold no field. Run the study with keep = "final".')
+    if "status" in ds and ds.status.size == 1 and ("time" in ds.dims or name == "u_final"):
+        status = ds.status.astype(str).item()
+        if status != "ok":
             raise LrixError(
                 f"This run has the status {status}, and no field at its last time. "
                 "Select an earlier one, as in ds.u.dropna('time').isel(time=-1)."
             )
-        ds = ds.isel(time=-1) if "time" in ds.dims else ds
-    if variable is not None and variable in ds.data_vars:
-        return ds[variable]
-    return choose({str(name): joined(u) for name, u in ds.data_vars.items() if u.ndim}, variable)
+    return name

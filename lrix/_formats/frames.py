@@ -8,30 +8,32 @@ import xarray as xr
 
 from lrix._errors import LrixError
 from lrix._formats.columns import from_columns
+from lrix._formats.names import role_of
 
 
-def from_pandas(table: pd.Series | pd.DataFrame) -> Any:
+def from_pandas(table: pd.Series | pd.DataFrame, variable: str | None) -> Any:
     """The index gives the nodes, unless it only numbers the rows. Named columns are read as in a text file."""
     table = table.infer_objects()
     if isinstance(table.index, pd.MultiIndex):
-        return _from_named(table.to_frame("u") if isinstance(table, pd.Series) else table)
+        return _from_named(table.to_frame("u") if isinstance(table, pd.Series) else table, variable)
     if isinstance(table, pd.DataFrame) and any(isinstance(name, str) for name in table.columns):
-        return _from_named(table)
+        return _from_named(table, variable)
     if all(_numbers_rows(index) for index in table.axes):
         return table.to_numpy()
     names = [str(index.name).lower() for index in table.axes]
     dims = names if sorted(names) == ["x", "y"] else ["x", "y"][: table.ndim]
-    return xr.DataArray(table.to_numpy(), [index.to_numpy() for index in table.axes], dims)
+    nodes = {dim: index.to_numpy() for dim, index in zip(dims, table.axes, strict=True) if not _numbers_rows(index)}
+    return xr.DataArray(table.to_numpy(), nodes, dims)
 
 
 def _numbers_rows(index: pd.Index) -> bool:
     if index.name is not None:
-        return False
+        return role_of(str(index.name)) == "row"
     counts = index.dtype.kind in "iu" and np.array_equal(np.sort(index), np.arange(len(index)))
     return isinstance(index, pd.RangeIndex) or counts
 
 
-def _from_named(frame: pd.DataFrame) -> Any:
+def _from_named(frame: pd.DataFrame, variable: str | None) -> Any:
     columns = {}
     if not _numbers_rows(frame.index):
         levels = [frame.index.get_level_values(i) for i in range(frame.index.nlevels)]
@@ -40,4 +42,4 @@ def _from_named(frame: pd.DataFrame) -> Any:
     if frame.columns.has_duplicates:
         raise LrixError(f"Two of the columns {', '.join(map(str, frame.columns))} have the same name.")
     columns |= {str(name): frame[name].to_numpy() for name in frame.columns}
-    return from_columns(columns, None)
+    return from_columns(columns, variable)

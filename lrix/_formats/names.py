@@ -11,14 +11,14 @@ _AXES = {
 }
 _ROLES = {
     **_AXES,
-    "row": r"|unnamed: ?0|index|idx|row|column1|[ijn#]|no\.?|nr\.?",
+    "row": r"|unnamed: ?0|index|idx|row|[ijn#]|no\.?|nr\.?",
     "spectral": r"k[xyz]?|m|mode|wave ?(number|length)|freq(uency)?|omega|ω",
     "u": r"u_?0?|psi_?0?|phi|ψ|φ|field|values?|wave ?function",
     "re": rf"{_FIELD}_?r|{_FIELD}?re(al)?(part)?{_FIELD}?",
     "im": rf"{_FIELD}_?i|{_FIELD}?im(ag(inary)?)?(part)?{_FIELD}?",
-    "amplitude": rf"a|{_FIELD}?(amp(l(itude)?)?|abs|mod(ulus)?|mag(nitude)?){_FIELD}?|\|{_FIELD}\|",
+    "amplitude": rf"{_FIELD}?(amp(l(itude)?)?|abs|mod(ulus)?|mag(nitude)?){_FIELD}?|\|{_FIELD}\|",
     "intensity": rf"intensity|density|power|abs2{_FIELD}?|(\|{_FIELD}\||abs{_FIELD})(\^2|\*\*2|²)",
-    "phase": rf"{_FIELD}?(phase|arg(ument)?|angle){_FIELD}?|theta|θ",
+    "phase": rf"{_FIELD}?(phase|arg(ument)?|ang(le)?){_FIELD}?|theta|θ",
 }
 _WORDS = {
     "re": ("re", "real"),
@@ -30,10 +30,12 @@ _WORDS = {
 
 def role_of(name: str) -> str | None:
     """x, y, z, t, row (a running number), spectral, u, re, im, amplitude, intensity or phase; None if it is unknown."""
+    if re.fullmatch(r"A(\s*[(\[].*)?", name.strip()):
+        return "amplitude"
     name = name.strip().lower()
     bare = re.sub(r"\s*[(\[][^(\[]*[)\]]$|\s*/.*$|[ _](in )?(deg(rees)?|rad(ians)?)$", "", name) or name  # no unit
     for text in (name, bare):
-        for spelling in (text, re.sub(r"[ _.()\[\]{}-]", "", text)):
+        for spelling in (text, re.sub(r"[ _.()\[\]{}-]", "", text) or text):
             if role := next((role for role, rule in _ROLES.items() if re.fullmatch(rule, spelling)), None):
                 return role
     words = re.findall(r"[^\W_]+", name)

@@ -4,12 +4,15 @@ import re
 
 _REAL = r"(?:\d+[.,]?\d*|[.,]\d+)(?:(?:[edf]|\*\^)[-+]?\d+)?"
 _UNIT = r" ?\*? ?(?:im|[ij])"
+_PLAIN = re.compile(r"[-+]?\d+\.?\d*(e[-+]?\d+)?")
 _POINTED = r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+|[-+]\d{3})?|nan|inf)"
 _PAIR = re.compile(rf"\(\s*({_POINTED})\s*,\s*({_POINTED})\s*\)", re.IGNORECASE)
 _SPACED = re.compile(rf"(?<=[\d.]) +([-+]) +([-+]?{_REAL}{_UNIT})(?!\w)", re.IGNORECASE)
 _COMPLEX = re.compile(rf"(?:([-+]?{_REAL}) ?(?=[-+]))?([-+]?) ?([-+]?)({_REAL})?{_UNIT}")
 _NO_LETTER = re.compile(r"([-+]?\d*\.\d+)([-+]\d{3})")  # Fortran drops the E of an exponent with three digits
-_MEANT = re.compile(r"\W*(\d|[a-z]\d*[.,]\d).*|[-+(]*(nan\S*|inf(inity)?|#\S+|\*{3,})", re.IGNORECASE)
+_MEANT = re.compile(
+    r"\W*(\d|[a-z]\d*[.,]\d).*|[-+(]*(nan\S*|n/?a|null|none|missing|inf(inity)?|#\S+|\*{3,})", re.IGNORECASE
+)
 
 
 def closed_up(line: str) -> str:
@@ -19,7 +22,8 @@ def closed_up(line: str) -> str:
         real, imaginary = (_NO_LETTER.sub(r"\1e\2", part) for part in pair.groups())
         return f" ({real}+{imaginary}j)" if line[pair.start() - 1 : pair.start()] == ")" else f"({real}+{imaginary}j)"
 
-    return _SPACED.sub(lambda found: found[1] + found[2].replace(" ", ""), _PAIR.sub(word, line))
+    line = _PAIR.sub(word, line) if "(" in line else line
+    return _SPACED.sub(lambda found: found[1] + found[2].replace(" ", ""), line)
 
 
 def meant_as_number(cell: str) -> bool:
@@ -30,6 +34,8 @@ def meant_as_number(cell: str) -> bool:
 def number(cell: str) -> float | complex | None:
     """A cell's value, or None."""
     text = cell.lower()
+    if _PLAIN.fullmatch(text):
+        return float(text)
     if re.fullmatch(rf"[-+]? ?{_REAL}", text):
         return _real(text.replace(" ", ""))
     if found := _NO_LETTER.fullmatch(text):

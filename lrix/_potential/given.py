@@ -135,7 +135,7 @@ def _read(given: Any, grid: Grid) -> Potential:
         table = file_table(given)
         if table is None and np.isscalar(given):
             given = np.full(grid.points, given)
-        found = read_field(given, grid, subject="The potential")
+        found = read_field(given, grid, subject="The potential", prefer=("V", "potential", "v"))
         if table is None and found.box is None:
             found.exactly_on(grid)
         found.resampled_to(grid)

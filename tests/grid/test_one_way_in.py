@@ -147,7 +147,7 @@ def test_periodic_grids_raise_no_doubt(n):
         for x in grids:
             lrix.mass(xr.DataArray(np.exp(-(((x - 0.003) / x.max()) ** 2)) + np.cos(x), {"x": x}))
         x = lrix.Grid(n, (-10, 10)).nodes[0]
-        for u in (np.exp(-(x**2)), np.exp(-9 * x**2), np.exp(1j * np.pi * x / 10), (-2 <= x) & (x < 2), 0 * x):
+        for u in (np.exp(-(x**2)), np.exp(-9 * x**2), np.exp(1j * np.pi * x / 10), (x >= -2) & (x < 2), 0 * x):
             lrix.mass(u)
         lrix.mass(xr.DataArray(np.cos(np.pi * (x + 10 / n) / 10), {"x": x + 10 / n}))
 

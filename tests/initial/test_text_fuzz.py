@@ -31,7 +31,9 @@ def written(rng):
     u, pair = u.real if kind == "real" else u, pick(PAIRS)
     columns = [[text(z.real) for z in u]] + [[text(z.imag) for z in u]] * (kind == "parts")
     if kind == "pairs":
-        columns = [[pair.format(text(z.real), text(z.imag), sign="+-"[int(z.imag < 0)], size=text(abs(z.imag))) for z in u]]
+        columns = [
+            [pair.format(text(z.real), text(z.imag), sign="+-"[int(z.imag < 0)], size=text(abs(z.imag))) for z in u]
+        ]
     names = pick(HEADERS[len(columns)]).split()
     if with_x:
         columns = [[column[j] for j in order] for column in ([*map(text, lrix.Grid(n, box).nodes[0])], *columns)]
@@ -44,7 +46,11 @@ def written(rng):
         if rng.random() < 0.3:
             names, columns = [*names, "notes"], [*columns, [pick(["ok", '"see, above"', "n/a"]) for _ in u]]
     lines = [separator.join(cells) for cells in zip(*columns, strict=True)]
-    lines = pick([[], ["# made on 3 May 2024", ""], ["% N = 64"]]) + [pick(["", "# "]) + separator.join(names)] * header + lines
+    lines = (
+        pick([[], ["# made on 3 May 2024", ""], ["% N = 64"]])
+        + [pick(["", "# "]) + separator.join(names)] * header
+        + lines
+    )
     return lines, u, box if with_x else None
 
 
@@ -71,7 +77,9 @@ def test_a_damaged_line_is_refused_or_changes_only_its_own_value(tmp_path, seed,
         lines, u, _ = written(rng)
         row = len(lines) - 1 - rng.choice([0, len(u) - 1, rng.integers(len(u))])
         at = rng.integers(1, len(lines[row]))
-        lines[row] = lines[row][:at] + rng.choice([*"x,;. -()\"\t", "", "NaN", "--"]) + lines[row][at + rng.integers(2) :]
+        lines[row] = (
+            lines[row][:at] + rng.choice([*'x,;. -()"\t', "", "NaN", "--"]) + lines[row][at + rng.integers(2) :]
+        )
         with warnings.catch_warnings(record=True) as doubts:
             warnings.simplefilter("always")
             try:

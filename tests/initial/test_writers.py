@@ -62,12 +62,16 @@ COMPLEX = {
     "pandas, series": pd.Series(U, X).to_csv(),
     "pandas, series with a named index": pd.Series(U, pd.Index(X, name="x")).to_csv(),
     "pandas, notes": FRAME.assign(notes=NOTES).to_csv(),
+    "notes with spaces": "x re im notes\n" + rows("{} {} {} looks fine", *XRI),
+    "matlab, table": "Var1,Var2,Var3\n" + rows("{},{},{}", *XRI),
     "notes first": FRAME.assign(notes=NOTES)[["notes", "x", "re", "im"]].to_csv(index=False),
     "further numbers": FRAME.assign(abs=abs(U), V=X**2, t=0.5).to_csv(index=False),
     "amplitude and phase": "t,amplitude,phase\n" + rows("{},{},{}", X, abs(U), np.angle(U)),
     "degrees": "Time (ps);Phase (deg);|u|\n" + rows("{};{};{}", X, np.angle(U, deg=True), abs(U)).replace(".", ","),
     "intensity": "# x [m] intensity [W] phi [rad]\n" + rows("{} {} {}", X, abs(U) ** 2, np.angle(U)),
     "a row of units": "x,Im(psi),Re(psi)\nm,V,V\n" + rows("{0},{2},{1}", *XRI),
+    "a row without units": "x,im,re\n-,-,-\n" + rows("{0},{2},{1}", *XRI),
+    "index last": "im,re,x,\n" + rows("{2},{1},{0},{3}", *XRI, range(16)),
     "matlab": rows("{}+0i,{}{:+}i", *XRI),
     "matlab, displayed": rows("  {}   {} {} {}i", X, U.real, SIGNS, abs(U.imag)),
     "matlab, -ascii": rows("  {: .16e}\t  {: .16e}\t  {: .16e}\t", *XRI),
@@ -106,7 +110,11 @@ BARE = {
     ("text", "expected"),
     [
         pytest.param(text, expected, id=f"{kind}: {name}")
-        for kind, texts, expected in [("complex", COMPLEX, FIELDS[0]), ("real", REAL, FIELDS[0].real), ("bare", BARE, U)]
+        for kind, texts, expected in [
+            ("complex", COMPLEX, FIELDS[0]),
+            ("real", REAL, FIELDS[0].real),
+            ("bare", BARE, U),
+        ]
         for name, text in texts.items()
     ],
 )
@@ -127,6 +135,8 @@ def test_the_exponents_of_fortran_and_julia(tmp_path):
         ("a1,b1\n" + rows("{},{}", U.real, U.imag), "a1, b1"),
         ("x,density\n" + rows("{},{}", X, abs(U) ** 2), "density"),
         ("x,phase\n" + rows("{},{}", X, R), "phase"),
+        ("x,rho,phi\n" + rows("{},{},{}", *XRI), "rho, phi"),
+        ("x\n" + rows("{}", X), "none holds a field"),
         ("x,im\n" + rows("{},{}", X, R), "im"),
         ("k,re,im\n" + rows("{},{},{}", *XRI), "spectrum"),
         ("x,abs,phase\n" + rows("{},{},{}", X, abs(U), np.angle(U, deg=True)), "degrees"),
@@ -139,6 +149,8 @@ def test_the_exponents_of_fortran_and_julia(tmp_path):
         (rows("{} {}", X[::-1] ** 3, R), "not evenly spaced"),
         (rows("{} {} {} {} {} {}", *np.outer(R[:6], R)), "matrix"),
         ("x;u\n0;1.234\n1;0,5\n2;7\n", "one decimal mark"),
+        (pd.Series([np.nan, *R], name="u").to_csv(index=False), "line 2: 'NaN'"),
+        ("u\nn/a\n" + rows("{}", R), "line 2: 'n/a'"),
         ("PK\x03\x04\x14\x00\x06 1", "Save a spreadsheet as CSV"),
     ],
     ids=lambda value: value[:24],
@@ -156,6 +168,9 @@ def test_text_that_cannot_be_told(tmp_path, text, message):
         (rows("{} {} {}", range(1, 17), U.real, U.imag), "counts from 1"),
         (rows("{} {} {}", X, abs(U), np.angle(np.exp(1j * X))), "like amplitude and phase"),
         (pd.Series(R).to_csv(index=False), "pandas' header"),
+        (FRAME[["re", "im"]].where(FRAME.x != 0).to_csv(index=False), "Line 10 is empty"),
+        (FRAME[["re", "im"]][4:].to_csv(), "may number the rows"),
+        (rows("{},", X), "like a coordinate"),
     ],
     ids=lambda value: value[:24],
 )
@@ -210,6 +225,15 @@ def test_arrays_by_name(tmp_path, name, u):
             with pytest.warns(lrix.LrixWarning, match="which index"):
                 np.testing.assert_array_equal(read({"psi": values} | vectors), values)
     assert_read(read({"psi": u.values}), u.values)
+
+
+def test_other_arrays_in_a_workspace_do_not_enter_the_field(tmp_path):
+    scipy.io.savemat(tmp_path / "u.mat", {"u": U, "A": R, "theta": X, "z": X[:5]})
+    assert_read(from_file(tmp_path / "u.mat"), U)
+    for arrays, message in [({"u": R, "theta": X}, "only the real u"), ({"u": np.outer(R, X), "x": X}, "only x")]:
+        scipy.io.savemat(tmp_path / "u.mat", arrays)
+        with pytest.warns(lrix.LrixWarning, match=message):
+            assert_read(from_file(tmp_path / "u.mat"), arrays["u"])
 
 
 def test_coordinates_that_do_not_fit_are_refused(tmp_path):

@@ -86,6 +86,15 @@ def test_functions_arrays_and_files_are_one_potential_on_a_finer_grid(tmp_path):
     assert [potential.text for potential in potentials[-2:]] == ["the file v.csv", "the function wave (depth = 2)"]
 
 
+def test_v_comes_before_the_datum_in_one_file(tmp_path):
+    x = LINE.nodes[0]
+    both = xr.Dataset({"u": ("x", np.exp(-(x**2))), "V": ("x", x**2)}, LINE.coords)
+    both.to_netcdf(tmp_path / "both.nc")
+    both.to_dataframe().to_csv(tmp_path / "both.csv")
+    for form in (both, both.to_dataframe(), tmp_path / "both.nc", tmp_path / "both.csv"):
+        np.testing.assert_array_equal(nodal(form, LINE), x**2)
+
+
 def test_parameters():
     assert parameters_of("rough") == ("strength", "regularity", "realisation")
     assert parameters_of(lambda x, y, width, *, depth=1: 0) == ("width", "depth")
