@@ -1,0 +1,175 @@
+"""The graph of a step. Equal terms are one node, and a transform cancels its inverse, as the graph is built.
+
+A value is a `Term`: a number times a node. Numbers pass through products and transforms, and are applied where they
+must be. A `Fraction` is a sign or a transform's normalisation, and costs nothing if it comes to ±1. Any other number
+is data, whatever its value, so that the graph's structure does not depend on the step's parameters.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+# Where a node lies. Modes and nodes are stored in different orders. An array that is made of constants and sums
+# alone suits either.
+MODES, NODES, EITHER, SCALAR = range(4)
+REDUCTIONS = ("total", "largest")
+Scale = Any  # a Fraction, a float or a complex
+UNIT = Fraction(1)
+
+
+class UntraceableError(Exception):
+    """The step does something that the engine cannot compile."""
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Node:
+    op: str
+    args: tuple["Node", ...]
+    data: Any  # a sum's scales, a constant's or a variable's number, or a function's name
+    space: int
+    real: bool
+
+
+class Term(NamedTuple):
+    scale: Scale
+    node: Node
+
+    def times(self, factor: Scale) -> "Term":
+        return self if factor is UNIT else Term(factor if self.scale is UNIT else self.scale * factor, self.node)
+
+
+def is_imaginary(scale: Scale) -> bool:
+    return isinstance(scale, complex) and scale.real == 0
+
+
+def ordered(roots: Iterable[Node], leaves: Any = ()) -> list[Node]:
+    """The nodes that `roots` need, each after its arguments. The search ends at `leaves`."""
+    found: dict[Node, None] = {}
+    stack = [(root, False) for root in reversed(list(roots))]
+    while stack:
+        node, ready = stack.pop()
+        if ready or node in leaves:
+            found[node] = None
+        elif node not in found:
+            stack += [(node, True), *((arg, False) for arg in reversed(node.args))]
+    return list(found)
+
+
+class Graph:
+    """Builds nodes over fields of one shape, and holds the constant arrays that they use."""
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self.shape, self.size = shape, math.prod(shape)
+        self.arrays: list[np.ndarray] = []
+        self.loop: tuple[Node, Node, Node, Node, int] | None = None  # guess, unknown, update, allowed², most rounds
+        self._nodes: dict[Any, Node] = {}
+        self._alike: dict[Any, list[int]] = {}
+        self.one = self.node("one", space=SCALAR, real=True)
+
+    def node(self, op: str, *args: Node, data: Any = None, space: int | None = None, real: bool) -> Node:
+        key = (op, args, data, tuple(map(type, data)) if op == "sum" else None)
+        if key not in self._nodes:
+            if space is None:
+                spaces = {arg.space for arg in args}
+                if {MODES, NODES} <= spaces:
+                    raise UntraceableError("it combines values at the nodes with Fourier coefficients")
+                space = min(spaces)
+            self._nodes[key] = Node(op, args, data, space, real)
+        return self._nodes[key]
+
+    def variable(self, name: int | str) -> Term:
+        return Term(UNIT, self.node("variable", data=name, space=MODES, real=False))
+
+    def constant(self, value: np.ndarray) -> Term:
+        """A number or an array. An array that equals an earlier one, or its conjugate, is stored once."""
+        if value.size == 1:
+            return Term(complex(value.item()) if value.dtype.kind == "c" else float(value.item()), self.one)
+        if value.dtype.kind == "c" and not value.real.any():
+            return self.constant(value.imag).times(1j)
+        value = value.astype(complex if value.dtype.kind == "c" else float)
+        alike = self._alike.setdefault((value.shape, value.dtype, (value.real.flat[:16] + 0.0).tobytes()), [])
+        for index in alike:
+            if np.array_equal(self.arrays[index], value):
+                return self._array(index)
+            if np.array_equal(self.arrays[index], value.conj()):
+                return self.conj(self._array(index))
+        alike.append(len(self.arrays))
+        self.arrays.append(value)
+        return self._array(alike[-1])
+
+    def _array(self, index: int) -> Term:
+        return Term(UNIT, self.node("constant", data=index, space=EITHER, real=self.arrays[index].dtype.kind == "f"))
+
+    def plain(self, x: Term) -> Node:
+        """The node whose value is `x`, its number applied."""
+        return x.node if isinstance(x.scale, Fraction) and x.scale == 1 else self._sum([x])
+
+    def _sum(self, terms: Sequence[Term]) -> Node:
+        real = all(x.node.real and not isinstance(x.scale, complex) for x in terms)
+        return self.node("sum", *(x.node for x in terms), data=tuple(x.scale for x in terms), real=real)
+
+    def add(self, terms: Sequence[Term]) -> Term:
+        if len(terms) == 1:
+            return terms[0]
+        if all(x.node.real and is_imaginary(x.scale) for x in terms):
+            return Term(1j, self._sum([Term(x.scale.imag, x.node) for x in terms]))
+        return Term(UNIT, self._sum(terms))
+
+    def multiply(self, x: Term, y: Term) -> Term:
+        if self.one in (x.node, y.node):
+            return x.times(y.scale) if y.node is self.one else y.times(x.scale)
+        for a, b in ((x.node, y.node), (y.node, x.node)):
+            if a.op == "conj" and a.args[0] is b:
+                return Term(x.scale, self.node("abs2", b, real=True)).times(y.scale)
+        return Term(x.scale, self.node("multiply", x.node, y.node, real=x.node.real and y.node.real)).times(y.scale)
+
+    def conj(self, x: Term) -> Term:
+        scale, node = x.scale.conjugate() if isinstance(x.scale, complex) else x.scale, x.node
+        if node.real or node.op == "conj":
+            return Term(scale, node if node.real else node.args[0])
+        return Term(scale, self.node("conj", node, real=False))
+
+    def abs2(self, x: Term) -> Term:
+        scale = abs(x.scale) * abs(x.scale)
+        return Term(scale, self.node("abs2", x.node, real=True))
+
+    def part(self, which: str, x: Term) -> Term | None:
+        """The "real" or the "imag" part, or None where the graph shows it to be zero."""
+        if not x.node.real:
+            return Term(UNIT, self.node(which, self.plain(x), real=True))
+        if not isinstance(x.scale, complex):
+            return x if which == "real" else None
+        return None if which == "real" and is_imaginary(x.scale) else Term(getattr(x.scale, which), x.node)
+
+    def apply(self, op: str, *args: Term, data: Any = None) -> Term:
+        """An operation that no number passes through. `kernels` says what each does."""
+        nodes = [self.plain(x) for x in args]
+        real = op != "turn" and all(node.real for node in nodes)
+        return Term(UNIT, self.node(op, *nodes, data=data, space=SCALAR if op in REDUCTIONS else None, real=real))
+
+    def transform(self, x: Term, to: int) -> Term:
+        """Σ x e^{−ikx} to the modes, or Σ x e^{ikx} to the nodes, with no factor."""
+        node = x.node
+        if node.space == to:  # the same sum, over an array that is stored in the other order
+            return self.conj(self.transform(self.conj(x), 1 - to))
+        if node.op == "transform":
+            return Term(x.scale * self.size, node.args[0])
+        if mirrored := self._mirrored(node):
+            return self.conj(self.transform(mirrored, to)).times(x.scale)
+        return Term(x.scale, self.node("transform", node, space=to, real=False))
+
+    def _mirrored(self, node: Node) -> Term | None:
+        """m(k)·T(x̄) is the mirror image of conj(m(−k))·T(x), which saves a transform wherever T(x) is at hand."""
+        for weight, other in (node.args, node.args[::-1]) if node.op == "multiply" else ():
+            source = weight.args[0] if weight.op == "conj" else weight
+            if source.op == "constant" and other.op == "transform" and other.args[0].op == "conj":
+                array = self.arrays[source.data]
+                whole = tuple(axis for axis, n in enumerate(self.shape) if array.shape[axis] == n)
+                array = np.roll(np.flip(array, whole), 1, whole) if whole else array
+                mirror = self.constant(array.conj() if weight is source else array)
+                return self.multiply(mirror, self.transform(Term(UNIT, other.args[0].args[0]), other.space))
+        return None

@@ -1,0 +1,195 @@
+"""A pass of the schedule as vector code, with the first or last butterflies of its transforms fused into it."""
+
+import math
+from functools import reduce
+from typing import NamedTuple
+
+from lrix._engine import butterflies
+from lrix._engine.graph import NODES, REDUCTIONS
+from lrix._engine.schedule import Line, Pass
+from lrix._engine.vectors import Code, Pack, Vector, module
+
+_TESTS = {"less": "olt", "less_equal": "ole", "equal": "oeq"}
+# The C library's sine and cosine do not vectorise. Up to this angle, six terms of each series are exact to rounding.
+_SMALL_ANGLE = 0.2
+
+
+class Style(NamedTuple):
+    """All that the code needs to know of the layout."""
+
+    width: int
+    radix: int  # of the butterflies next to the nodes; 0 if a library takes the whole transform
+
+
+def source(passes: tuple[Pass, ...], style: Style, offsets: tuple[int, int]) -> str:
+    """The functions pass0, pass1, ... Work buffers and constants begin at `offsets` in the table of addresses."""
+    first = {"variable": 0, "work": offsets[0], "constant": offsets[1]}
+    return module([_Kernel(f"pass{i}", one, style, first).code for i, one in enumerate(passes)])
+
+
+def _turn(code: Code, angle: Vector) -> Pack:
+    """e^{i·angle}."""
+    square = angle * angle
+    small = code.value(
+        f"bitcast <{code.width} x i1> {square.compare('ole', code.constant(_SMALL_ANGLE**2))} to i{code.width}"
+    )
+    series, library, done = code.name(), code.name(), code.name()
+    code.do(f"br i1 {code.value(f'icmp eq i{code.width} {small}, -1')}, label %{series}, label %{library}, !prof !0")
+    code.enter(series)
+    terms = [[code.constant((-1) ** n / math.factorial(2 * n + odd)) for n in reversed(range(6))] for odd in (0, 1)]
+    cos, sinc = (reduce(lambda total, term: total * square + term, row) for row in terms)
+    near = cos, sinc * angle
+    code.do(f"br label %{done}")
+    code.enter(library)
+    far = angle.call("cos"), angle.call("sin")
+    code.do(f"br label %{done}")
+    code.enter(done)
+    return Pack(
+        *(code.vector(f"phi {code.type} [{a}, %{series}], [{b}, %{library}]") for a, b in zip(near, far, strict=True))
+    )
+
+
+def _pointwise(code: Code, line: Line, args: list[Pack]) -> Pack:
+    op, zero = line.op, code.constant(0.0)
+    if op in ("multiply", "conj"):
+        return args[0] * args[1] if op == "multiply" else args[0].conj()
+    x, y = args[0].parts(code)
+    others = [z.parts(code)[0] for z in args[1:]]
+    if op == "abs2":
+        return Pack(x * x + y * y if args[0].im else x * x)
+    if op == "divide":
+        return Pack(x / others[0], args[0].im and y / others[0])
+    if op == "where":
+        mask = x.compare("une", zero)
+        pairs = list(zip(args[1].parts(code), args[2].parts(code), strict=True))[: 2 - line.real]
+        return Pack(*(a.where(mask, b) for a, b in pairs))
+    if op == "turn":
+        return _turn(code, x)
+    if op in _TESTS:
+        return Pack(code.constant(1.0).where(x.compare(_TESTS[op], others[0]), zero))
+    if op in ("real", "imag"):
+        return Pack(x if op == "real" else y)
+    if op == "call":
+        return Pack(x.call(line.data, *others))
+    return Pack(x.intrinsic("sqrt") if op == "sqrt" else x.maximum(others[0]))
+
+
+class _Kernel:
+    """A round of the loop takes one butterfly's packs: a stride apart at the nodes, and neighbours in the modes."""
+
+    def __init__(self, name: str, one: Pass, style: Style, first: dict[str, int]) -> None:
+        self.code = code = Code(name, style.width)
+        self._style, self._space, self._lines = style, one.space, one.lines
+        count = (style.radix if one.space == NODES else style.width) if style.radix else 1
+        table, numbers = code.argument("data", "ptr"), code.argument("numbers", "ptr")
+        stride, shift, twiddles = code.argument("stride"), code.argument("shift"), code.argument("twiddles", "ptr")
+        buffers = sorted({line.data for line in one.lines if line.op in ("load", "store", "start", "finish")})
+        self._base = {(kind, n): code.value(f"load ptr, ptr {code.at(table, first[kind] + n)}") for kind, n in buffers}
+        self._numbers = {}
+        for line in one.lines:
+            for kind, at in line.data if line.op == "sum" else [("complex", line.data)] * (line.op == "number"):
+                re = code.broadcast(numbers, at) if kind in ("real", "complex") else None
+                self._numbers[kind, at] = Pack(
+                    re, code.broadcast(numbers, at + 1) if kind in ("imaginary", "complex") else None
+                )
+
+        self._values: list[dict[int, Pack]] = [{} for _ in range(count)]
+        self._evaluate([i for i, line in enumerate(one.lines) if line.scalar], range(1))
+        self._values = [dict(self._values[0]) for _ in range(count)]
+        sums = [(i, part) for i, line in enumerate(one.lines) if line.op in REDUCTIONS for part in range(2 - line.real)]
+        neutral = [code.constant(0.0 if one.lines[i].op == "total" else -math.inf) for i, _ in sums]
+        totals = list(neutral)
+        with code.loop(totals) as index:
+            if one.space == NODES and style.radix:
+                packs = [code.whole("add", index, code.whole("mul", stride, r)) for r in range(count)]
+                place = code.whole("mul", code.whole("lshr", index, shift), 2 * count - 2)
+            else:
+                packs = [code.whole("add", code.whole("mul", index, count), r) for r in range(count)]
+                place = code.whole("mul", code.whole("and", index, stride), 2 * count * style.width)
+            self._packs, self._twiddles = packs, code.at(twiddles, place)
+            self._body()
+            for n, (i, part) in enumerate(sums):
+                terms = [values[one.lines[i].args[0]].parts(code)[part] for values in self._values]
+                if not style.radix:  # here the twiddles' place is taken by 1 for each point, and 0 for each gap
+                    used = code.load(code.at(twiddles, code.whole("mul", index, style.width))).compare(
+                        "une", code.constant(0.0)
+                    )
+                    terms = [term.where(used, neutral[n]) for term in terms]
+                totals[n] = self._merge(i, [*terms, totals[n]])
+        for (i, part), total in zip(sums, totals, strict=True):
+            result = self._merge(i, [total.shuffle(total, [lane] * style.width) for lane in range(style.width)])
+            number = code.value(f"extractelement {code.type} {result}, i32 0")
+            code.do(f"store double {number}, ptr {code.at(numbers, one.lines[i].data + part)}")
+
+    def _merge(self, i: int, terms: list[Vector]) -> Vector:
+        return reduce(Vector.__add__ if self._lines[i].op == "total" else Vector.maximum, terms)
+
+    def _body(self) -> None:
+        """Pointwise lines wait until a butterfly needs them, and then go pack by pack, which spares registers."""
+        code, every = self.code, range(len(self._packs))
+        waiting: list[int] = []
+        for i, line in enumerate(self._lines):
+            if line.op == "finish":
+                loaded = [code.load_pack(self._address(line, r)) for r in every]
+                for values, z in zip(self._values, self._butterfly(loaded, start=False), strict=True):
+                    values[i] = z
+            elif line.op == "start":
+                self._evaluate(waiting, every)
+                waiting = []
+                for r, z in enumerate(self._butterfly([values[line.args[0]] for values in self._values], start=True)):
+                    code.store_pack(z, self._address(line, r))
+            elif not line.scalar and line.op not in REDUCTIONS:
+                waiting.append(i)
+        self._evaluate(waiting, every)
+
+    def _butterfly(self, x: list[Pack], start: bool) -> list[Pack]:
+        code, width = self.code, self._style.width
+        if not self._style.radix:  # the library wants real and imaginary parts to alternate
+            a, b = x[0].parts(code)
+            lanes = (
+                [j // 2 + j % 2 * width for j in range(2 * width)]
+                if start
+                else [*range(0, 2 * width, 2), *range(1, 2 * width, 2)]
+            )
+            return [Pack(a.shuffle(b, lanes[:width]), a.shuffle(b, lanes[width:]))]
+        if self._space == NODES:
+            return butterflies.across_packs(code, x, self._twiddles, forward=start)
+        return butterflies.across_lanes(code, x, self._twiddles, forward=not start)
+
+    def _address(self, line: Line, r: int) -> str:
+        doubles = self._style.width * (1 if line.real and line.data[0] == "constant" else 2)
+        return self.code.at(self._base[line.data], self.code.whole("mul", self._packs[r], doubles))
+
+    def _evaluate(self, positions: list[int], packs: range) -> None:
+        code = self.code
+        for r in packs:
+            values = self._values[r]
+            for i in positions:
+                line = self._lines[i]
+                args = [values[arg] for arg in line.args]
+                if line.op == "load":
+                    address = self._address(line, r)
+                    values[i] = Pack(code.load(address)) if line.real else code.load_pack(address)
+                elif line.op == "store":
+                    code.store_pack(args[0], self._address(line, r))
+                elif line.op == "one":
+                    values[i] = Pack(code.constant(1.0))
+                elif line.op == "number":
+                    total = self._numbers["complex", line.data]
+                    values[i] = Pack(total.re) if line.real else total
+                elif line.op == "sum":
+                    values[i] = self._sum(line, args)
+                else:
+                    values[i] = _pointwise(code, line, args)
+
+    def _sum(self, line: Line, args: list[Pack]) -> Pack:
+        total = Pack(None)
+        for (kind, at), z in sorted(zip(line.data, args, strict=True), key=lambda pair: pair[0][0] not in "+-"):
+            total = (
+                total + z
+                if kind == "+"
+                else total - z
+                if kind == "-"
+                else total.add_product(self._numbers[kind, at], z)
+            )
+        return total
