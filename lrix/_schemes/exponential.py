@@ -1,65 +1,48 @@
-"""The exponential wave integrator and its symmetrisation.
+"""Classical exponential integrators. They take the nonlinearity and the potential as they are, without filters."""
 
-With E = e^{iτΔ}, F = φ₁(iτΔ) and f(v) = |v|^{2p}v:
-
-    ewi       Φ(v) = Ev − iμτ F f(v)
-    sewi      uⁿ⁺¹ = E²uⁿ⁻¹ − iμτ (F + E²F̄) f(uⁿ)
-"""
-
-import numpy as np
-
-from lrix._schemes.jit import helper
-from lrix._schemes.kernel import Kernel, Workspace, density_power
-from lrix._schemes.packs import kick
-from lrix._schemes.phi import phi1
-from lrix._schemes.registry import Scheme, add, add_symmetrised
-from lrix._schemes.transform import to_modes, to_nodes
+from lrix._engine import modes, nodes
+from lrix._schemes.phi import moment, phi1
+from lrix._schemes.registry import scheme, two_step
+from lrix._schemes.step import Modes, Step
 
 
-@helper
-def _advance(start: np.ndarray, c: np.ndarray, out: np.ndarray, s: Workspace) -> None:
-    """out = m₀·start − iμτ m₁·f(c)."""
-    linear, forcing, v = s.m[0], s.m[1], s.w[0]
-    members, n = c.shape
-    for b in range(members):
-        for k in range(n):
-            v[b, k] = c[b, k]
-    to_nodes(s.w[:1], s)
-    for b in range(members):
-        for k in range(n):
-            v[b, k] *= density_power(v[b, k], s.power)
-    to_modes(s.w[:1], s)
-    for b in range(members):
-        strength = s.mu[b] * s.tau
-        for k in range(n):
-            out[b, k] = linear[k] * start[b, k] + kick(strength, forcing[k] * v[b, k])
+def _forcing(c: Modes, step: Step) -> Modes:
+    """−iτ (V + μ|v|²ᵖ) v."""
+    v = nodes(c)
+    return -1j * step.tau * modes(step.rate(v) * v)
 
 
-def _one_step_multipliers(lam: np.ndarray, tau: float) -> list[np.ndarray]:
-    return [np.exp(-1j * tau * lam), phi1(-1j * tau * lam)]
+@scheme(order=1, any_power=True, source="classical (exponential Euler)")
+def ewi(c: Modes, step: Step) -> Modes:
+    return step.e * c + phi1(-step.z / 2) * _forcing(c, step)
 
 
-def _one_step(c: np.ndarray, out: np.ndarray, s: Workspace) -> None:
-    _advance(c, c, out, s)
+def sewi(c: Modes, old: Modes, step: Step) -> Modes:
+    return step.e * (step.e * old + 2 * phi1(step.z / 2).real * _forcing(c, step))
 
 
-def _two_step_multipliers(lam: np.ndarray, tau: float) -> list[np.ndarray]:
-    e, f = _one_step_multipliers(lam, tau)
-    return [e * e, f + e * e * f.conj()]
+two_step("sewi", ewi, "Bao and Wang (2024)", merged=sewi)
 
 
-def _two_step(c: np.ndarray, out: np.ndarray, s: Workspace) -> None:
-    _advance(out, c, out, s)
+@scheme(order=4, any_power=True, source="Lawson (1967); RK4IP in optics")
+def lawson4(c: Modes, step: Step) -> Modes:
+    h = step.flow(0.5)
+    middle, k1 = h * c, h * _forcing(c, step)
+    k2 = _forcing(middle + k1 / 2, step)
+    k3 = _forcing(middle + k2 / 2, step)
+    k4 = _forcing(h * (middle + k3), step)
+    return h * (middle + k1 / 6 + k2 / 3 + k3 / 3) + k4 / 6
 
 
-_ewi = add(
-    Scheme(
-        name="ewi",
-        order=1,
-        ffts=2,
-        any_power=True,
-        source="classical (exponential Euler)",
-        _kernel=Kernel(_one_step, _one_step_multipliers, slots=1),
-    )
-)
-add_symmetrised(_ewi, "Bao and Wang (2024)", ffts=2, merged=Kernel(_two_step, _two_step_multipliers, slots=1))
+@scheme(order=4, any_power=True, source="Cox and Matthews (2002)")
+def etdrk4(c: Modes, step: Step) -> Modes:
+    y = -step.z / 2
+    m0, m1, m2 = (moment(j, y) for j in range(3))
+    p1, p2, p3 = m0, m0 - m1, (m0 - 2 * m1 + m2) / 2  # the usual φ₁, φ₂ and φ₃
+    half, h = step.flow(0.5), phi1(y / 2) / 2
+    k1 = _forcing(c, step)
+    b = half * c + h * k1
+    k2 = _forcing(b, step)
+    k3 = _forcing(half * c + h * k2, step)
+    k4 = _forcing(half * b + h * (2 * k3 - k1), step)
+    return step.e * c + (p1 - 3 * p2 + 4 * p3) * k1 + 2 * (p2 - 2 * p3) * (k2 + k3) + (4 * p3 - p2) * k4

@@ -1,26 +1,31 @@
-"""The functions φ₁ and ψ, without cancellation near zero."""
+"""The moments Mⱼ(z) = ∫₀¹ sʲ e^{sz} ds, from which all weights are made, without cancellation near zero."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-_PSI_SERIES = [1 / (math.factorial(n) * (n + 2)) for n in reversed(range(19))]
+from lrix._engine import Traced
+
+
+def moment(j: int, z: ArrayLike) -> Any:
+    """Mⱼ(z): its series for |z| < 1, and (e^z − j Mⱼ₋₁)/z beyond."""
+    w: Any = z + 0j if isinstance(z, Traced) else np.asarray(z, dtype=complex)
+    small = abs(w) < (1 if j else 1e-9)
+    far = np.where(small, 1, w)
+    value = np.expm1(far) / far
+    for i in range(1, j + 1):
+        value = (np.exp(far) - i * value) / far
+    series = [1 / (math.factorial(n) * (n + j + 1)) for n in reversed(range(19 if j else 2))]
+    return np.where(small, np.polyval(series, np.where(small, w, 0)), value)
 
 
 def phi1(z: ArrayLike) -> np.ndarray:
     """φ₁(z) = (e^z − 1)/z = ∫₀¹ e^{sz} ds."""
-    z = np.asarray(z, dtype=complex)
-    tiny = np.abs(z) < 1e-9
-    return np.where(tiny, 1 + z / 2, np.expm1(z) / np.where(tiny, 1, z))
+    return moment(0, z)
 
 
 def psi(z: ArrayLike) -> np.ndarray:
     """ψ(z) = (e^z − φ₁(z))/z = ∫₀¹ s e^{sz} ds. Feng, Maierhofer and Wang call it φ₂; it is not the usual φ₂."""
-    z = np.asarray(z, dtype=complex)
-    small = np.abs(z) < 1
-    result = np.empty_like(z)
-    result[small] = np.polyval(_PSI_SERIES, z[small])
-    large = z[~small]
-    result[~small] = (np.exp(large) - phi1(large)) / large
-    return result
+    return moment(1, z)

@@ -13,6 +13,11 @@ MAX_STEPS = 10**12
 _NOISE = 1e-12
 
 
+def duration(t_start: float, t_end: float) -> float:
+    """|t_end − t_start|, from the decimals typed."""
+    return float(abs(Fraction(repr(t_end)) - Fraction(repr(t_start))))
+
+
 def count_steps(t_end: float, tau: float) -> tuple[int, float]:
     """The number of steps and the τ used: `tau` if it divides `t_end` to rounding, else the next below that does."""
     ratio = t_end / tau
@@ -25,7 +30,7 @@ def count_steps(t_end: float, tau: float) -> tuple[int, float]:
     return steps, short if math.isclose(short, t_end / steps, rel_tol=4e-16) else t_end / steps
 
 
-def fit_steps(t_end: float, taus: Iterable[float]) -> dict[int, float]:
+def fit_steps(t_end: float, taus: Iterable[float], called: str = "t_end") -> dict[int, float]:
     """The τ used for each distinct number of steps, with one warning for all that shrank."""
     used: dict[int, float] = {}
     changes = []
@@ -35,17 +40,18 @@ def fit_steps(t_end: float, taus: Iterable[float]) -> dict[int, float]:
         if fitted != tau:
             changes.append(f"{tau:.6g} → {fitted:.6g} ({steps} steps)")
     if changes:
-        warn(f"tau shrinks to divide t_end = {t_end:g}: {', '.join(changes)}.")
+        warn(f"tau shrinks to divide {called} = {t_end:g}: {', '.join(changes)}.")
     return used
 
 
 @dataclass(frozen=True)
 class SavedTimes:
-    """The times t_end × marks / base, from 0 to t_end. A run reaches them all if `base` divides its step count."""
+    """The times at marks / base of the way to t_end. A run reaches them all if `base` divides its step count."""
 
     t_end: float
     marks: tuple[int, ...]
     base: int
+    t_start: float = 0.0
 
     @classmethod
     def spread(cls, t_end: float, saves: int, steps: Sequence[int]) -> "SavedTimes":
@@ -61,9 +67,9 @@ class SavedTimes:
         return self.at(self.marks, self.base)
 
     def at(self, done: Iterable[int], steps: int) -> np.ndarray:
-        """The times after `done` out of `steps` steps, from the decimal typed for t_end, so that 0.3 is 0.3."""
-        numerator, denominator = Fraction(repr(self.t_end)).as_integer_ratio()
-        return np.array([numerator * int(n) / (denominator * steps) for n in done], dtype=float)
+        """The times after `done` out of `steps` steps, from the decimals typed for the ends, so that 0.3 is 0.3."""
+        (a, p), (b, q) = (Fraction(repr(t)).as_integer_ratio() for t in (self.t_start, self.t_end))
+        return np.array([(a * q * (steps - int(n)) + b * p * int(n)) / (p * q * steps) for n in done], dtype=float)
 
     def stops(self, steps: int) -> np.ndarray:
         """The steps at which a run of `steps` steps saves."""

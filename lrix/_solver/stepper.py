@@ -1,161 +1,175 @@
-"""The arrays behind a batch of members, and the kernels that advance them."""
+"""The state of a batch of members, and the machines that advance it."""
 
-import traceback
-from collections.abc import Callable
-from functools import partial
-from pathlib import Path
+import time
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from lrix import _spectral
+from lrix._engine.batch import FAILED, OK, Batch
 from lrix._grid import Grid
-from lrix._schemes import Scheme
-from lrix._schemes.kernel import FAILED, Kernel, Workspace
-from lrix._schemes.loop import State, compiled_loop, interpreted_loop
+from lrix._schemes.scheme import Scheme, first_step, later_step, levels
+from lrix._schemes.step import Step
+from lrix._solver.interpreter import Arrays, Interpreter, describe
 from lrix._solver.problem import Problem
-from lrix._solver.storage import Storage
+
+__all__ = ["MASS_GROWTH", "Stepper", "describe", "fields_needed", "step_seconds"]
 
 MASS_GROWTH = 100  # a member whose mass grows by more than this factor has diverged
 _SNAPSHOT_POINTS = 2**16
-
-
-def _tabulate(kernel: Kernel, grid: Grid, storage: Storage, tau: float) -> np.ndarray:
-    """A kernel's multipliers [row, k]. They are even, so they are computed for k ≥ 0 and mirrored."""
-    if kernel.galerkin:
-        rows = kernel.multipliers(grid.wavenumbers[0], tau)
-    else:
-        rows = kernel.multipliers(grid.k2[tuple(slice(n // 2 + 1) for n in grid.points)], tau)
-    mirror = ... if kernel.galerkin else tuple(np.abs(m) for m in grid.modes)
-    table = storage.zeros(len(rows))
-    for target, row in zip(storage.view(table), rows, strict=True):
-        target[...] = row[mirror]
-    return table
-
-
-def describe(error: BaseException) -> str:
-    """One line on an exception and where it was raised."""
-    frames = traceback.extract_tb(error.__traceback__)
-    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
-    return f"{type(error).__name__}: {error}{place}"
+_NO_STOPS = np.zeros(0, np.int64)
+_COUNTERS = ("ceiling", "valid", "status", "rounds")
 
 
 def fields_needed(scheme: Scheme) -> int:
     """About how many fields of the grid's size one member occupies while it runs."""
-    kernel = scheme._kernel or (scheme.base or scheme)._kernel
-    return (14 + kernel.slots) * (2 if kernel.galerkin else 1) if kernel else 24
+    if not scheme.compiled or scheme.ffts is None:
+        return 24
+    return (10 + scheme.ffts + 2 * scheme.ffts_per_iteration) * (2 if scheme._galerkin else 1)
 
 
 class Stepper:
-    """Members that share a scheme and τ, advanced together from the coefficients `c[member, *grid.points]`.
-
-    A batch of one is no special case. A user's scheme must run in batches of one, so that an exception in it
-    belongs to one member.
-    """
+    """Members that share a scheme and τ. After `start` or `restore`, they take turns to reach a common step `n`."""
 
     def __init__(
-        self, scheme: Scheme, problem: Problem, tau: float, mu: np.ndarray, c: np.ndarray, threads: int = 1
+        self,
+        scheme: Scheme,
+        problem: Problem,
+        tau: float,
+        mu: np.ndarray,
+        threads: int = 1,
+        parameters: Mapping[str, Any] | None = None,
     ) -> None:
-        base = scheme.base or scheme
-        self._problem, self._two_step = problem, scheme.base is not None
-        self._general = self._two_step and scheme._kernel is None
-        self._grid = grid = problem.grid
-        if base._kernel and base._kernel.galerkin:
-            self._grid = grid = Grid(2 * grid.size, grid.bounds)
-            c = _spectral.resize(c * (2 * np.abs(problem.grid.modes[0]) < problem.grid.size), grid.points)
-        self._storage = storage = Storage(grid.points)
-        members = len(c)
+        self._scheme, self._problem, self._tau, self._mu = scheme, problem, float(tau), np.asarray(mu, float)
+        self._parameters = parameters or {}
+        self._grid = grid = Grid(2 * problem.grid.size, problem.grid.bounds) if scheme._galerkin else problem.grid
+        self._fields: Any
+        if scheme.compiled:
+            from lrix._engine.machine import Fields, most_threads  # the compiler loads when it is first needed
+
+            self._fields = Fields(grid.points, len(mu), levels(scheme))
+            self._threads = min(threads, most_threads(self._fields.layout))
+        else:
+            self._fields, self._threads = Arrays(grid.points, len(mu), levels(scheme)), 1
+        self.batch = Batch.new(self._fields.places, np.zeros(len(mu)), self._threads)
+        self.messages: list[str] = getattr(self._fields, "messages", [""] * len(mu))
         self.n = 0
-        self.message = ""
-        self.status = np.zeros(members, np.int64)
-        self.iterations = np.zeros(members, np.int64)
+        self._fresh = False  # whether the state is the datum alone
+        self._machines: dict[float, Any] = {}
+        # Saved steps go to snapshots, but for the last of a call, which is read where it is.
+        self.room = min(max(_SNAPSHOT_POINTS // (len(mu) * grid.size), 1), len(problem.saved.marks) - 1)
+        self._snapshots = self._fields.snapshots(self.room - 1)
 
-        levels = storage.zeros(2, members)
-        storage.view(levels[0])[...] = c
+    def start(self, c: np.ndarray, previous: np.ndarray | None = None, mass: np.ndarray | None = None) -> None:
+        """Begin with the coefficients `c[member, ...]`, and for a two-step scheme perhaps those one step before."""
+        given = [c, previous] if self._scheme.base and previous is not None else [c]
+        if self._scheme._galerkin:
+            kept = 2 * np.abs(self._problem.grid.modes[0]) < self._problem.grid.size
+            given = [_spectral.resize(x * kept, self._grid.points) for x in given]
+        for level, x in enumerate(given):
+            self._fields[level] = x
+        self._fresh = len(given) < levels(self._scheme)
         with np.errstate(over="ignore"):
-            ceiling = np.minimum(MASS_GROWTH * _spectral.squared(levels[0]).sum(axis=1), np.finfo(float).max)
-        spare = storage if self._general else Storage((0,))
-        e2 = spare.zeros()
-        if self._general:
-            storage.view(e2)[...] = np.exp(-1j * tau * grid.k2) ** 2
-        self._state = State(levels, ceiling, np.zeros(members, np.int64), spare.zeros(2, members), e2)
+            squares = (
+                _spectral.squared(given[0]).reshape(len(c), -1).sum(1) if mass is None else mass / self._grid.volume
+            )
+            self.batch.ceiling[:] = np.minimum(MASS_GROWTH * squares, np.finfo(float).max)
 
-        self.room = min(max(_SNAPSHOT_POINTS // levels[0].size, 1), len(problem.saved.marks) - 1)
-        self._snapshots = storage.zeros(self.room, members)
+    def state(self) -> dict[str, np.ndarray]:
+        """All that `restore` needs after at least one step, in a form that does not depend on the processor."""
+        fields = np.array([self._fields[level] for level in range(levels(self._scheme))])
+        state = {"n": np.array(self.n), "fields": fields, "seconds": self.cpu_time, "messages": np.array(self.messages)}
+        return state | {name: getattr(self.batch, name).copy() for name in _COUNTERS}
 
-        slots = max((owner._kernel.slots for owner in (scheme, base) if owner._kernel), default=0)
-        self._blank = Workspace(
-            w=storage.zeros(slots, members),
-            m=np.zeros((0, 0), complex),
-            tau=float(tau),
-            mu=np.array(mu, dtype=float),
-            power=problem.power,
-            corrected=False,
-            tol=problem.tol,
-            max_iter=problem.max_iter,
-            iterations=self.iterations,
-            status=self.status,
-            shape=storage.shape,
-            strides=storage.strides,
-            axes=np.arange(4 - grid.ndim, 4, dtype=np.int64),
-            threads=threads,
+    def restore(self, state: Mapping[str, np.ndarray]) -> None:
+        for level, x in enumerate(state["fields"]):
+            self._fields[level] = x
+        for name in _COUNTERS:
+            getattr(self.batch, name)[:] = state[name]
+        self.n, self.batch.seconds[:, 0], self.messages[:] = (
+            int(state["n"]),
+            state["seconds"],
+            state["messages"].tolist(),
         )
-        self._first = self._prepare(base, general=False) if self._two_step else None
-        self._later = self._prepare(base if self._general else scheme, self._general)
-
-    def _prepare(self, scheme: Scheme, general: bool) -> Callable[..., int]:
-        """The loop for a scheme that has a kernel or a function, with its multipliers bound."""
-        kernel = scheme._kernel
-
-        def workspace(tau: float) -> Workspace:
-            if kernel is None:
-                return self._blank._replace(tau=tau)
-            table = _tabulate(kernel, self._grid, self._storage, tau)
-            return self._blank._replace(tau=tau, m=table, corrected=kernel.corrected)
-
-        forward = workspace(self._blank.tau)
-        backward = workspace(-self._blank.tau) if general else forward
-        loop = compiled_loop(kernel.step) if kernel else interpreted_loop(partial(self._user_step, scheme))
-        return partial(loop, general, forward, backward, self._state)
-
-    def _user_step(self, scheme: Scheme, c: np.ndarray, out: np.ndarray, s: Workspace) -> None:
-        grid, function = self._grid, scheme._function
-        assert function is not None
-        power: dict[str, Any] = {"power": s.power} if scheme.any_power else {}
-        try:
-            with np.errstate(all="ignore"):  # overflow shows as the status `diverged`
-                u = function(_spectral.to_nodes(self._restrict(c[0]), grid), s.tau, float(s.mu[0]), grid, **power)
-            if np.shape(u) != grid.points:
-                got = "None" if u is None else f"the shape {np.shape(u)}"
-                raise ValueError(f"{scheme.name} returned {got}, not values of shape {grid.points}")
-            self._storage.view(out)[0] = _spectral.to_modes(np.asarray(u, dtype=complex), grid)
-        except Exception as error:
-            s.status[0], self.message = FAILED, describe(error)
 
     @property
-    def valid(self) -> np.ndarray:
-        """Each member's last good step."""
-        return self._state.valid
+    def cpu_time(self) -> np.ndarray:
+        return self.batch.seconds.sum(axis=1)
 
-    def coefficients(self) -> np.ndarray:
-        """A view of uⁿ [member, ...], for the caller to read before the next step."""
-        return self._restrict(self._state.levels[self.n % 2])
+    def coefficients(self, level: int = 0) -> np.ndarray:
+        """uⁿ [member, ...], or with `level` 1 a two-step scheme's uⁿ⁻¹."""
+        return _spectral.resize(self._fields[level], self._problem.grid.points)
 
-    def _restrict(self, flat: np.ndarray) -> np.ndarray:
-        """Coefficients [..., k] of the kernel, as coefficients on the problem's grid."""
-        return _spectral.resize(self._storage.view(flat), self._problem.grid.points)
+    def kept(self, stops: np.ndarray) -> np.ndarray:
+        """The coefficients [member, stop, ...] at the `stops` of the last `advance`."""
+        parts = [self._fields.read(self._snapshots[:, :early])] if (early := np.sum(stops < self.n)) else []
+        parts += [self._fields[0][:, None]] if early < len(stops) else []
+        return _spectral.resize(np.concatenate(parts, axis=1) if parts[1:] else parts[0], self._problem.grid.points)
 
-    def kept(self, count: int) -> np.ndarray:
-        """The coefficients [member, stop, ...] that the last `advance` kept, for the caller to read before the next."""
-        return self._restrict(self._snapshots[:count]).swapaxes(0, 1)
+    def release(self) -> None:
+        """Free the machines' buffers."""
+        self._machines.clear()
 
-    def advance(self, last: int, stops: np.ndarray) -> None:
-        """Go on to step `last`, or until no member is left, keeping the steps in `stops`: at most `room` of them."""
-        snapshots = self._snapshots
-        if self._first and self.n == 0:
-            self.n = self._first(0, 1, stops, snapshots)
-            self._first = None  # frees its multipliers
-            if len(stops) and stops[0] == 1:
-                stops, snapshots = stops[1:], snapshots[1:]
-        if self.valid.max() == self.n:
-            self.n = self._later(self.n, last, stops, snapshots)
+    def advance(self, last: int, stops: np.ndarray = _NO_STOPS) -> None:
+        """Go on to step `last`, keeping the steps in `stops`: fewer than `room` of them, and perhaps `last` itself."""
+        stops = stops[stops < last]
+        if self._fresh:
+            self._run(1, stops)
+            self._fresh = False
+            self.release()
+        if last > self.n:
+            self._run(last, stops)
+
+    def _run(self, last: int, stops: np.ndarray) -> None:
+        alive = self.batch.status == OK
+        for mu in np.unique(self._mu[alive]).tolist():
+            members = np.flatnonzero(alive & (self._mu == mu))
+            if machine := self._machines.get(mu) or self._machine(mu, members):
+                self._machines[mu] = machine
+                machine.advance(self.batch, members, last, stops, self._snapshots)
+        self.n = last
+
+    def _machine(self, mu: float, members: np.ndarray) -> Any:
+        scheme, problem = self._scheme, self._problem
+        traced = scheme.compiled and not scheme._function
+        settings = problem.power, problem.potential, problem.tol, problem.max_iter, self._parameters, traced
+        formula = (first_step if self._fresh else later_step)(scheme, Step(self._grid, self._tau, mu, *settings))
+        inputs = 1 if self._fresh else levels(scheme)
+        if not scheme.compiled:
+            return Interpreter(formula, inputs, self._fields)
+        from lrix._engine.machine import Machine
+        from lrix._solver.compiling import StepFailedError, checked_machine
+
+        if traced:
+            return Machine(formula, inputs, self._fields.layout, self._threads)
+        try:
+            return checked_machine(scheme.name, formula, inputs, self._fields, self._threads)
+        except StepFailedError as error:
+            self.batch.status[members] = FAILED
+            for b in members:
+                self.messages[b] = describe(error.__cause__ or error)
+            return None
+
+
+def step_seconds(
+    scheme: Scheme, problem: Problem, tau: float, mu: Any, c: np.ndarray, parameters: Mapping[str, Any] | None = None
+) -> float:
+    """The CPU time of one member's step from the coefficients `c`, measured over about 30 ms once it is compiled."""
+    stepper = Stepper(scheme, problem, tau, np.ravel(mu)[:1], parameters=parameters)
+    stepper.start(c.reshape(-1, *problem.grid.points)[:1])
+    stepper.advance(2)
+    before, began = stepper.cpu_time[0], time.thread_time()
+    while stepper.batch.status[0] == OK and time.thread_time() - began < 0.03:
+        stepper.advance(stepper.n + stepper.n // 2)
+    taken = stepper.batch.valid[0] - 2
+    return float((stepper.cpu_time[0] - before) / taken if taken > 0 else before / 2)
+
+
+def require_compiles(
+    scheme: Scheme, problem: Problem, tau: float, mu: float, parameters: Mapping[str, Any] | None = None
+) -> None:
+    """Refuse now a user's compiled scheme that would be refused at its first step."""
+    if scheme.compiled and scheme._function:
+        stepper = Stepper(scheme, problem, tau, np.array([mu]), parameters=parameters)
+        stepper._machine(mu, np.zeros(1, int))

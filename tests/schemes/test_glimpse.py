@@ -10,6 +10,7 @@ FOLDER = ROOT.parent / "shared" / "glimpse"
 pytestmark = [
     pytest.mark.skipif(not FOLDER.is_dir(), reason="GLIMPSE's results are not part of lrix, and are not beside it"),
     pytest.mark.parametrize("name", ["lri1", "lri2", "imslri1", "imslri2", "lie", "strang"]),
+    pytest.mark.filterwarnings("ignore:lri1. the mass is off"),  # at the largest steps, in MATLAB as here
 ]
 
 

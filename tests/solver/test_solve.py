@@ -88,14 +88,16 @@ def test_finds_the_grid_from_coordinates_in_any_order_and_precision():
         ({"u0": [1, np.nan, 2]}, r"nan at index \[1\]"),
         ({"u0": []}, "empty"),
         ({"u0": np.ones((2, 2, 2, 2))}, "1, 2 or 3 axes"),
-        ({"u0": "u0"}, "real or complex"),
-        ({"u0": xr.DataArray([1, 2, 3], {"x": [0, 1, 2.001]})}, "gaps run from 1 to 1.001"),
+        ({"u0": ["a", "b"]}, "real or complex"),
+        ({"u0": xr.DataArray([1, 2, 3], {"x": [0, 1, 2.1]})}, "gaps run from 1 to 1.1"),
         ({"u0": U0.expand_dims(time=2)}, "Select one field"),
-        ({"grid": lrix.Grid(32, (0, 1))}, "lrix.resample"),
+        ({"grid": lrix.Grid(16)}, "lrix.resample"),
         ({"tau": 0}, "tau = 0 .* positive"),
         ({"tau": -0.1}, "tau = -0.1 .* positive"),
         ({"tau": 1e-300}, "limit"),
         ({"t_end": np.inf}, "t_end = inf"),
+        ({"t_end": 0}, "t_end = 0 .* starts at that time"),
+        ({"tau": None}, "needs a step"),
         ({"mu": 1j}, "mu = 1j"),
         ({"saves": 0}, "saves = 0"),
         ({"saves": 10**11, "tau": 1e-11}, "memory"),
@@ -127,6 +129,16 @@ def test_divergence_is_caught_at_the_step_where_mass_passes_100_times_its_start(
         np.testing.assert_array_equal(np.isfinite(ds.energy), ds.time <= ds.t_valid)
 
 
+def test_a_mass_far_off_is_warned_of_though_the_status_is_ok():
+    with pytest.warns(lrix.LrixWarning, match=r"mass is off by more than 10%.* 19(\.\d)? times"):
+        ds = lrix.solve(lrix.initial.rough(lrix.Grid(64), 2, 0, norm=3), "lri1", tau=0.05, t_end=1.55)
+    assert ds.status == "ok"
+
+
+def test_a_float32_step_is_the_step_that_was_typed():
+    assert lrix.solve(U0, tau=np.float32(0.01), t_end=1).attrs["steps"] == 100
+
+
 def test_a_resonant_step_ends_slri1_as_it_ends_the_literal_formula():
     grid, tau = lrix.Grid(256), 0.02
     u0 = lrix.initial.rough(grid, alpha=2, seed=1)
@@ -154,16 +166,16 @@ def test_zero_stays_zero():
     assert not final(np.zeros(8), "imslri1", tau=0.1, t_end=1).any()
 
 
-SMALL_SOLVE = "import lrix; print(lrix.solve([1, 2, 3], 'lie', tau=0.1, t_end=1).mass.values[-1].round(9))"
+SMALL_SOLVE = "import lrix; print(lrix.solve([1, 2, 3, 0], 'lie', tau=0.1, t_end=1).mass.values[-1].round(9))"
 
 
 def test_solves_with_a_damaged_or_an_unwritable_cache(tmp_path):
     def solve(cache):
         return python("-c", SMALL_SOLVE, env=os.environ | {"LRIX_CACHE_DIR": str(cache)}).stdout
 
-    expected = f"{round(2 * np.pi * 14 / 3, 9)}\n"
+    expected = f"{round(2 * np.pi * 14 / 4, 9)}\n"
     assert solve(tmp_path) == expected
-    files = list(tmp_path.rglob("*.nb[ci]"))
+    files = list(tmp_path.rglob("*.nb[ci]")) + list(tmp_path.rglob("*.o"))
     assert files
     for file in files:
         file.write_bytes(file.read_bytes()[:40])
