@@ -31,7 +31,7 @@ class Grid:
         counts = np.array(points, dtype=object, ndmin=1)
         if counts.ndim != 1 or not 1 <= len(counts) <= 3:
             raise LrixError(f"points = {points!r} will not do: give 1, 2 or 3 counts, such as 1024 or (64, 64).")
-        pairs = np.array(bounds, dtype=object)
+        pairs = bounds if isinstance(bounds, np.ndarray) else np.array(bounds, dtype=object)  # a float32 stays one
         if pairs.shape not in ((2,), (len(counts), 2)):
             raise LrixError(f"bounds = {bounds!r} will not do: give one pair (a, b), or one pair for each axis.")
         box = tuple((real("bounds", a), real("bounds", b)) for a, b in np.broadcast_to(pairs, (len(counts), 2)))

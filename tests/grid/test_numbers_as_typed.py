@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from lrix import Grid
 from lrix._checks import label, real
 
 
@@ -16,6 +17,10 @@ def test_labels_lose_the_noise_of_ranges(start, stop, step):
     assert [label(x) for x in np.arange(start / 100, (stop - 0.5) / 100, step / 100)] == typed
     assert [label(x) for x in np.linspace(typed[0], typed[-1], len(typed))] == typed
     assert [label(x) for x in np.float32(typed).tolist()] == typed
+
+
+def test_bounds_in_float32():
+    assert Grid(8, np.float32([-0.1, 0.3])) == Grid(8, (-0.1, 0.3))
 
 
 def test_a_range_in_float32():
