@@ -57,18 +57,18 @@ def across_packs(code: Code, x: list[Pack], twiddles: str | None, forward: bool)
 
 
 def across_lanes(code: Code, x: list[Pack], twiddles: str, forward: bool) -> list[Pack]:
-    """The transform's last two digits, on W packs. `twiddles` points at W packs of factors."""
+    """The transform's last two digits, on W packs. `twiddles` points at W − 1 packs of factors."""
 
     def turned(x: list[Pack]) -> list[Pack]:
-        return [z * code.load_pack(code.at(twiddles, 2 * code.width * r)) for r, z in enumerate(x)]
+        return x[:1] + [z * code.load_pack(code.at(twiddles, 2 * code.width * r)) for r, z in enumerate(x[1:])]
 
     def transposed(x: list[Pack]) -> list[Pack]:
         re, im = zip(*(z.parts(code) for z in x), strict=True)
         return list(map(Pack, _transposed(list(re)), _transposed(list(im))))
 
     if forward:
-        return _dft(code, transposed(turned(_dft(code, x))))
-    return [z.swapped() for z in _dft(code, turned(transposed(_dft(code, [z.swapped() for z in x]))))]
+        return _dft(code, turned(transposed(_dft(code, x))))
+    return [z.swapped() for z in _dft(code, transposed(turned(_dft(code, [z.swapped() for z in x]))))]
 
 
 def pass_name(radix: int, forward: bool, turns: bool) -> str:

@@ -4,14 +4,12 @@ import math
 from functools import reduce
 from typing import NamedTuple
 
-from lrix._engine import butterflies
+from lrix._engine import butterflies, turning
 from lrix._engine.graph import NODES, REDUCTIONS
 from lrix._engine.schedule import Line, Pass
 from lrix._engine.vectors import Code, Pack, Vector, module
 
 _TESTS = {"less": "olt", "less_equal": "ole", "equal": "oeq"}
-# The C library's sine and cosine do not vectorise. Up to this angle, six terms of each series are exact to rounding.
-_SMALL_ANGLE = 0.2
 
 
 class Style(NamedTuple):
@@ -24,29 +22,9 @@ class Style(NamedTuple):
 def source(passes: tuple[Pass, ...], style: Style, offsets: tuple[int, int]) -> str:
     """The functions pass0, pass1, ... Work buffers and constants begin at `offsets` in the table of addresses."""
     first = {"variable": 0, "work": offsets[0], "constant": offsets[1]}
-    return module([_Kernel(f"pass{i}", one, style, first).code for i, one in enumerate(passes)])
-
-
-def _turn(code: Code, angle: Vector) -> Pack:
-    """e^{i·angle}."""
-    square = angle * angle
-    small = code.value(
-        f"bitcast <{code.width} x i1> {square.compare('ole', code.constant(_SMALL_ANGLE**2))} to i{code.width}"
-    )
-    series, library, done = code.name(), code.name(), code.name()
-    code.do(f"br i1 {code.value(f'icmp eq i{code.width} {small}, -1')}, label %{series}, label %{library}, !prof !0")
-    code.enter(series)
-    terms = [[code.constant((-1) ** n / math.factorial(2 * n + odd)) for n in reversed(range(6))] for odd in (0, 1)]
-    cos, sinc = (reduce(lambda total, term: total * square + term, row) for row in terms)
-    near = cos, sinc * angle
-    code.do(f"br label %{done}")
-    code.enter(library)
-    far = angle.call("cos"), angle.call("sin")
-    code.do(f"br label %{done}")
-    code.enter(done)
-    return Pack(
-        *(code.vector(f"phi {code.type} [{a}, %{series}], [{b}, %{library}]") for a, b in zip(near, far, strict=True))
-    )
+    functions = [_Kernel(f"pass{i}", one, style, first).code for i, one in enumerate(passes)]
+    turns = any(line.op == "turn" for one in passes for line in one.lines)
+    return module(functions + [turning.any_angle(style.width)] * turns)
 
 
 def _pointwise(code: Code, line: Line, args: list[Pack]) -> Pack:
@@ -64,7 +42,7 @@ def _pointwise(code: Code, line: Line, args: list[Pack]) -> Pack:
         pairs = list(zip(args[1].parts(code), args[2].parts(code), strict=True))[: 2 - line.real]
         return Pack(*(a.where(mask, b) for a, b in pairs))
     if op == "turn":
-        return _turn(code, x)
+        return turning.turn(code, [x])[0]
     if op in _TESTS:
         return Pack(code.constant(1.0).where(x.compare(_TESTS[op], others[0]), zero))
     if op in ("real", "imag"):
@@ -105,7 +83,7 @@ class _Kernel:
                 place = code.whole("mul", code.whole("lshr", index, shift), 2 * count - 2)
             else:
                 packs = [code.whole("add", code.whole("mul", index, count), r) for r in range(count)]
-                place = code.whole("mul", code.whole("and", index, stride), 2 * count * style.width)
+                place = code.whole("mul", code.whole("and", index, stride), 2 * (count - 1) * style.width)
             self._packs, self._twiddles = packs, code.at(twiddles, place)
             self._body()
             for n, (i, part) in enumerate(sums):
@@ -125,13 +103,18 @@ class _Kernel:
         return reduce(Vector.__add__ if self._lines[i].op == "total" else Vector.maximum, terms)
 
     def _body(self) -> None:
-        """Pointwise lines wait until a butterfly needs them, and then go pack by pack, which spares registers."""
+        """Pointwise lines wait until all packs need them, and then go pack by pack, which spares registers."""
         code, every = self.code, range(len(self._packs))
         waiting: list[int] = []
         for i, line in enumerate(self._lines):
             if line.op == "finish":
                 loaded = [code.load_pack(self._address(line, r)) for r in every]
                 for values, z in zip(self._values, self._butterfly(loaded, start=False), strict=True):
+                    values[i] = z
+            elif line.op == "turn" and not line.scalar:
+                self._evaluate(waiting, every)
+                waiting, angles = [], [values[line.args[0]].parts(code)[0] for values in self._values]
+                for values, z in zip(self._values, turning.turn(code, angles), strict=True):
                     values[i] = z
             elif line.op == "start":
                 self._evaluate(waiting, every)

@@ -85,13 +85,13 @@ def _roots(products: np.ndarray, n: int) -> np.ndarray:
     return np.cos(angle).astype(float) + 1j * np.sin(angle).astype(float)
 
 
-def _radices(n: int, first: bool) -> list[int]:
-    """Factors of n. A transform's first is fused with pointwise work, which leaves registers for no more than 4."""
-    if n == 1 or first:
-        return [min(n, 4), *_radices(n // min(n, 4), False)] if n > 1 else []
-    bits = n.bit_length() - 1
-    radix = n if bits <= 3 else 4 if bits % 3 else 8
-    return [radix, *_radices(n // radix, False)]
+def _radices(n: int, width: int, first: bool) -> list[int]:
+    """Factors of n. Eight packs fill AVX2's registers, and the first butterfly shares them with pointwise work."""
+    if n == 1:
+        return []
+    eights = n == 8 or (width == 8 and n > 16)
+    radix = 8 if eights and not first else min(n, 4)
+    return [radix, *_radices(n // radix, width, first=False)]
 
 
 @cache
@@ -114,7 +114,7 @@ class VectorLayout(Layout):
             last = axis == self._axes[-1]
             n = shape[axis] // (width if last else 1)
             inner //= n
-            radices = _radices(n // (width if last else 1), first=not self._stages)
+            radices = _radices(n // (width if last else 1), width, first=not self._stages)
             modes, weight = np.zeros(1, int), 1
             for radix in radices + [width] * last:
                 modes, weight = (modes[:, None] + weight * np.arange(radix)).ravel(), weight * radix
@@ -123,9 +123,9 @@ class VectorLayout(Layout):
                 n //= radix
                 self._stages.append(_Stage(radix, n * inner, inner.bit_length() - 1, twiddles))
             self._frequencies.append(modes)
-        factors = _roots(np.outer(modes, np.arange(width)), max(shape))
-        self._lanes = aligned(1, 2 * max(shape), turn=-1)[0]
-        self._lanes[:] = np.stack([factors.real, factors.imag], axis=1).ravel()
+        factors = _roots(modes.reshape(-1, 1, width) * np.arange(1, width)[:, None], max(shape))
+        self._lanes = aligned(1, 2 * factors.size, turn=-1)[0]
+        self._lanes[:] = np.stack([factors.real, factors.imag], axis=2).ravel()
         self._frequencies[-1] = (modes.reshape(-1, 1, width) + len(modes) * np.arange(width)[:, None]).ravel()
         self._stages = self._stages or [_Stage(1, self._packs, 0, np.zeros(0))]
         self.style = Style(width, self._stages[0].radix)

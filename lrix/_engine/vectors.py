@@ -51,6 +51,11 @@ class Code:
     def argument(self, name: str, kind: str = "i64") -> str:
         return self.value(f"load {kind}, ptr {self.at('%row', ROW.index(name))}")
 
+    def scratch(self) -> str:
+        """Room for a pack, on the stack."""
+        self._lines.insert(2, f"  %{(name := self.name())} = alloca double, i32 {2 * self.width}, align 64")
+        return f"%{name}"
+
     def vector(self, instruction: str) -> "Vector":
         return Vector(self, self.value(instruction))
 
@@ -81,7 +86,7 @@ class Code:
         start, stop, before = self.argument("start"), self.argument("stop"), self.block
         self.do("br label %loop")
         self.enter("loop")
-        head, first = len(self._lines), list(carried)
+        first = list(carried)
         carried[:] = current = [Vector(self, f"%{self.name()}") for _ in first]
         yield "%index"
         self.do("%next = add i64 %index, 1")
@@ -90,6 +95,7 @@ class Code:
             ("%index", "i64", start, "%next"),
             *zip(current, [self.type] * len(first), first, carried, strict=True),
         ]
+        head = self._lines.index("loop:") + 1
         self._lines[head:head] = [f"  {x} = phi {t} [{a}, %{before}], [{b}, %{self.block}]" for x, t, a, b in merged]
         self.enter("after")
 

@@ -10,8 +10,9 @@ from lrix._schemes.step import Modes, Step
 
 
 def _nonlinear(c: Modes, fraction: float, step: Step) -> Modes:
-    v = nodes(c)
-    return modes(np.exp(-1j * fraction * step.tau * step.rate(v)) * v)
+    v, a = nodes(c), -1j * fraction * step.tau
+    v = np.exp(a * step.mu * abs(v) ** (2 * step.power)) * v
+    return modes(v if step.potential is None else np.exp(a * step.potential) * v)
 
 
 def _alternate(c: Modes, linear: Sequence[float], nonlinear: Sequence[float], step: Step) -> Modes:

@@ -11,7 +11,7 @@ import psutil
 import xarray as xr
 
 from lrix import _spectral
-from lrix._checks import real, whole
+from lrix._checks import label, real, whole
 from lrix._errors import LrixError, warn
 from lrix._fields import read_field
 from lrix._grid import Grid
@@ -78,7 +78,7 @@ def solve(
     values, grid, origin = _datum(u0, grid)
     if tau is None:
         raise LrixError("solve needs a step, such as tau=0.01.")
-    mu, tau = real("mu", mu), real("tau", tau, positive=True)
+    mu, tau = real("mu", mu), label(real("tau", tau, positive=True))
     t_start, t_end = real("t_start", t_start), real("t_end", t_end)
     saves, power = whole("saves", saves, least=1), whole("power", power, least=1)
     tol, max_iter = real("tol", tol, positive=True), whole("max_iter", max_iter, least=1)

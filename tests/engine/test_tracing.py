@@ -91,6 +91,13 @@ def test_random_expressions_equal_numpy(seed):
     assert_compiles_right(step, shape, width=(2, 4, 8)[seed % 3], threads=1 + seed % 5 // 3)
 
 
+@pytest.mark.parametrize("largest", [0.2, 1.6, 1e3, 2**20, 1e15])
+@pytest.mark.parametrize("width", [2, 4, 8])
+def test_turns_by_any_angle_to_rounding(largest, width):
+    angles = np.linspace(-largest, largest, 1024)
+    assert abs(one_step(lambda c: np.exp(1j * c.real), angles + 0j, width) - np.exp(1j * angles)).max() < 5e-16
+
+
 E_, F_ = noise((8,), 1), noise((8,), 2)
 
 
