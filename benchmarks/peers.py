@@ -1,15 +1,18 @@
 """What lrix is measured against. Each builder returns `run(steps)`, which gives the final fields [member, ...]."""
 
-from collections.abc import Callable
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import jax
 import jax.numpy as jnp
-import numba
 import numpy as np
 import pyfftw
-import rocket_fft
 
 import lrix
 
@@ -97,21 +100,42 @@ def jitted_jax(scheme: str, grid: lrix.Grid, u0: np.ndarray, u1: np.ndarray, tau
     return lambda steps: np.asarray(loop(*arrays, steps))
 
 
-@numba.njit
-def _rocket_loop(fields: np.ndarray, axes: np.ndarray, count: int) -> None:
-    for _ in range(count):
-        rocket_fft.c2c(fields, fields, axes, True, 1.0, 1)
-
-
-def transforms_alone(grid: lrix.Grid, fields: int) -> dict[str, Run]:
-    """Loops of one call that transforms so many fields: rocket-fft in place, and FFTW out of place."""
-    axes = np.arange(1, grid.ndim + 1)
+def fftw(grid: lrix.Grid, fields: int) -> Run:
+    """A loop of one planned call that transforms so many fields, out of place."""
     a, b = (pyfftw.zeros_aligned((fields, *grid.points), complex, n=64) for _ in range(2))
-    plan = pyfftw.FFTW(a, b, axes=axes.tolist(), flags=["FFTW_MEASURE"], planning_timelimit=3)
+    plan = pyfftw.FFTW(a, b, axes=range(1, grid.ndim + 1), flags=["FFTW_MEASURE"], planning_timelimit=3)
     a[:] = 0
 
-    def fftw(count: int) -> None:
+    def run(count: int) -> None:
         for _ in range(count):
             plan.execute()
 
-    return {"rocket-fft": lambda count: _rocket_loop(a, axes, count), "FFTW": fftw}
+    return run
+
+
+_SERVER = """
+import sys, lrix
+for line in sys.stdin:
+    scheme, points, tau, steps = eval(line)
+    u0 = lrix.initial.rough(lrix.Grid(points), 2, 0)
+    ds = lrix.solve(u0, scheme, tau=tau, t_end=steps * tau, saves=1, threads=1)
+    print(float(ds.cpu_time), ds.u.values.flat[-1], flush=True)
+"""
+
+
+@contextmanager
+def first_release() -> Iterator[Callable[..., tuple[float, complex]]]:
+    """`solve(scheme, points, tau, steps)` by lrix 0.1, from this clone's history: its cpu_time, and one final value."""
+    root = Path(__file__).parent.parent
+    with tempfile.TemporaryDirectory() as folder:
+        tar = subprocess.run(["git", "archive", "8895492", "lrix"], cwd=root, check=True, stdout=subprocess.PIPE).stdout
+        subprocess.run(["tar", "-x"], input=tar, cwd=folder, check=True)
+        pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        with subprocess.Popen([sys.executable, "-c", _SERVER], cwd=folder, **pipes) as server:
+
+            def solve(*request: Any) -> tuple[float, complex]:
+                print(request, file=server.stdin, flush=True)
+                seconds, value = server.stdout.readline().split()
+                return float(seconds), complex(value)
+
+            yield solve
