@@ -46,7 +46,9 @@ def convergence(
     errors = measure(members, f"error_{norm}")
     means = geometric_mean(errors).named("error") | {"n_diverged": np.isinf(errors).sum(-1)}
     data = members.result({name: (members.dims[:-1], values) for name, values in means.items()})
-    data = with_dims(data.assign(fits[["used", "order", "grid_limited"]].data_vars), "scheme", over)
+    data = with_dims(
+        data.assign({name: fits.variables[name] for name in ("used", "order", "grid_limited")}), "scheme", over
+    )
 
     panels = Panels(data.sortby(over), ("scheme", over), Where(ax, fig, width), log="xy")
     for axes, cell in panels:

@@ -8,26 +8,26 @@ import pandas as pd
 
 from lrix.analysis._drift import TOO_SHORT
 from lrix.analysis._losses import MASS_LIMIT, mass_off
-from lrix.analysis._members import BROKEN, count, describe
+from lrix.analysis._members import BROKEN, count
 from lrix.analysis._metrics import measure, norm_label
-from lrix.report._format import GRID, PYTHON, brief, groups, labels, listing, metric_name, number, span, symbol
-from lrix.report._tables import Findings
+from lrix.report._format import GRID, PYTHON, at_step, brief, groups, labels, listing, metric_name, number, span, symbol
+from lrix.report._tables import CONSERVED, Findings
 
 _MOST_CASES = 3  # different outcomes that one line spells out
 _MOST_NAMES = 4
+_ZERO = 2e-17  # `analysis.best` puts a value below this in the place of zero, to take its logarithm
 
 
-def answer(findings: Findings) -> dict[str, str]:
-    """A line for each question that the study can answer, by its heading. A lone scheme gets its figures."""
-    contest, lines = len(findings.members.schemes) > 1, {}
-    for norm in findings.norms[:1]:
-        lines["Most accurate" if contest else "Accuracy"] = on_metric(findings, f"error_{norm}")
-    for norm in findings.timed_norms[:1]:
-        lines["Cheapest" if contest else "Cost"] = on_cost(findings, norm)
-    for name in ("mass", "energy"):
-        if name in findings.quantities:
-            lines[f"Best at conserving {name}" if contest else name.title()] = on_metric(findings, f"{name}_drift")
-    return {heading: line for heading, line in lines.items() if line}
+def answer(findings: Findings) -> dict[str, list[str]]:
+    """The lines for each question that the study can answer, by its heading. A lone scheme gets its figures."""
+    contest = len(findings.members.schemes) > 1
+    headings = ("Most accurate", "Cheapest", "Best at conserving") if contest else ("Accuracy", "Cost", "Conservation")
+    answers = (
+        [on_metric(findings, f"error_{norm}") for norm in findings.norms[:1]],
+        [on_cost(findings, norm) for norm in findings.timed_norms[:1]],
+        [on_metric(findings, f"{name}_drift") for name in CONSERVED if name in findings.quantities],
+    )
+    return {heading: list(filter(None, lines)) for heading, lines in zip(headings, answers, strict=True) if any(lines)}
 
 
 def on_metric(findings: Findings, metric: str) -> str:
@@ -36,9 +36,10 @@ def on_metric(findings: Findings, metric: str) -> str:
     if best.empty:
         return ""
     name, floor = metric_name(metric), "round-off" if metric.endswith("_drift") else "at a floor"
-    step = f" at {describe({'tau': best['tau'].iloc[0]})}" if "tau" in best else ""
+    step = at_step(best["tau"].iloc[0]) if "tau" in best else ""
     remarks = [floor] * bool(best["at_floor"].all()) + ["some seeds lost"] * bool(best["n_diverged"].any())
-    figures = f"{name} {span(best['value'])}{step}" + f" ({', '.join(remarks)})" * bool(remarks)
+    values = best["value"].mask(best["value"] < _ZERO, 0)
+    figures = f"{name} {span(values)}{step}" + f" ({', '.join(remarks)})" * bool(remarks)
     return f"{_winners(findings, best, [])}: {figures}."
 
 
@@ -125,8 +126,9 @@ def _on_verdicts(findings: Findings) -> Iterator[str]:
         )
     if not drift.empty and (short := (drift["trend"] == TOO_SHORT).sum()):
         yield f"The run is {TOO_SHORT} whether a drift grows, in {short:,} of {count(len(drift), 'case')}."
-    if not drift.empty and (near := findings.drift["n_near_zero"].sum()):
-        yield f"In {count(near, 'member')} the initial value is so near zero that a relative drift misleads."
+    for quantity, rows in groups(findings.drift, "quantity"):
+        if near := rows["n_near_zero"].sum():
+            yield f"In {count(near, 'member')} the initial {quantity} is so near zero that a relative drift misleads."
     if findings.timed_norms and members.python_schemes:
         names = listing(name + PYTHON for name in members.python_schemes)
         yield f"{names} ran in Python, which inflates the cost. For a fair one, register a scheme with compiled=True."

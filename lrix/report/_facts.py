@@ -7,8 +7,8 @@ import numpy as np
 from markupsafe import Markup
 
 from lrix._typeset import raised
-from lrix.analysis._members import count, describe
-from lrix.report._format import labels, symbol
+from lrix.analysis._members import count
+from lrix.report._format import at_step, labels, symbol
 from lrix.report._tables import Findings
 
 _MOST_VALUES = 12  # of a parameter, to list them all
@@ -62,7 +62,7 @@ def facts(findings: Findings) -> list[tuple[str, str]]:
     if (scheme := attrs.get("reference_scheme")) == "exact":
         found.append(("Reference", "the exact solution"))
     elif scheme and "reference_tau" in attrs:
-        found.append(("Reference", describe({"scheme": scheme, "tau": float(attrs["reference_tau"])})))
+        found.append(("Reference", f"{scheme}{at_step(attrs['reference_tau'])}"))
     found += [("Members", f"{members.status.size:,}"), ("lrix", attrs.get("lrix_version"))]
     return [(name, str(value)) for name, value in found if value]
 

@@ -13,7 +13,7 @@ from lrix.analysis._metrics import norm_label
 from lrix.plot._style import CROWD, relatives
 from lrix.report._format import listing, symbol
 from lrix.report._pictures import Picture, draw
-from lrix.report._tables import Findings
+from lrix.report._tables import CONSERVED, Findings
 
 _MOST_PANELS = 9
 _MOST_FIELDS = 3
@@ -38,20 +38,23 @@ def of_resolution(findings: Findings) -> Iterator[Picture]:
 
 
 def of_drift(findings: Findings) -> Iterator[Picture]:
-    """Drifts of what the equation conserves, and the values of other observables."""
-    ds = findings.ds.sel(tau=findings.drift_step) if "tau" in findings.ds.dims else findings.ds
-    several_seeds, several_times = findings.members.shape[-1] > 1, len(findings.members.time) > 2
-    spread = ": median over seeds, in a band from the least to the most" * several_seeds
+    ds, names = _at_drift_step(findings), [name for name in findings.quantities if name in CONSERVED]
+    for name in names if len(findings.members.time) > 2 else []:
+        yield from _in_groups(plot.drift, ds, f"Largest drift of the {name} so far{_spread(findings)}.", name)
+    for name in names if findings.members.shape[-1] > 1 else []:
+        few, remark = _thinned(ds, "tau")
+        caption = f"Largest drift of the {name}: a dot for each seed, and a bar at the median.{remark}"
+        yield draw(plot.drift_distribution, few, caption, name)
+
+
+def of_observables(findings: Findings) -> Iterator[Picture]:
+    """The drift of the momentum, which the equation conserves if it has no potential, and the values of the others."""
+    ds, spread = _at_drift_step(findings), _spread(findings)
     for name in findings.quantities:
-        if name not in ("mass", "energy") and not name.startswith("momentum"):
-            yield from _in_groups(plot.observable, ds, f"The observable {name} over time{spread}.", name)
-            continue
-        if several_times:
+        if name.startswith("momentum") and "potential" not in findings.ds.attrs:
             yield from _in_groups(plot.drift, ds, f"Largest drift of the {name} so far{spread}.", name)
-        if several_seeds:
-            few, remark = _thinned(ds, "tau")
-            caption = f"Largest drift of the {name}: a dot for each seed, and a bar at the median.{remark}"
-            yield draw(plot.drift_distribution, few, caption, name)
+        elif name not in CONSERVED:
+            yield from _in_groups(plot.observable, ds, f"The observable {name} over time{spread}.", name)
 
 
 def of_cost(findings: Findings) -> Iterator[Picture]:
@@ -78,6 +81,14 @@ def of_fields(ds: xr.Dataset) -> Iterator[Picture]:
     else:
         yield draw(plot.snapshot, few, f"|u|² of one member at the last saved time.{remark}")
     yield draw(plot.spectrum, ds, "Fourier coefficients of that member at the last saved time.")
+
+
+def _at_drift_step(findings: Findings) -> xr.Dataset:
+    return findings.ds.sel(tau=findings.drift_step) if "tau" in findings.ds.dims else findings.ds
+
+
+def _spread(findings: Findings) -> str:
+    return ": median over seeds, in a band from the least to the most" * (findings.members.shape[-1] > 1)
 
 
 def _band(findings: Findings) -> str:

@@ -52,6 +52,11 @@ def labels(values: Iterable[Any]) -> list[str]:
     return [texts.get(value, ABSENT) if isinstance(value, float) else str(value) for value in values]
 
 
+def at_step(tau: float) -> str:
+    """As in " at τ = 5e-5", or nothing where the step is unknown."""
+    return "" if math.isnan(tau) else f" at τ = {labels([float(tau)])[0]}"
+
+
 def symbol(column: str) -> str:
     """What a parameter's column is called in text."""
     return SYMBOLS.get(column, column.removesuffix("_"))

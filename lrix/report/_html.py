@@ -7,17 +7,15 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
-import numpy as np
 import xarray as xr
 from markupsafe import Markup
 
 from lrix._errors import LrixError
 from lrix._files import write_text
 from lrix._typeset import markup
-from lrix.analysis._members import describe
 from lrix.report import _facts, _overview, _verdicts
 from lrix.report._answer import answer, cautions
-from lrix.report._format import listing, symbol
+from lrix.report._format import at_step, listing, symbol
 from lrix.report._readable import Readable, readable
 from lrix.report._tables import Findings
 
@@ -73,7 +71,7 @@ def write_html(ds: xr.Dataset, path: str | os.PathLike[str]) -> Path:
 def _sections(findings: Findings, ds: xr.Dataset) -> list[_Section]:
     from lrix.report import _figures  # seaborn loads only for a page
 
-    step = "" if np.isnan(findings.drift_step) else f" at {describe({'tau': findings.drift_step})}"
+    step = at_step(findings.drift_step)
     cells = f" A cell is one value of {listing(map(symbol, findings.varying))}." * bool(findings.varying)
     return [
         _Section(
@@ -108,6 +106,7 @@ def _sections(findings: Findings, ds: xr.Dataset) -> list[_Section]:
             details=_verdicts.on_drift(findings),
             tables=["drift"],
         ),
+        _Section("Observables", "Their drifts are in the tables above.", pictures=_figures.of_observables(findings)),
         _Section(
             "Comparisons",
             "The list names the best schemes for each metric, with their geometric means over seeds. Schemes tie if "

@@ -159,4 +159,4 @@ def _width(columns: list[Column]) -> float:
 
 
 def _text_width(text: str) -> float:
-    return sum(_WIDTHS.get(character, 5.5 if "U+" in latex(character) else 1.03) for character in text)
+    return sum(_WIDTHS.get(character) or (5.5 if "U+" in latex(character) else 1.03) for character in text)

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from lrix.analysis._drift import TOO_SHORT
-from lrix.analysis._members import describe
 from lrix.analysis._metrics import norm_label
 from lrix.report._format import (
     ABSENT,
     GRID,
     GRID_FOOTNOTE,
     NOTED,
+    at_step,
     brief,
     fixed,
     groups,
@@ -28,6 +28,7 @@ from lrix.report._tables import Findings
 _MOST_ROWS = 32
 _MOST_ACROSS = 5  # values of a parameter, to give each a column
 SIDE_BY_SIDE = 2  # norms or quantities in one table. Further norms are left to the full tables.
+_SHORT = "too short"
 _NOTED_FOOTNOTE = f"{NOTED} Members left out, too few steps or no single order: see the full table's note."
 
 
@@ -37,14 +38,14 @@ def of_orders(findings: Findings) -> Iterator[Readable]:
 
 def of_spatial_orders(findings: Findings) -> Iterator[Readable]:
     table = findings.spatial_orders
-    step = f" at {describe({'tau': table['tau'].min()})}" if "tau" in table else ""
+    step = at_step(table["tau"].min()) if "tau" in table else ""
     finest = table[table["tau"] == table["tau"].min()] if step else table
     yield from _orders(findings, finest, f"Orders in the resolution N{step}")
 
 
 def of_drift(findings: Findings) -> Iterator[Readable]:
     quantities = groups(findings.drift_at_step, "quantity")
-    step = f" at {describe({'tau': findings.drift_step})}" if "tau" in findings.drift else ""
+    step = at_step(findings.drift_step)
     over = ["median over seeds"] * (findings.members.shape[-1] > 1) + _ranges(findings.varying)
     for start in range(0, len(quantities), SIDE_BY_SIDE):
         columns, footnotes = [Column("scheme", findings.members.schemes, "key")], []
@@ -54,6 +55,8 @@ def of_drift(findings: Findings) -> Iterator[Readable]:
             if rows["trend"].any():
                 columns.append(Column("trend", [_trend(set(cells["trend"]) - {""}) for cells in schemes]))
             footnotes += scale_footnotes(rows)
+        if any(_SHORT in column.cells for column in columns[1:]):
+            footnotes.append(f"Too short: the run is {TOO_SHORT} whether the drift grows or stays bounded.")
         if start == 0 and findings.drift_at_step["trend"].any():
             footnotes.append(f"A trend describes this run, up to t = {findings.members.time[-1]:g}, and no later time.")
         yield Readable(f"Largest relative drift{step}" + f" ({'; '.join(over)})" * bool(over), columns, footnotes)
@@ -111,8 +114,8 @@ def _drift(value: float) -> str:
 
 def _trend(trends: set[str]) -> str:
     """One word for a scheme's cells. A loss is never hidden, nor is a run that is too short."""
+    if TOO_SHORT in trends and trends <= {TOO_SHORT, "unclear", "round-off"}:
+        return _SHORT
     if len(trends) < 2:
         return next(iter(trends), ABSENT)
-    if trends & {"diverged", "some diverged"}:
-        return "some diverged"
-    return TOO_SHORT if trends <= {TOO_SHORT, "unclear", "round-off"} and TOO_SHORT in trends else "mixed"
+    return "some diverged" if trends & {"diverged", "some diverged"} else "mixed"

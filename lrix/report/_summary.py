@@ -28,14 +28,14 @@ def print_summary(ds: xr.Dataset, console: Console | None = None) -> None:
 
 
 def _parts(findings: Findings) -> Iterator[RenderableType]:
-    lines = Table.grid(padding=(0, 2))
-    lines.add_column(style="bold", max_width=14)
-    lines.add_column(overflow="fold")
-    for heading, line in answer(findings).items():
-        lines.add_row(Text(heading.replace("Best at conserving", "Best at")), Text(line))
-    for index, line in enumerate(cautions(findings)):
-        lines.add_row(Text("" if index else "Distrust", "yellow"), Text(line, "yellow"))
-    yield lines
+    opening = Table.grid(padding=(0, 1))
+    opening.add_column(style="bold")
+    opening.add_column()
+    opening.add_column(overflow="fold")
+    for heading, lines in (answer(findings) | {"Distrust": cautions(findings)}).items():
+        for index, line in enumerate(lines):
+            opening.add_row("" if index else heading, "•", Text(line), style="yellow" * (heading == "Distrust"))
+    yield opening
     setting = [_facts.equation(findings), _facts.grid(findings), count(findings.members.status.size, "member")]
     yield Text("\n" + "; ".join(filter(None, setting)) + ".", "dim")
     said: set[str] = set()

@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from lrix import analysis
+from lrix._errors import LrixError
 from lrix.analysis._compare import paired, unresolved
 from lrix.analysis._drift import drift_summary
 from lrix.analysis._estimates import log, quantile
@@ -17,6 +18,7 @@ from lrix.analysis._members import STATUSES, Members, over, quiet, without_field
 from lrix.analysis._metrics import measure, norms, quantities
 
 LABELS = ("norm", "quantity", "metric", "first", "second", "target")  # columns that say what a row is about
+CONSERVED = ("mass", "energy")
 _NAMES = ("status", "orders", "spatial_orders", "drift", "comparisons", "ranking", "work_precision", "cost")
 
 
@@ -53,6 +55,9 @@ class Findings:
         unlabelled = set(ds.dims) - set(ds.coords) - {"tau", "time"}
         self.ds = ds.assign_coords({dim: ds[dim].values for dim in unlabelled})
         self.members = members = Members(self.ds)
+        for dim in set(members.dims[:-1]) & set(self.ds.indexes):
+            if not self.ds.indexes[dim].is_unique:
+                raise LrixError(f"The dimension {dim} has a label twice. Give it distinct ones with `assign_coords`.")
         self.norms, self.quantities = norms(members), quantities(members)
         self.metrics = [f"error_{norm}" for norm in self.norms] + [f"{name}_drift" for name in self.quantities]
         self.timed_norms = self.norms if "cpu_time" in members and len(members.tau) > 1 else []
@@ -134,7 +139,7 @@ class Findings:
             cells, parts = np.tile(np.arange(len(exponents)), schemes), []
             for exponent in np.unique(exponents[~np.isnan(exponents)]):
                 target = float(f"1e{exponent:.0f}")
-                best = analysis.best(self.ds, "cost", error=target, norm=norm)["best"]
+                best = analysis.best(self.ds, "cost", error=target, norm=norm).variables["best"]
                 costs = analysis.cost_to_reach(self.ds, target, norm).assign(best=best)
                 parts.append(self._flat(costs, norm=norm, target=target).set_axis(cells)[exponents[cells] == exponent])
             rows += [pd.concat(parts).sort_index(kind="stable")] if parts else []
@@ -146,11 +151,13 @@ class Findings:
 
     @cached_property
     def _contests(self) -> dict[str, _Contest]:
-        contests = {}
+        contests, members = {}, self.members
+        # A coarser grid is meant to put a floor under the errors, and has no say in the choice of the step.
+        finest = members.at("resolution") == members.at("resolution").max() if "resolution" in members else True
         for metric in self.metrics:
             values = measure(self.members, metric)
             low = unresolved(self.members, values, metric)
-            step = self._best_step((self.members.status == "pending") | (low & metric.startswith("error_")))
+            step = self._best_step((self.members.status == "pending") | (low & finest & metric.startswith("error_")))
             ds = self.ds.sel(tau=self.members.tau[step]) if "tau" in self.ds.dims else self.ds
             contests[metric] = _Contest(ds, values[..., [step], :], low[..., [step], :])
         return contests

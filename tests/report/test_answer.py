@@ -10,7 +10,7 @@ import xarray as xr
 from rich.console import Console
 from synthetic import ensemble
 
-from lrix import analysis, report
+from lrix import LrixError, analysis, report
 
 SHORT = "too short to tell"
 
@@ -23,14 +23,14 @@ def summary(ds):
     console = Console(file=io.StringIO(), width=200)
     report.print_summary(ds, console)
     assert max(map(len, console.file.getvalue().splitlines())) <= 80
-    return " ".join(console.file.getvalue().split())
+    return " ".join(console.file.getvalue().replace("•", "").split())
 
 
 def test_summary_opens_with_the_answer():
     # slri1 has the error τ² and costs 2e-5/τ seconds, so it reaches 1e-3 in 2e-5/√1e-3 = 0.63 ms.
     assert summary(study()).startswith(
         "Most accurate slri1: L² error 1.0e-6 at τ = 0.001. Cheapest slri1: L² error 1e-3 in 0.63 ms of CPU. "
-        "Best at mass slri1: mass drift 9.9e-7 at τ = 0.001."  # τ² times the largest |sin 40t| that is saved
+        "Best at conserving slri1: mass drift 9.9e-7 at τ = 0.001."  # τ² times the largest |sin 40t| that is saved
     )
 
 
@@ -110,6 +110,11 @@ def test_a_dimension_of_any_name_keeps_its_own_column(name, tmp_path):
     for part, (_, rows) in zip(parts, cost.groupby(column), strict=True):
         np.testing.assert_allclose(rows.cpu_time, analysis.cost_to_reach(part, rows.target.iloc[0]).cpu_time.squeeze())
     assert "$7.5$" in (tmp_path / "orders.tex").read_text()
+
+
+def test_a_label_that_stands_twice_is_refused():
+    with pytest.raises(LrixError, match="norm has a label twice"):
+        report.tables(xr.concat([study()] * 2, pd.Index([1, 1], name="norm")))
 
 
 def test_many_cells_make_a_short_summary():

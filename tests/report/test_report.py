@@ -47,7 +47,7 @@ def test_page_is_self_contained_and_gives_verdicts(tmp_path):
     assert list(path.parent.iterdir()) == [path] and pyplot.get_fignums() == figures
     links = re.findall(r'(?:src|href)="([^"]*)"', page)
     pictures = [link.removeprefix("data:image/svg+xml;base64,") for link in links if not link.startswith("#")]
-    assert page.count("<figure>") == 8 and page.count('alt="Panel') == 15
+    assert page.count("<figure") == 8 and page.count('alt="Panel') == 15
     assert all(ElementTree.fromstring(base64.b64decode(picture)).tag.endswith("svg") for picture in pictures)
     for sentence in (
         "In L², slri1 has order 2.00 at α = 2 and 2.00 at α = 3.",
