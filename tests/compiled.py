@@ -15,6 +15,6 @@ def one_step(function, c, width=None, threads=1):
     fields = Fields(c.shape, 1, 1, width)
     fields[0], threads = c[None], min(threads, most_threads(fields.layout))
     machine = Machine(lambda c: [function(c)], 1, fields.layout, threads)
-    batch = Batch.new(fields.places, np.full(1, np.inf), threads)
+    batch = Batch.new(fields.places, np.zeros(1), threads)
     machine.advance(batch, np.zeros(1, np.int64), 1, np.zeros(0, np.int64), fields.snapshots(0))
     return fields[0][0]

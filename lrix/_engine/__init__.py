@@ -5,7 +5,7 @@
 It knows no scheme and no equation. This module holds what formulas use, and loads no compiler.
 """
 
-from lrix._engine.primitives import NotConvergedError, fixed_point, modes, nodes, unfold
+from lrix._engine.primitives import NotConvergedError, fixed_point, modes, nodes, own_number, unfold
 from lrix._engine.program import Formula, count_transforms
 from lrix._engine.trace import Traced, UntraceableError
 
@@ -18,5 +18,6 @@ __all__ = [
     "fixed_point",
     "modes",
     "nodes",
+    "own_number",
     "unfold",
 ]

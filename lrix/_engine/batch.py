@@ -9,6 +9,7 @@ OK, DIVERGED, NOT_CONVERGED, FAILED = range(4)
 
 class Batch(NamedTuple):
     places: np.ndarray  # [member, level]: the addresses of the fields of its state
+    number: np.ndarray  # its `own_number`
     ceiling: np.ndarray  # the Σ|c|² above which it has diverged
     valid: np.ndarray  # its last good step
     status: np.ndarray
@@ -16,6 +17,14 @@ class Batch(NamedTuple):
     seconds: np.ndarray  # [member, thread]: CPU time
 
     @classmethod
-    def new(cls, places: np.ndarray, ceiling: np.ndarray, threads: int) -> "Batch":
-        valid, status, rounds = np.zeros((3, len(ceiling)), np.int64)
-        return cls(places, ceiling, valid, status, rounds, np.zeros((len(ceiling), threads)))
+    def new(cls, places: np.ndarray, number: np.ndarray, threads: int) -> "Batch":
+        valid, status, rounds = np.zeros((3, len(number)), np.int64)
+        return cls(
+            places,
+            np.array(number, float),
+            np.full(len(number), np.inf),
+            valid,
+            status,
+            rounds,
+            np.zeros((len(number), threads)),
+        )

@@ -100,6 +100,7 @@ def _advance(
     table, numbers = crew.tables[me], crew.numbers[me]
     for b in members:
         n, status, rounds, saved = batch.valid[b], OK, 0, 0
+        numbers[0] = batch.number[b]
         for level in range(batch.places.shape[1]):
             table[level] = batch.places[b, level]
         while saved < len(stops) and stops[saved] <= n:
@@ -139,7 +140,7 @@ def _advance(
 def compiled() -> Any:
     ints, table, floats = types.int64[::1], types.int64[:, ::1], types.float64[:, ::1]
     crew = types.NamedTuple([table, floats, table, ints], Crew)
-    batch = types.NamedTuple([table, types.float64[::1], ints, ints, ints, floats], Batch)
+    batch = types.NamedTuple([table, types.float64[::1], types.float64[::1], ints, ints, ints, floats], Batch)
     signature = types.void(table, ints, crew, types.int64, batch, ints, types.int64, ints, types.float64[:, :, ::1])
     return by_numba(numba.njit, signature, _advance, nogil=True)
 

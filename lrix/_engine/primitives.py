@@ -7,7 +7,7 @@ import numpy as np
 import scipy.fft
 
 from lrix._engine import functions  # noqa: F401 (it teaches traced arrays NumPy's functions)
-from lrix._engine.graph import UntraceableError
+from lrix._engine.graph import SCALAR, UNIT, Term, UntraceableError
 from lrix._engine.trace import Traced, field, term_of
 
 
@@ -23,6 +23,11 @@ def modes(v: Any) -> Any:
 def nodes(c: Any) -> Any:
     """The values at the nodes, from the Fourier coefficients."""
     return (np if isinstance(c, Traced) else scipy).fft.ifftn(c, norm="forward")
+
+
+def own_number(c: Traced) -> Traced:
+    """The real number in which members of a batch may differ, so that one machine serves them all."""
+    return Traced(c.graph, Term(UNIT, c.graph.node("number", data=0, space=SCALAR, real=True)), (), float)
 
 
 def unfold(array: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:

@@ -31,7 +31,7 @@ class Resources:
     """What the passes of a step refer to by number. A buffer is (kind, number): a variable, work or a constant."""
 
     def __init__(self) -> None:
-        self.numbers: list[float] = []
+        self.numbers = [0.0, 0.0]  # the first is the member's own
         self.sums: dict[Node, int] = {}  # where among the numbers a reduction leaves its real and imaginary part
         self.constants: dict[tuple[int, int], int] = {}  # by the array's index and the space whose order it takes
         self.work = 0

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lrix._engine import Formula, count_transforms, fixed_point, modes, nodes
+from lrix._engine import Formula, count_transforms, fixed_point, modes, nodes, own_number
 from lrix._errors import LrixError
 from lrix._grid import Grid
 from lrix._schemes.step import Modes, Step
@@ -89,9 +89,15 @@ def first_step(scheme: Scheme, step: Step) -> Formula:
 def later_step(scheme: Scheme, step: Step) -> Formula:
     """From one state to the next."""
     formula: Any = scheme._formula
-    if scheme.base:
-        return lambda c, old: [formula(c, old, step) if formula else _symmetrised(scheme, c, old, step), c]
-    return lambda c, *past: _solved(new, c, step, *past) if isinstance(new := formula(c, step), Equation) else [new]
+
+    def advance(c: Modes, *past: Modes) -> list[Modes]:
+        own = replace(step, mu=own_number(c)) if step.traced else step
+        if scheme.base:
+            return [formula(c, *past, own) if formula else _symmetrised(scheme, c, past[0], own), c]
+        new = formula(c, own)
+        return _solved(new, c, own, *past) if isinstance(new, Equation) else [new]
+
+    return advance
 
 
 def _symmetrised(scheme: Scheme, c: Modes, old: Modes, step: Step) -> Modes:
@@ -115,9 +121,7 @@ def _solved(equation: Equation, c: Modes, step: Step, *past: Modes) -> list[Mode
 def counted(scheme: Scheme) -> Scheme:
     """The scheme, with the transforms that its formula takes once equal terms are shared."""
     grid = Grid((8,) * scheme.dimensions[0])
-    step = Step(
-        grid, tau=0.0123, mu=0.77, parameters=dict.fromkeys(scheme._parameters if scheme._function else (), 0.37)
-    )
+    step = Step(grid, 0.0123, 0.77, parameters=dict.fromkeys(scheme._parameters, 0.37), traced=not scheme._function)
     try:
         ffts, per_iteration = count_transforms(later_step(scheme, step), 2 if scheme.base else 1, grid.points)
     except Exception:

@@ -24,13 +24,13 @@ class Step:
 
     grid: Grid
     tau: float
-    mu: float
+    mu: Any  # a number, traced or not
     power: int = 1
     potential: np.ndarray | None = None
     tol: float = TOL
     max_iter: int = MAX_ITER
     parameters: Mapping[str, Any] = field(default_factory=dict)
-    traced: bool = False  # multipliers then need only their values for k ≥ 0
+    traced: bool = False  # μ is then each member's own, and multipliers need only their values for k ≥ 0
 
     def __neg__(self) -> "Step":
         return replace(self, tau=-self.tau)

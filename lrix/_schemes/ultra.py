@@ -37,7 +37,7 @@ def ulri(c: Modes, step: Step) -> Modes:
     kept, h = 4 * abs(step.grid.modes[0]) < step.grid.size, step.mu * step.tau
     t = kept * _cubic_term(c, step)
     v, w = nodes(c), nodes(t)
-    return step.e * (c - 1j * h * t - h**2 / 2 * (kept * modes(2 * abs(v) ** 2 * w - v**2 * np.conj(w))))
+    return step.e * (c - 1j * (h * t) - h**2 / 2 * (kept * modes(2 * abs(v) ** 2 * w - v**2 * np.conj(w))))
 
 
 two_step("sulri", ulri, OWN)

@@ -39,7 +39,7 @@ def checked_machine(name: str, formula: Formula, inputs: int, fields: Fields, th
     trial = Fields(shape, 1, fields.places.shape[1])
     for level, c in enumerate(probe):
         trial[level] = c[None]
-    batch = Batch.new(trial.places, np.full(1, np.inf), threads)
+    batch = Batch.new(trial.places, np.zeros(1), threads)
     machine.advance(batch, np.zeros(1, np.int64), 1, np.zeros(0, np.int64), trial.snapshots(0))
     found = trial[0][0]
     with np.errstate(all="ignore"):

@@ -41,7 +41,7 @@ class Stepper:
         threads: int = 1,
         parameters: Mapping[str, Any] | None = None,
     ) -> None:
-        self._scheme, self._problem, self._tau, self._mu = scheme, problem, float(tau), np.asarray(mu, float)
+        self._scheme, self._problem, self._tau = scheme, problem, float(tau)
         self._parameters = parameters or {}
         self._grid = grid = Grid(2 * problem.grid.size, problem.grid.bounds) if scheme._galerkin else problem.grid
         self._fields: Any
@@ -52,7 +52,7 @@ class Stepper:
             self._threads = min(threads, most_threads(self._fields.layout))
         else:
             self._fields, self._threads = Arrays(grid.points, len(mu), levels(scheme)), 1
-        self.batch = Batch.new(self._fields.places, np.zeros(len(mu)), self._threads)
+        self.batch = Batch.new(self._fields.places, mu, self._threads)
         self.messages: list[str] = getattr(self._fields, "messages", [""] * len(mu))
         self.n = 0
         self._fresh = False  # whether the state is the datum alone
@@ -123,8 +123,10 @@ class Stepper:
 
     def _run(self, last: int, stops: np.ndarray) -> None:
         alive = self.batch.status == OK
-        for mu in np.unique(self._mu[alive]).tolist():
-            members = np.flatnonzero(alive & (self._mu == mu))
+        # A user's function is given μ as a plain number, so it needs a machine for each.
+        keys = self.batch.number if self._scheme._function else np.zeros(len(alive))
+        for mu in np.unique(keys[alive]).tolist():
+            members = np.flatnonzero(alive & (keys == mu))
             if machine := self._machines.get(mu) or self._machine(mu, members):
                 self._machines[mu] = machine
                 machine.advance(self.batch, members, last, stops, self._snapshots)
@@ -132,7 +134,7 @@ class Stepper:
 
     def _machine(self, mu: float, members: np.ndarray) -> Any:
         scheme, problem = self._scheme, self._problem
-        traced = scheme.compiled and not scheme._function
+        traced = scheme._function is None
         settings = problem.power, problem.potential, problem.tol, problem.max_iter, self._parameters, traced
         formula = (first_step if self._fresh else later_step)(scheme, Step(self._grid, self._tau, mu, *settings))
         inputs = 1 if self._fresh else levels(scheme)

@@ -84,7 +84,7 @@ def test_a_new_step_coupling_potential_or_grid_compiles_nothing():
     for name in ("snrlri1", "strang"):
         final(np.ones(64), name, potential="well", mu=1, tau=0.01, t_end=0.02)
         before = machine._library.cache_info().misses
-        final(np.ones(256) / 2, name, potential="harmonic", mu=-0.3, tau=0.001, t_end=0.002)
+        final(np.ones(256) / 2, name, potential="harmonic", mu=0, tau=0.001, t_end=0.002)
         assert machine._library.cache_info().misses == before
 
 

@@ -140,6 +140,7 @@ def test_follows_a_quintic_plane_wave_in_2d(name):
 
 
 @every_scheme
+@pytest.mark.filterwarnings("ignore:.* the mass is off")
 def test_returns_to_its_start_exactly_if_declared_symmetric(name):
     scheme, u0 = BUILT_IN[name], noise(GRIDS[1])
     there = lrix.solve(u0, name, grid=GRIDS[1], tau=0.02, t_end=1, tol=1e-15)
