@@ -7,8 +7,6 @@ from lrix.analysis._estimates import divide
 from lrix.analysis._grid import highest_wavenumber
 from lrix.analysis._members import BROKEN, Members, choice, listed
 
-NORMS = {"l2": "L²", "h1": "H¹"}
-QUANTITIES = ("mass", "energy")
 REFERENCE_MARGIN = 10  # an error is resolved above this multiple of the reference's estimated error
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
