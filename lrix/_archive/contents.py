@@ -37,6 +37,12 @@ def _covers(outer: Layout, inner: Layout) -> bool:
     return related and all((outer.positions(dim, labels) >= 0).all() for dim, labels in inner.axes.items())
 
 
+def _small_variables(layout: Layout) -> list[str]:
+    eager = {name: spec for name, spec in layout.variables.items() if spec.dtype is not complex}
+    size = sum(layout.row_bytes(name) * layout.count(spec.kind) for name, spec in eager.items())
+    return list(eager) if size <= netcdf.SMALL_BYTES else []
+
+
 def grouped(keys: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
     """Each distinct whole number, with the positions that hold it."""
     order = np.argsort(keys, kind="stable")
@@ -80,8 +86,10 @@ class Contents:
         self._row = {kind: np.zeros(layout.count(kind), np.int32) for kind in layout.kinds}
         self.merged_identity = identity(self.path)
         self._merged = netcdf.read_layout(self.path) if self.merged_identity else None
+        self._small: Columns = {}  # opening the file takes longer than reading these
         if self._merged:
             self._implied_by(self._merged.fingerprint, self.path)
+            self._small = netcdf.read_whole(self.path, self._merged, _small_variables(self._merged))
         self.status = {kind: self.read(STATUS_OF[kind], follow=False) for kind in layout.kinds}
         for path in sorted(parts_folder(self.path).glob("[0-9]*.npz")):
             try:
@@ -180,6 +188,9 @@ class Contents:
         """netCDF reads a box at once and a list item by item, so read one box from each of the file's blocks."""
         where, shape = where[flat >= 0], merged.shape(merged.variables[name].kind)
         index = np.unravel_index(flat[flat >= 0], shape)
+        if name in self._small:
+            values[where] = self._small[name][index]
+            return
         blocks = np.ravel_multi_index([at // size for at, size in zip(index, merged.block(name), strict=True)], shape)
         for _, chosen in grouped(np.asarray(blocks)):
             wanted = [at[chosen] for at in index]

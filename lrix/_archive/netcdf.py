@@ -26,6 +26,7 @@ _LONG_NAMES = {
     "previous": "Fourier coefficients one step before the end, for a two-step scheme",
     "reference_steps": "number of steps of the reference",
 }
+SMALL_BYTES = 2**22
 Reader = Callable[[str, tuple[slice, ...]], np.ndarray]
 
 
@@ -54,15 +55,31 @@ def _reading(path: Path) -> Iterator[Any]:
 
 
 def write(path: Path, layout: Layout, read: Reader | None = None) -> None:
-    """Write an archive block by block from `read`, or without `read` only its layout."""
+    """Write an archive block by block from `read`, or without `read` only its layout.
+
+    The file is closed while `read` runs, which may need the HDF5 lock. Opening is slow, so small blocks go together.
+    """
     try:
-        with _opened(path, "w") as file:
-            _write_layout(file, layout)
-        if read:
-            for name in layout.variables:
-                _write_variable(path, layout, name, read)
+        for number, blocks in enumerate(_gathered(layout, read) if read else [[]]):
+            with _opened(path, "a" if number else "w") as file:
+                if not number:
+                    _write_layout(file, layout)
+                while blocks:
+                    _write_variable(file, layout, *blocks.pop(0))
     except RuntimeError as error:  # how netCDF reports a full disk
         raise OSError(f"{error}; the disk may be full") from error
+
+
+def _gathered(layout: Layout, read: Reader) -> Iterator[list[tuple[str, tuple[slice, ...], np.ndarray]]]:
+    blocks, size = [], 0
+    for name, spec in layout.variables.items():
+        for index in [()] if spec.dtype is object else layout.blocks(name):
+            blocks.append((name, index, values := read(name, index)))
+            size += values.nbytes
+            if size > SMALL_BYTES:
+                yield blocks
+                blocks, size = [], 0
+    yield blocks
 
 
 def _write_layout(file: Any, layout: Layout) -> None:
@@ -141,15 +158,21 @@ def _write_text(file: Any, name: str, dims: tuple[str, ...], text: np.ndarray) -
     variable.setncatts({"_Encoding": "utf-8", "long_name": long_name(name)})
 
 
-def _write_variable(path: Path, layout: Layout, name: str, read: Reader) -> None:
-    """The file is closed between blocks, since `read` may need the HDF5 lock for an older archive."""
+def _write_variable(file: Any, layout: Layout, name: str, index: tuple[slice, ...], values: np.ndarray) -> None:
+    """One block of it. Text comes whole."""
+    spec = layout.variables[name]
+    if spec.dtype is object:
+        _write_text(file, name, layout.dims(spec.kind), values)
+        return
+    if _variable(file, name) is None:
+        _create(file, layout, name)
+    if not (spec.private and spec.dtype is complex and np.isnan(values).all()):  # a block never written takes no room
+        _variable(file, name)[index] = _to_disk(values)
+
+
+def _create(file: Any, layout: Layout, name: str) -> None:
     spec = layout.variables[name]
     dims = layout.dims(spec.kind) + spec.tail
-    if spec.dtype is object:
-        text = read(name, (slice(None),) * len(dims))
-        with _opened(path, "a") as file:
-            _write_text(file, name, dims, text)
-        return
     field = spec.dtype is complex
     storage: dict[str, Any] = {"fletcher32": True, "chunksizes": layout.block(name) + fitting(layout.tail(name), 16)}
     if not field:
@@ -159,15 +182,8 @@ def _write_variable(path: Path, layout: Layout, name: str, read: Reader) -> None
     else:
         # With auto_complex=True, netCDF4 1.7 overruns a buffer on a chunked variable that has the dimension `complex`.
         dims, storage = (*dims, "complex"), {"contiguous": True, "fill_value": False}
-    with _opened(path, "a") as file:
-        variable = (file[_GROUP] if spec.private else file).createVariable(name, float, dims, **storage)
-        variable.long_name = long_name(name)
-    for index in layout.blocks(name):
-        values = read(name, index)
-        if spec.private and field and np.isnan(values).all():
-            continue  # a block that is never written takes no room
-        with _opened(path, "a") as file:
-            _variable(file, name)[index] = _to_disk(values)
+    variable = (file[_GROUP] if spec.private else file).createVariable(name, float, dims, **storage)
+    variable.long_name = long_name(name)
 
 
 def _variable(file: Any, name: str) -> Any:
@@ -219,14 +235,23 @@ def _is_as_written(file: Any, layout: Layout) -> bool:
 def read_block(path: Path, name: str, index: tuple[slice, ...]) -> np.ndarray:
     """Part of a variable. `index` holds a slice for each axis."""
     with _reading(path) as file:
-        variable = _variable(file, name)
-        if variable.dtype != "S1":
-            return _from_disk(variable, index)
-        text = np.empty([cut.stop - cut.start for cut in index], object)
-        for piece in _cuts(text.shape, variable.shape[-1]):
-            spans = [range(cut.start, cut.stop)[part] for cut, part in zip(index, piece, strict=True)]
-            text[piece] = _from_disk(variable, tuple(slice(span.start, span.stop) for span in spans))
-        return text
+        return _block(_variable(file, name), index)
+
+
+def read_whole(path: Path, layout: Layout, names: list[str]) -> dict[str, np.ndarray]:
+    with _reading(path) as file:
+        shapes = {name: layout.shape(layout.variables[name].kind) for name in names}
+        return {name: _block(_variable(file, name), tuple(slice(0, n) for n in shapes[name])) for name in names}
+
+
+def _block(variable: Any, index: tuple[slice, ...]) -> np.ndarray:
+    if variable.dtype != "S1":
+        return _from_disk(variable, index)
+    text = np.empty([cut.stop - cut.start for cut in index], object)
+    for piece in _cuts(text.shape, variable.shape[-1]):
+        spans = [range(cut.start, cut.stop)[part] for cut, part in zip(index, piece, strict=True)]
+        text[piece] = _from_disk(variable, tuple(slice(span.start, span.stop) for span in spans))
+    return text
 
 
 def with_complex(ds: xr.Dataset) -> xr.Dataset:
