@@ -117,11 +117,12 @@ def show_schemes() -> None:
             "+".join(filter(None, [str(scheme.ffts or ""), f"{scheme.ffts_per_iteration}n" * scheme.implicit])),
             ",".join(map(str, scheme.dimensions)),
             "any" if scheme.any_power else "1",
+            "yes" if scheme.takes_potential else "no",
             scheme.source,
         ]
         for scheme in schemes().values()
     ]
-    headings = ["scheme", "order", "symmetric", "kind", "FFTs", "dims", "power", "source"]
+    headings = ["scheme", "order", "symmetric", "kind", "FFTs", "dims", "power", "V", "source"]
     _show("Schemes (n is the number of iterations in a step)", headings, rows)
 
 

@@ -33,7 +33,7 @@ class Pause:
     """Which of a member's runs was under way, the solver's state in it, and the fraction done of all its runs."""
 
     run: int
-    solver: State | None
+    solver: State
     done: float
 
 
@@ -82,12 +82,12 @@ class Batch:
         shares = np.cumsum([0, *steps]) / sum(steps)
         for run in range(pause.run if pause else 0, len(steps)):
 
-            def overall(done: float = 0.0, run: int = run) -> float:
+            def overall(done: float, run: int = run) -> float:
                 return float(shares[run] + done * (shares[run + 1] - shares[run]))
 
             resume = pause.solver if pause and pause.run == run else None
-            outcome = self._integrate(run, steps[run], lambda *done: pulse(overall(*done)), deadline, resume)
-            if getattr(outcome, "state", None) is not None:
+            outcome = self._integrate(run, steps[run], lambda done: pulse(overall(done)), deadline, resume)
+            if outcome.state is not None:
                 return Pause(run, outcome.state, overall(outcome.done))
             self._finish(run, steps[run], outcome)
         return None
@@ -95,8 +95,7 @@ class Batch:
     def _integrate(self, run: int, steps: int, pulse: Pulse, deadline: float, resume: State | None) -> Outcome:
         job, problem, saved = self.job, self.problem, self.problem.saved
         tau, c = job.tau if run == 0 else saved.t_end / steps, self.data()
-        further: dict[str, Any] = {"parameters": self.parameters or None, "resume": resume}
-        further["deadline"] = deadline if deadline < math.inf and "state" in Outcome.__annotations__ else None
+        further: dict[str, Any] = {"parameters": self.parameters, "resume": resume, "deadline": deadline}
         if self.first:
             assert job.earlier is not None
             levels = _spectral.resize(job.earlier["levels"][:, 2 * run : 2 * run + 2], problem.grid.points)
@@ -110,7 +109,6 @@ class Batch:
         def observe(when: slice, c: np.ndarray, u: np.ndarray) -> None:
             self._observe(run, slice(when.start + self.first, when.stop + self.first), c, u)
 
-        further = {key: value for key, value in further.items() if value is not None}
         return integrate(job.scheme, problem, steps, tau, job.labels["mu"], c, observe, pulse=pulse, **further)
 
     def _observe(self, run: int, when: slice, c: np.ndarray, u: np.ndarray) -> None:
@@ -160,7 +158,7 @@ class Batch:
     def _finish(self, run: int, steps: int, outcome: Outcome) -> None:
         rows, saved = self.rows, self.problem.saved
         rows["cpu_time"][:] = np.nan_to_num(rows["cpu_time"]) + outcome.cpu_time
-        if "levels" in rows and getattr(outcome, "previous", None) is not None:
+        if "levels" in rows and outcome.previous is not None:
             rows["levels"][:, 2 * run + 1] = self._as_stored(outcome.previous)
         if "levels" in rows:
             rows["levels"][outcome.status != "ok", 2 * run : 2 * run + 2] = NAN

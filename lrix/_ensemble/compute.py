@@ -18,7 +18,6 @@ from lrix._solver.integrate import batch_size
 from lrix._solver.problem import Problem
 from lrix._solver.stepper import describe
 from lrix._study.axes import row_of
-from lrix._study.schemes import runs_in_python
 
 __all__ = [
     "Job",
@@ -106,8 +105,7 @@ def _batches(kind: Kind, setup: Setup, job: Job, starts: np.ndarray) -> list[sli
     found = []
     for part in runs(job.labels, setup.shared_by_a_batch(job.scheme), starts, is_paused):
         points = setup.grid_for(row_of(job.labels, part.start), kind).size
-        size = min(batch_size(job.scheme, points), _BATCH_WORK // (points * job.steps))
-        size = 1 if runs_in_python(job.scheme) else max(size, 1)
+        size = max(min(batch_size(job.scheme, points), _BATCH_WORK // (points * job.steps)), 1)
         found += [slice(i, min(i + size, part.stop)) for i in range(part.start, part.stop, size)]
     return found
 

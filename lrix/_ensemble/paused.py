@@ -28,7 +28,7 @@ def _identity(batch: Batch) -> np.ndarray:
 def state_of(batch: Batch, pause: Pause) -> State:
     """All that a batch of one needs to go on: its rows so far, and the solver's state."""
     state = {"identity": _identity(batch), "reference": _digest(batch.job.reference), "run": np.array(pause.run)}
-    state |= {f"solver.{name}": values for name, values in (pause.solver or {}).items()}
+    state |= {f"solver.{name}": values for name, values in pause.solver.items()}
     return state | {
         f"row.{name}": rows.astype(str if rows.dtype == object else rows.dtype) for name, rows in batch.rows.items()
     }
@@ -45,4 +45,4 @@ def restore(batch: Batch, state: State | None) -> Pause | None:
         rows = scored(batch.setup, batch.job.labels, rows, batch.job.reference)
     for name, values in rows.items():
         batch.rows[name][...] = values
-    return Pause(int(state["run"]), solver or None, 0.0)
+    return Pause(int(state["run"]), solver, 0.0)

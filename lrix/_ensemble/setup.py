@@ -51,11 +51,10 @@ class Setup:
 
     def problem_for(self, row: Mapping[str, Any], kind: Kind) -> Problem:
         grid = self.grid_for(row, kind)
-        potential = {"potential": self.potential.values(grid, row)} if self.potential else {}
-        return replace(self.problem, grid=grid, **potential)
+        return replace(self.problem, grid=grid, potential=self.potential.values(grid, row) if self.potential else None)
 
     def scheme_parameters(self, scheme: Scheme, row: Mapping[str, Any]) -> dict[str, Any]:
-        return {name: row[name] for name in schemes.takes(scheme) if name in row}
+        return schemes.own_parameters(scheme, row)
 
     def shared_by_a_batch(self, scheme: Scheme) -> tuple[str, ...]:
         """The axes along which members cannot be advanced together."""

@@ -80,12 +80,21 @@ def make_axes(
     )
 
 
-def with_labels(keys: Mapping[str, Any], labels: Mapping[str, Any]) -> dict[str, Any]:
-    """The table of a study file, with these labels along its axes."""
+def with_labels(
+    keys: Mapping[str, Any], labels: Mapping[str, Any], definitions: Mapping[str, Any] | None = None
+) -> dict[str, Any]:
+    """The table of a study file, with these labels along its axes.
+
+    A scheme that its name does not define is spelled as in `keys`, or as in its entry of `definitions`.
+    """
     result = dict(keys)
+    spelled = {name: entry["spelling"] for name, entry in (definitions or {}).items() if "spelling" in entry}
+    spelled |= {entry["name"]: entry for entry in keys.get("scheme", ()) if isinstance(entry, Mapping)}
     for name, found in labels.items():
         written = seed_table(found) if name == "seed" else np.asarray(found).tolist()
-        if name in BUILT_IN:
+        if name == "scheme":
+            result[name] = [spelled.get(each, each) for each in written]
+        elif name in BUILT_IN:
             result[name] = written
         else:
             result[_PARAMETERS] = result.get(_PARAMETERS, {}) | {name: written}

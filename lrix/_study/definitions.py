@@ -16,11 +16,13 @@ import numpy as np
 
 from lrix import _spectral
 from lrix._grid import Grid
-from lrix._schemes.registry import Scheme, user_function
+from lrix._schemes import registry
+from lrix._schemes.registry import Scheme, spelling, user_function
+from lrix._schemes.step import Step
 from lrix._study import source
 from lrix._study.data import Made
 from lrix._study.measures import Observable
-from lrix._study.parameters import arguments
+from lrix._study.schemes import own_parameters
 from lrix.initial._rough import rough_modes
 
 if TYPE_CHECKING:
@@ -38,7 +40,8 @@ _QUIET = threading.Lock()
 
 def definitions(study: "Study", stored: Mapping[str, Entry] | None = None) -> dict[str, Entry]:
     """An entry of JSON data for all that a name does not define. The probes of `stored` entries are made again."""
-    found, stored = {}, stored or {}
+    found: dict[str, Entry] = {}
+    stored, known = stored or {}, registry.schemes()
     schemes = {scheme.name: scheme for scheme in study.scheme}
     if study.reference:
         schemes[REFERENCE] = study.reference.scheme
@@ -47,6 +50,12 @@ def definitions(study: "Study", stored: Mapping[str, Entry] | None = None) -> di
             found[key] = {"tol": study.tol, "max_iter": study.max_iter}
         elif function := user_function(scheme):
             found[key] = _entry(function, partial(_step, study, scheme), _steps(study, scheme), stored.get(key))
+        if scheme.base and scheme.name not in known and (scheme.detune or spelling(scheme) != scheme.name):
+            found.setdefault(key, {})["spelling"] = {
+                "base": scheme.base.name,
+                "detune": scheme.detune,
+                "name": scheme.name,
+            }
     if isinstance(data := study._data, Made):
         norm = {"norm": [study.norm]} if isinstance(study.norm, float) else {}
         rows = _spread(norm | {axis.name: axis.labels for axis in study._axes if axis.datum})
@@ -60,16 +69,19 @@ def definitions(study: "Study", stored: Mapping[str, Entry] | None = None) -> di
 
 def unverified(stored: Entry) -> bool:
     """Whether no probe vouches for a user's code, so that only a stored result can show it to be unchanged."""
-    return "tol" not in stored and not any(probe["gives"] for probe in stored.get("probes", ()))
+    return "constants" in stored and not any(probe["gives"] for probe in stored.get("probes", ()))
 
 
 def difference(stored: Entry, new: Entry) -> str | None:
     """How a definition has changed, in words."""
     if "tol" in stored or "tol" in new:
         return source.changed_number(stored, new)
+    if (before := stored.get("spelling")) != (after := new.get("spelling")):
+        words = source.changed_number(before or {}, after or {})
+        return f"{words or 'it is another scheme now'} ({source.ADVICE})"
     if unverified(stored):
         return source.change(stored, new)
-    for probe in stored["probes"]:
+    for probe in stored.get("probes", ()):
         again = next((other["gives"] for other in new.get("probes", ()) if other["with"] == probe["with"]), None)
         if probe["gives"] and not (again and _agree(probe["gives"], again)):
             return source.change(stored, new) or f"it has changed: it gives other values than before ({source.ADVICE})"
@@ -122,22 +134,20 @@ def _summary(u: Any, grid: Grid) -> list[float]:
 
 
 def _steps(study: "Study", scheme: Scheme) -> list[Arguments]:
-    sign, takes = (-1 if study.mu[0] < 0 else 1), arguments(user_function(scheme), 4)  # type: ignore[arg-type]
-    rows = _spread({name: labels for name, labels in study.parameters.items() if name in takes})
+    sign, rows = -1 if study.mu[0] < 0 else 1, _spread(own_parameters(scheme, study.parameters))
     steps = [{"tau": tau, "mu": sign * mu, "size": size} for tau, mu, size in _STEPS]
     steps += [steps[0] | {"tau": -steps[0]["tau"]}] if scheme.base else []
     return [step | {"parameters": rows[0]} for step in steps] + [steps[0] | {"parameters": row} for row in rows[1:]]
 
 
 def _step(study: "Study", scheme: Scheme, given: Arguments) -> list[float]:
-    grid, function = study.grid, user_function(scheme)
-    assert function
-    takes, further = arguments(function, 4), dict(given["parameters"])
-    if "power" in takes:
-        further["power"] = study.power
-    if "potential" in takes:
-        further["potential"] = _field(grid, 1.9, seed=1).real * (study.potential is not None)
-    return _summary(function(_field(grid, given["size"]), given["tau"], given["mu"], grid, **further), grid)
+    """One step of the user's function, called as in a run."""
+    grid, formula = study.grid, (scheme.base or scheme)._formula
+    assert formula
+    potential = None if study.potential is None else _field(grid, 1.9, seed=1).real
+    step = Step(grid, given["tau"], given["mu"], study.power, potential, parameters=given["parameters"])
+    c = formula(_spectral.to_modes(_field(grid, given["size"]), grid), step)
+    return _summary(_spectral.to_nodes(c, grid), grid)
 
 
 def _datum(data: Made, given: Arguments) -> list[float]:

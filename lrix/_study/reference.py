@@ -9,7 +9,7 @@ import numpy as np
 from lrix._checks import real
 from lrix._errors import LrixError
 from lrix._grid import Grid
-from lrix._schemes.registry import Scheme, resolve, schemes
+from lrix._schemes.registry import Scheme, resolve, spelling
 from lrix._solver.clock import count_steps
 from lrix._study import values
 from lrix._study.grids import finest
@@ -17,7 +17,7 @@ from lrix._study.schemes import Equation
 
 AUTO = "auto"
 # Best first. The third-order low-regularity scheme is the most accurate on rough data, but only for the cubic equation.
-_COLLOCATION = ("nrlri3", "bm4", "snrlri2", "strang")
+_COLLOCATION = ("nrlri3", "bm4")
 _GALERKIN = ("sulri",)
 _FIRST_GUESS = 4  # an automatic reference starts at the study's smallest τ over this
 
@@ -55,7 +55,7 @@ class Reference:
         """What stands for it in a study file."""
         if isinstance(self.given, str):
             return self.given
-        return {key: getattr(value, "name", value) for key, value in self.given.items()}
+        return {key: spelling(value) if key == "scheme" else value for key, value in self.given.items()}
 
 
 def default_grid(base: Grid, field: Grid, has_resolution: bool) -> Grid:
@@ -111,10 +111,5 @@ def _is_auto(value: Any) -> bool:
 
 def _best(members: Sequence[Scheme], equation: Equation) -> Scheme:
     """A reference that discretises space otherwise than the members would put a floor under their errors."""
-    known = schemes()
-    names = _GALERKIN if all(map(_is_galerkin, members)) else _COLLOCATION
-    return next(known[name] for name in names if name in known and equation.suits(known[name]))
-
-
-def _is_galerkin(scheme: Scheme) -> bool:
-    return (scheme.base or scheme).name == "ulri"
+    names = _GALERKIN if all(member._galerkin for member in members) else _COLLOCATION
+    return next(filter(equation.suits, map(resolve, names)))

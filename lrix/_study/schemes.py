@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from lrix._errors import LrixError
-from lrix._schemes.registry import Scheme, require_support, resolve, user_function
+from lrix._schemes.registry import Scheme, require_support, resolve, supports
 from lrix._study import values
 from lrix._study.axes import BUILT_IN
-from lrix._study.parameters import Parameters, arguments, require_given
 
 
 @dataclass(frozen=True)
@@ -18,19 +17,13 @@ class Equation:
     has_potential: bool
 
     def require(self, scheme: Scheme) -> None:
-        require_support(scheme, self.ndim, self.power, *[True][: self.has_potential])
+        require_support(scheme, self.ndim, self.power, self.has_potential)
 
     def suits(self, scheme: Scheme) -> bool:
-        try:
-            self.require(scheme)
-        except LrixError:
-            return False
-        return True
+        return supports(scheme, self.ndim, self.power, self.has_potential)
 
 
 def read_schemes(given: Any) -> tuple[Scheme, ...]:
-    if isinstance(given, Mapping):
-        raise LrixError(f"scheme = {given!r} will not do: give a name or a list of names.")
     found = values.axis("scheme", given, resolve)
     names = [scheme.name for scheme in found]
     if twice := [name for name in names if names.count(name) > 1]:
@@ -38,22 +31,10 @@ def read_schemes(given: Any) -> tuple[Scheme, ...]:
     return found
 
 
-def _further(scheme: Scheme) -> dict[str, bool]:
-    function = user_function(scheme)
-    found = arguments(function, 4) if function else {}
-    return {name: needed for name, needed in found.items() if name not in ("power", "potential")}
-
-
 def takes(scheme: Scheme) -> tuple[str, ...]:
     """The names that `parameters` may have for its sake."""
-    return tuple(name for name in _further(scheme) if name not in BUILT_IN)
+    return tuple(name for name in scheme._parameters if name not in BUILT_IN)
 
 
-def require_parameters(scheme: Scheme, parameters: Parameters) -> None:
-    require_given(
-        f"The scheme {scheme.name}", [name for name, needed in _further(scheme).items() if needed], parameters
-    )
-
-
-def runs_in_python(scheme: Scheme) -> bool:
-    return not getattr(scheme, "compiled", user_function(scheme) is None)
+def own_parameters(scheme: Scheme, parameters: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: parameters[name] for name in takes(scheme) if name in parameters}

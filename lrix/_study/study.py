@@ -17,7 +17,8 @@ import xarray as xr
 from lrix._checks import real, whole
 from lrix._errors import LrixError, warn
 from lrix._grid import Grid
-from lrix._schemes.registry import Scheme, user_function
+from lrix._schemes.registry import Scheme, spelling, user_function
+from lrix._schemes.user import require_parameters
 from lrix._solver.clock import count_steps, fit_steps
 from lrix._solver.problem import MAX_ITER, TOL
 from lrix._study import schemes, values
@@ -207,7 +208,7 @@ class Study:
         ]
         self._set(parameters=read_parameters(parameters, takers))
         for member in self._schemes:
-            schemes.require_parameters(member, self.parameters)
+            require_parameters(member, schemes.own_parameters(member, self.parameters))
         if self.size > values.MAX_MEMBERS:
             raise values.too_many(f"A study of {self.size:,} members")
         self._set(_measures=observables(self.observe, self.grid, self.parameters))
@@ -364,7 +365,7 @@ class Study:
             "title": self.title,
             "potential": self._potential and self._potential.text,
             "observables": ",".join(self._observables),
-            "python_schemes": ",".join(scheme.name for scheme in self.scheme if schemes.runs_in_python(scheme)),
+            "python_schemes": ",".join(scheme.name for scheme in self.scheme if not scheme.compiled),
         }
         return {key: value for key, value in found.items() if value}
 
@@ -372,6 +373,7 @@ class Study:
         keys = with_labels({key: getattr(self, key) for key in _keys()} | {"parameters": {}}, self._labels)
         keys |= {
             "title": self.title or None,
+            "scheme": list(map(spelling, self.scheme)),
             "grid": {"points": self.grid.points, "bounds": self.grid.bounds},
             "initial": self._data.table,
             "reference": self.reference and self.reference.table,

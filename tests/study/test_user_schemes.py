@@ -87,3 +87,13 @@ def test_members_wait_for_a_reference_that_has_failed(tmp_path):
     assert (ds.status == "pending").all()
     ds = run(small_study(reference={"scheme": damped(10), "tau": 0.01}), tmp_path / "a.nc")
     assert np.isfinite(ds.error_l2).all()
+
+
+def test_a_detuning_is_part_of_a_scheme_in_files_and_archives(tmp_path):
+    def study(omega):
+        return small_study(scheme=lrix.symmetrise("lri1", omega, name="tuned"), reference=None, seed=0)
+
+    run(study(0.5), tmp_path / "a.nc")
+    assert lrix.Study.from_archive(tmp_path / "a.nc") == study(0.5) != study(0.6)
+    with pytest.raises(lrix.LrixError, match=r"detune is 0\.6, but was 0\.5"):
+        run(study(0.6), tmp_path / "a.nc")
