@@ -47,8 +47,8 @@ def axis_of(name: str, x: np.ndarray, noted: Any = None) -> Axis:
 
     a, b = float(x[0]), float(x[0] + n * spacing)
     noise, unevenness = 4 * epsilon * size, misfit(a, b)
-    # Coordinates with few digits, such as 0, 1, 3, are exact and not rounded.
-    most = 0.05 * (x[-1] - x[0]) / n
+    # Coordinates with few digits, such as 0, 1, 3, are exact and not rounded. Few nodes can fit by chance.
+    most = min(0.05, 0.003 * n) * (x[-1] - x[0]) / n
     exact = np.shape(noted) == (2,) and misfit(*noted) <= noise
     rounding = 0.0 if exact else min(_rounding(x), most)
     if unevenness > 2 * noise or rounding < 1e-4 * spacing:  # rounded nodes can be evenly spaced by chance

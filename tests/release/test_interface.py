@@ -18,6 +18,8 @@ def broken_calls(old, new):
     """The ways in which a call that fitted the `old` parameters no longer fits, or means something else."""
     now = {name: (position, kind, default) for position, (name, kind, default) in enumerate(new)}
     for position, (name, kind, default) in enumerate(old):
+        if name.startswith("_"):
+            continue
         if kind.startswith("VAR"):
             if kind not in [entry[1] for entry in new]:
                 yield f"*{name} is gone"
