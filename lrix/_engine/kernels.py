@@ -127,14 +127,9 @@ class _Kernel:
 
     def _butterfly(self, x: list[Pack], start: bool) -> list[Pack]:
         code, width = self.code, self._style.width
-        if not self._style.radix:  # the library wants real and imaginary parts to alternate
+        if not self._style.radix:  # the library wants real and imaginary parts to alternate. This is its own inverse
             a, b = x[0].parts(code)
-            lanes = (
-                [j // 2 + j % 2 * width for j in range(2 * width)]
-                if start
-                else [*range(0, 2 * width, 2), *range(1, 2 * width, 2)]
-            )
-            return [Pack(a.shuffle(b, lanes[:width]), a.shuffle(b, lanes[width:]))]
+            return [Pack(*(a.shuffle(b, [j - j % 2 + odd + j % 2 * width for j in range(width)]) for odd in (0, 1)))]
         if self._space == NODES:
             return butterflies.across_packs(code, x, self._twiddles, forward=start)
         return butterflies.across_lanes(code, x, self._twiddles, forward=not start)

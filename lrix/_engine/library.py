@@ -58,7 +58,10 @@ class LibraryLayout(Layout):
         self.shape, self.style = shape, Style(width, 0)
         extent = (*shape[:-1], shape[-1] + (len(shape) > 1 and shape[-1] % 64 == 0))
         self.points = -(-math.prod(extent) // width) * width
-        self._order = np.arange(math.prod(extent)).reshape(extent)[..., : shape[-1]].ravel()
+        natural = np.arange(math.prod(extent)).reshape(extent)[..., : shape[-1]].ravel()
+        # The two halves of a pack take turns in its lanes: that is the order which the cheapest shuffle gives.
+        half, lane = np.divmod(natural % width, width // 2)
+        self._order = natural - natural % width + 2 * lane + half
         self._strides = [16 * math.prod(extent[axis + 1 :]) for axis in range(len(shape))]
         self._used = aligned(1, self.points)[0]
         self._used[self._order] = 1

@@ -77,8 +77,8 @@ class Step:
 def interaction(c: Modes, weight: Weight, step: Step) -> Modes:
     """Q(v) = μ v^{p+1} · W(z) v̄ᵖ + (W(z/2) V) · v: nonlinearity and potential, their leading phase integrated."""
     v, p = nodes(c), step.power
-    q = step.mu * v ** (p + 1) * nodes(weight(step.z) * modes(np.conj(v**p)))
-    return modes(q if step.potential is None else q + step.filtered_potential(weight) * v)
+    rate = step.mu * v**p * nodes(weight(step.z) * modes(np.conj(v**p)))
+    return modes((rate if step.potential is None else rate + step.filtered_potential(weight)) * v)
 
 
 def resonance(c: Modes, weight: Weight, step: Step) -> Modes:

@@ -56,7 +56,7 @@ class Interpreter:
             while batch.valid[b] < last and batch.status[b] == OK:
                 try:
                     with np.errstate(all="ignore"):
-                        state[:] = self._formula(*state[: self._inputs])
+                        state[:] = np.array(self._formula(*state[: self._inputs]))  # a copy: it may hand a level on
                         grown = not (state[0].real ** 2 + state[0].imag ** 2).sum() <= batch.ceiling[b]
                 except Exception as error:
                     batch.status[b], self._fields.messages[b] = FAILED, describe(error)

@@ -51,10 +51,11 @@ def test_own_strang_equals_the_literal_one(compiled, potential):
 
 
 @pytest.mark.parametrize(("prefix", "name"), [("", "lri1"), ("symmetrised_", "slri1"), ("detuned_", "dslri1")])
-def test_is_symmetrised_and_survives_pickling(prefix, name):
-    assert lrix.register_scheme(my_lri1, compiled=True, ffts=99).ffts == 3
+@pytest.mark.parametrize("compiled", [True, False])
+def test_is_symmetrised_and_survives_pickling(prefix, name, compiled):
+    assert lrix.register_scheme(my_lri1, compiled=compiled, ffts=99).ffts == (3 if compiled else 99)
     scheme = pickle.loads(cloudpickle.dumps(registry.resolve(f"{prefix}my_lri1")))
-    assert scheme.compiled
+    assert scheme.compiled == compiled
     assert abs(final(U0, scheme, **OPTIONS) - literal.run(name, U0.values, GRID.lengths, 0.01, -2, 20)).max() < 1e-13
 
 
