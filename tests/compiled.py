@@ -1,5 +1,8 @@
 """Running a formula on the engine alone."""
 
+from contextlib import contextmanager
+from unittest import mock
+
 import numpy as np
 
 from lrix._engine.batch import Batch
@@ -18,3 +21,9 @@ def one_step(function, c, width=None, threads=1):
     batch = Batch.new(fields.places, np.zeros(1), threads)
     machine.advance(batch, np.zeros(1, np.int64), 1, np.zeros(0, np.int64), fields.snapshots(0))
     return fields[0][0]
+
+
+@contextmanager
+def nothing_compiles():
+    with mock.patch("lrix._engine.machine.Library", side_effect=AssertionError("this needs new code")):
+        yield

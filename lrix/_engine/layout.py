@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from functools import cache, cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from lrix._engine import butterflies
 from lrix._engine.graph import MODES, NODES
 from lrix._engine.kernels import Style
 from lrix._engine.loop import WAIT
-from lrix._engine.native import Library
+from lrix._engine.native import Library, once
 from lrix._engine.vectors import ROW
 
 _BLOCK_POINTS = 1024  # 16 KB, which stay in the first-level cache through all their passes
@@ -94,7 +94,7 @@ def _radices(n: int, width: int, first: bool) -> list[int]:
     return [radix, *_radices(n // radix, width, first=False)]
 
 
-@cache
+@once
 def _inner_passes(width: int) -> Library:
     return Library(butterflies.inner_passes(width))
 
@@ -108,6 +108,7 @@ class VectorLayout(Layout):
         while width * width > max(shape):
             width //= 2
         self._stages: list[_Stage] = []
+        self._plans: dict[tuple[bool, int, int], np.ndarray] = {}
         self._frequencies = []  # for each axis, the mode at each position
         inner = self._packs = self.points // width
         for axis in self._axes:
@@ -149,7 +150,6 @@ class VectorLayout(Layout):
         width = self.style.width
         return self._packs // width, max(self.shape) // width**2 - 1, 0, self._lanes.ctypes.data
 
-    @lru_cache(maxsize=64)  # noqa: B019 (layouts are cached too)
     def _rows(self, forward: bool, thread: int, threads: int) -> np.ndarray:
         """Passes that span more than a thread's share are split between the threads. The others go depth first."""
         library, rows = _inner_passes(self.style.width), []
@@ -176,7 +176,9 @@ class VectorLayout(Layout):
         return np.array(rows if forward else rows[::-1], np.int64).reshape(-1, len(ROW))
 
     def transforms(self, fields: list[int], forward: bool, thread: int, threads: int, keep: list[object]) -> np.ndarray:
-        one = self._rows(forward, thread, threads)
+        if (key := (forward, thread, threads)) not in self._plans:
+            self._plans[key] = self._rows(*key)
+        one = self._plans[key]
         rows = np.tile(one, (len(fields), 1))
         rows[:, ROW.index("data")] = np.repeat(fields, len(one))
         return rows

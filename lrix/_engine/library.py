@@ -1,7 +1,6 @@
 """The layout for sizes that are not powers of two: natural order, and rocket-fft. No other module calls it."""
 
 import math
-from functools import cache
 from typing import Any
 
 import numba
@@ -14,7 +13,7 @@ from rocket_fft import c2c
 from lrix._engine.kernels import Style
 from lrix._engine.layout import Layout, aligned, row, share
 from lrix._engine.loop import WAIT
-from lrix._engine.native import by_numba
+from lrix._engine.native import by_numba, once
 from lrix._engine.vectors import ROW
 
 # Small fields go in one call, which shares its overhead and fills the vector lanes. From this many points each goes
@@ -45,7 +44,7 @@ def _transform(values: Any) -> None:
     c2c(stack, stack, g[8:], forward != 0, 1.0, 1)
 
 
-@cache
+@once
 def _compiled() -> Any:
     return by_numba(numba.cfunc, types.void(types.CPointer(types.int64)), _transform)
 

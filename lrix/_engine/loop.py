@@ -2,7 +2,6 @@
 
 import ctypes
 import time
-from functools import cache
 from typing import Any, NamedTuple
 
 import numba
@@ -12,7 +11,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from lrix._engine.batch import DIVERGED, NOT_CONVERGED, OK, Batch
-from lrix._engine.native import NUMBA_OPTIONS, by_numba
+from lrix._engine.native import NUMBA_OPTIONS, by_numba, once
 
 # A row begins with the address of a function, or with one of these orders and its arguments.
 WAIT, ADD, MAXIMISE, SWAP = range(4)
@@ -136,7 +135,7 @@ def _advance(
                 batch.places[b, level] = table[level]
 
 
-@cache
+@once
 def compiled() -> Any:
     ints, table, floats = types.int64[::1], types.int64[:, ::1], types.float64[:, ::1]
     crew = types.NamedTuple([table, floats, table, ints], Crew)
@@ -153,7 +152,7 @@ def _python_clock(_: int, reading: Any) -> None:
 _python_yield = ctypes.CFUNCTYPE(None)(lambda: time.sleep(0))
 
 
-@cache
+@once
 def system() -> np.ndarray:
     """`Crew.system`. Where the C library is not POSIX's, Python stands in for it."""
     functions: list[Any] = [_python_clock, _python_yield, ctypes.memmove]

@@ -1,7 +1,7 @@
 """A formula, compiled and bound to its buffers and constants, and the fields that it advances."""
 
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from lrix._engine import kernels, loop
 from lrix._engine.batch import Batch
 from lrix._engine.graph import MODES, NODES, REDUCTIONS
 from lrix._engine.layout import Layout, VectorLayout, aligned, row, share
-from lrix._engine.native import Library, host_width
+from lrix._engine.native import Library, host_width, once
 from lrix._engine.primitives import unfold
 from lrix._engine.program import Formula, build
 from lrix._engine.schedule import Pass
@@ -25,7 +25,7 @@ def layout_for(shape: tuple[int, ...], width: int) -> Layout:
     return LibraryLayout(shape, width)
 
 
-@cache
+@once
 def _library(passes: tuple[Pass, ...], style: kernels.Style, offsets: tuple[int, int]) -> Library:
     return Library(kernels.source(passes, style, offsets))
 

@@ -5,7 +5,7 @@ import hashlib
 import os
 import tempfile
 from collections.abc import Callable
-from functools import cache
+from functools import cache, wraps
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,23 @@ from numba.core.compiler_lock import global_compiler_lock
 
 # Without Numba's runtime (_nrt) a function cannot allocate, and taking a view costs no atomic operation.
 NUMBA_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+
+
+def once(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A cache for compiled code, whose addresses are handed out.
+
+    With `functools.cache` alone, two threads may each compile, and one's code is then freed while it runs.
+    """
+    made: dict[Any, Any] = {}
+
+    @wraps(function)
+    def cached(*key: Any) -> Any:
+        if (found := made.get(key)) is None:
+            with global_compiler_lock:
+                found = made[key] if key in made else made.setdefault(key, function(*key))
+        return found
+
+    return cached
 
 
 @cache

@@ -4,10 +4,10 @@ import random
 
 import numpy as np
 import pytest
-from compiled import noise, one_step
+from compiled import noise, nothing_compiles, one_step
 
 import lrix
-from lrix._engine import count_transforms, machine, modes, nodes
+from lrix._engine import count_transforms, modes, nodes
 from lrix._engine.program import build
 
 fft, ifft = np.fft.fftn, np.fft.ifftn
@@ -123,11 +123,10 @@ def test_formulas_that_differ_in_one_constant_share_code_but_no_result():
 
     c, weight = noise((64,)) / 8, noise((64,), 1)
     one_step(formula(1, weight), c)
-    compiled = machine._library.cache_info().misses
     for rate in (1 + 1e-9, -1, 2):
         weight[-1] += 1e-9
-        assert abs(one_step(formula(rate, weight), c) - formula(rate, weight)(c)).max() < 1e-14
-    assert machine._library.cache_info().misses == compiled
+        with nothing_compiles():
+            assert abs(one_step(formula(rate, weight), c) - formula(rate, weight)(c)).max() < 1e-14
     for power in (2, 3):  # this constant is in the code
         assert abs(one_step(lambda c, power=power: c**power, c) - c**power).max() < 1e-15
 

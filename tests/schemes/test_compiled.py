@@ -9,10 +9,10 @@ import literal
 import numpy as np
 import pytest
 import scipy.fft
+from compiled import nothing_compiles
 from support import final
 
 import lrix
-from lrix._engine import machine
 from lrix._schemes import registry
 
 GRID = lrix.Grid((16, 8))
@@ -84,9 +84,8 @@ def test_a_changed_constant_changes_the_result():
 def test_a_new_step_coupling_potential_or_grid_compiles_nothing():
     for name in ("snrlri1", "strang"):
         final(np.ones(64), name, potential="well", mu=1, tau=0.01, t_end=0.02)
-        before = machine._library.cache_info().misses
-        final(np.ones(256) / 2, name, potential="harmonic", mu=0, tau=0.001, t_end=0.002)
-        assert machine._library.cache_info().misses == before
+        with nothing_compiles():
+            final(np.ones(256) / 2, name, potential="harmonic", mu=0, tau=0.001, t_end=0.002)
 
 
 @pytest.mark.parametrize(
