@@ -229,10 +229,10 @@ def _joined(study: Study, own: Layout, stored: Layout, relation: Relation | None
 
 
 def _attrs(layout: Layout, stored: Layout, saves: list[int]) -> dict[str, Any]:
-    keys = with_labels(tomllib.loads(layout.attrs["study"]), layout.axes)
+    keys = with_labels(tomllib.loads(layout.attrs["study"]), layout.axes, layout.definitions)
     keys |= {"saves": len(layout.times) - 1} if saves else {}
     for entry in layout.definitions.values():
-        keys |= entry if "tol" in entry else {}
+        keys |= {key: entry[key] for key in ("tol", "max_iter") if key in entry}
     attrs = {key: value for key, value in stored.attrs.items() if key != "norm" and not key.startswith("reference_")}
     attrs |= layout.attrs | {"study": tomli_w.dumps(keys)}
     in_python = stored.attrs.get("python_schemes", "").split(",") + layout.attrs.get("python_schemes", "").split(",")

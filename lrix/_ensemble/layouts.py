@@ -51,9 +51,8 @@ def layout_of(study: Study, saved: SavedTimes | None = None) -> Layout:
         "potential": hashlib.sha256(potentials["potential"].values.tobytes()).hexdigest() if potentials else None,
         "reference": None,
     }
-    values = np.zeros(grids.field.points) if potentials else None  # the equation shows only that there is one
-    attrs = Problem(grids.field, saved, study.power, **({} if values is None else {"potential": values})).attrs
-    attrs |= study._attrs
+    potential = potentials["potential"].values[(0,) * len(study._potential.names)] if study._potential else None
+    attrs = Problem(grids.field, saved, study.power, potential=potential).attrs | study._attrs
     if reference:
         steps, points = reference_steps(study, saved), list(reference.grid.points)
         name = reference.scheme.name

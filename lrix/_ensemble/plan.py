@@ -12,7 +12,7 @@ from lrix._ensemble.layouts import reference_steps, saved_times
 from lrix._ensemble.predecessor import Predecessor
 from lrix._errors import LrixError
 from lrix._grid import Grid
-from lrix._schemes.registry import Scheme, resolve, user_function
+from lrix._schemes.registry import Scheme, resolve
 from lrix._solver.clock import count_steps
 from lrix._study.study import Study
 
@@ -64,9 +64,8 @@ def seconds_per_transform(grid: Grid) -> float:
 
 def _seconds(scheme: Scheme, grid: Grid, steps: int, times: int) -> float:
     transform = seconds_per_transform(grid)
-    if getattr(scheme, "compiled", not user_function(scheme)):
-        galerkin = getattr(scheme, "_galerkin", False)
-        step = ((scheme.ffts or 0) + 3 * scheme.ffts_per_iteration) * transform * (2.2 if galerkin else 1)
+    if scheme.compiled:
+        step = ((scheme.ffts or 0) + 3 * scheme.ffts_per_iteration) * transform * (2.2 if scheme._galerkin else 1)
     else:
         step = (40 * transform + 1e-4) * (2 if scheme.base else 1)
     return steps * step + (8 * times + 30) * transform + 5e-5
@@ -77,10 +76,11 @@ def _scheme(study: Study, layout: Layout, name: str) -> Scheme:
     for scheme in study.scheme:
         if scheme.name == name:
             return scheme
-    entry = layout.definitions.get(name)
-    if entry in (None, {"tol": study.tol, "max_iter": study.max_iter}):
+    entry = dict(layout.definitions.get(name, {}))
+    spelling = entry.pop("spelling", name)
+    if entry in ({}, {"tol": study.tol, "max_iter": study.max_iter}):
         with suppress(LrixError):
-            return resolve(name)
+            return resolve(spelling)
     raise LrixError(
         f"This extension must run the archive's members of {name} once more. Add that scheme to the study, as it was."
     )
