@@ -41,7 +41,7 @@ _QUIET = threading.Lock()
 def definitions(study: "Study", stored: Mapping[str, Entry] | None = None) -> dict[str, Entry]:
     """An entry of JSON data for all that a name does not define. The probes of `stored` entries are made again."""
     found: dict[str, Entry] = {}
-    stored, known = stored or {}, registry.schemes()
+    stored, known = stored or {}, registry.BUILT_IN
     schemes = {scheme.name: scheme for scheme in study.scheme}
     if study.reference:
         schemes[REFERENCE] = study.reference.scheme
@@ -50,7 +50,7 @@ def definitions(study: "Study", stored: Mapping[str, Entry] | None = None) -> di
             found[key] = {"tol": study.tol, "max_iter": study.max_iter}
         elif function := user_function(scheme):
             found[key] = _entry(function, partial(_step, study, scheme), _steps(study, scheme), stored.get(key))
-        if scheme.base and scheme.name not in known and (scheme.detune or spelling(scheme) != scheme.name):
+        if scheme.base and known.get(scheme.name) is not scheme and (scheme.detune or spelling(scheme) != scheme.name):
             found.setdefault(key, {})["spelling"] = {
                 "base": scheme.base.name,
                 "detune": scheme.detune,

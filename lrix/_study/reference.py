@@ -9,7 +9,7 @@ import numpy as np
 from lrix._checks import real
 from lrix._errors import LrixError
 from lrix._grid import Grid
-from lrix._schemes.registry import Scheme, resolve, spelling
+from lrix._schemes.registry import BUILT_IN, Scheme, resolve, spelling
 from lrix._solver.clock import count_steps
 from lrix._study import values
 from lrix._study.grids import finest
@@ -112,4 +112,4 @@ def _is_auto(value: Any) -> bool:
 def _best(members: Sequence[Scheme], equation: Equation) -> Scheme:
     """A reference that discretises space otherwise than the members would put a floor under their errors."""
     names = _GALERKIN if all(member._galerkin for member in members) else _COLLOCATION
-    return next(filter(equation.suits, map(resolve, names)))
+    return next(filter(equation.suits, (BUILT_IN[name] for name in names)))

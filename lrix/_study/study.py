@@ -19,8 +19,9 @@ from lrix._errors import LrixError, warn
 from lrix._grid import Grid
 from lrix._schemes.registry import Scheme, spelling, user_function
 from lrix._schemes.user import require_parameters
-from lrix._solver.clock import count_steps, fit_steps
-from lrix._solver.problem import MAX_ITER, TOL
+from lrix._solver.clock import SavedTimes, count_steps, fit_steps
+from lrix._solver.problem import MAX_ITER, TOL, Problem
+from lrix._solver.stepper import require_compiles
 from lrix._study import schemes, values
 from lrix._study.axes import BUILT_IN, Axis, make_axes, with_labels
 from lrix._study.data import Data, Single
@@ -161,6 +162,7 @@ class Study:
         self._set_schemes(reference)
         self._set_axes(parameters)
         self._set_data(self._grids.data)
+        self._require_compiling()
 
     def _set(self, **fields: Any) -> None:
         self.__dict__.update(fields)
@@ -236,6 +238,17 @@ class Study:
         )
         grids = dataclasses.replace(self._grids, data=grid)
         self._set(_potential=potential, _data=data, _exact=exact, _axes=axes, _grids=grids)
+
+    def _require_compiling(self) -> None:
+        """A compiled scheme of the user's is refused now, if it would be at its first step."""
+        row = {name: labels[0] for name, labels in self._labels.items()}
+        grid, saved = self._grids.member(row.get("resolution")), SavedTimes(self.t_end, (0, 1), 1)
+        for member in self._schemes:
+            if member.compiled and user_function(member):
+                require_memory(f"The scheme {member.name}", grid)
+                potential = self._potential.values(grid, row) if self._potential else None
+                problem = Problem(grid, saved, self.power, self.tol, self.max_iter, potential)
+                require_compiles(member, problem, row["tau"], row["mu"], schemes.own_parameters(member, row))
 
     def _with_data_grid(self, grid: Grid) -> "Study":
         """This study with its data made where an archive's were, so that old and new members share them."""

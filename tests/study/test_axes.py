@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import lrix
+from lrix._schemes.user import from_function
 from lrix._study.definitions import definitions, difference
 
 BOX = lrix.Grid(64, (-16, 16))
@@ -21,6 +22,10 @@ def bump(grid, seed, width, height=1):
 
 def damped(u, tau, mu, grid, rate=1):
     return u * np.exp(-rate * tau)
+
+
+def branching(u, tau, mu, grid):
+    return u if abs(u[0]) > 1 else -u
 
 
 def time(u, grid):
@@ -66,6 +71,7 @@ def test_labels_are_the_numbers_that_were_meant():
         ({"errors": "linf"}, "needs a reference"),
         ({"errors": "l3", "reference": "auto"}, "errors = 'l3'"),
         ({"errors": [], "reference": "auto"}, "errors is empty"),
+        ({"scheme": from_function(branching, "branching", compiled=True)}, "branching"),
         ({"checkpoint": 0}, "checkpoint = 0"),
         ({"parameters": {"width": 1}}, "Nothing in this study takes the parameter 'width'"),
         ({"parameters": {"mu": 1}}, "key mu of its own"),
