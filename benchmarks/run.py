@@ -8,7 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-SECTIONS = ("steps", "accuracy", "parallel", "scaling", "memory", "startup")
+SECTIONS = ("steps", "parallel", "startup", "scaling", "memory", "kills", "calibration")
 
 if __name__ == "__main__":
     for section in sys.argv[1:] or SECTIONS:

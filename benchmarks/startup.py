@@ -12,10 +12,24 @@ from pathlib import Path
 from measuring import header, row, seconds
 
 SOLVE = "import lrix; lrix.solve(lrix.initial.rough(lrix.Grid(256), 2, 0), tau=0.01, t_end=1)"
+COMPILE = """
+import time, lrix
+u0, times = lrix.initial.rough(lrix.Grid(256), 2, 0), []
+for name in lrix.schemes():
+    start = time.perf_counter()
+    lrix.solve(u0, name, tau=0.01, t_end=0.02)
+    times.append(time.perf_counter() - start)
+print(times[0], sorted(times[1:])[len(times) // 2], max(times[1:]))
+"""
 ENDLESS = 'scheme = "slri1"\nalpha = 2\ntau = 1e-9\nt_end = 1\ngrid = 1024\n'
 
 if __name__ == "__main__":
     header("action", "seconds")
+    with tempfile.TemporaryDirectory() as folder:
+        cold = os.environ | {"LRIX_CACHE_DIR": folder}
+        first, median, most = map(float, subprocess.check_output([sys.executable, "-c", COMPILE], env=cold).split())
+        row("compiling the first scheme, with the time loop", f"{first:.2f}")
+        row("compiling another: the median, and the most", f"{median:.2f}, {most:.2f}")
     with tempfile.TemporaryDirectory() as folder:
         options = {"cwd": folder, "env": os.environ | {"LRIX_CACHE_DIR": folder}, "stdout": subprocess.DEVNULL}
         call = partial(subprocess.run, check=True, stderr=subprocess.DEVNULL, **options)

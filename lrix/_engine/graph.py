@@ -21,8 +21,8 @@ Scale = Any  # a Fraction, a float or a complex
 UNIT = Fraction(1)
 
 
-class UntraceableError(Exception):
-    """The step does something that the engine cannot compile."""
+class UntraceableError(BaseException):
+    """The step does something that the engine cannot compile. An `except Exception` in the step must not hide that."""
 
 
 @dataclass(frozen=True, eq=False, slots=True)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lrix._engine import Formula, count_transforms, fixed_point, modes, nodes, own_number
+from lrix._engine import Formula, UntraceableError, count_transforms, fixed_point, modes, nodes, own_number
 from lrix._errors import LrixError
 from lrix._grid import Grid
 from lrix._schemes.step import Modes, Step
@@ -124,7 +124,7 @@ def counted(scheme: Scheme) -> Scheme:
     step = Step(grid, 0.0123, 0.77, parameters=dict.fromkeys(scheme._parameters, 0.37), traced=not scheme._function)
     try:
         ffts, per_iteration = count_transforms(later_step(scheme, step), 2 if scheme.base else 1, grid.points)
-    except Exception:
+    except (Exception, UntraceableError):
         if scheme._function is None:
             raise
         return scheme  # a user's step may need a grid of its own. Its first use shows any fault

@@ -18,8 +18,11 @@ class StepFailedError(Exception):
     """The step raises in Python too, which is its member's status and no fault of compiling."""
 
 
-def checked_machine(name: str, formula: Formula, inputs: int, fields: Fields, threads: int) -> Machine:
-    """A machine that has taken one step from a fixed random field, with the result that Python gives."""
+def checked_machine(name: str, formula: Formula, inputs: int, fields: Fields, threads: int, phase: float) -> Machine:
+    """A machine that has taken one step from a fixed random field, with the result that Python gives.
+
+    `phase` is the largest τ|k|², whose rounding both steps may carry.
+    """
     shape, random = fields.layout.shape, np.random.default_rng(0)
     probe = 0.4 * random.normal(size=(inputs, *shape, 2)).view(complex)[..., 0] / np.sqrt(np.prod(shape))
     try:
@@ -28,7 +31,7 @@ def checked_machine(name: str, formula: Formula, inputs: int, fields: Fields, th
         raise StepFailedError from error
     try:
         machine = Machine(formula, inputs, fields.layout, threads)
-    except Exception as error:
+    except (Exception, UntraceableError) as error:
         cause = error.__cause__ if isinstance(error.__cause__, UntraceableError) else error
         reason = cause if isinstance(cause, UntraceableError) else f"a traced field makes it raise {error!r}"
         frame = users_frame(error)
@@ -44,7 +47,7 @@ def checked_machine(name: str, formula: Formula, inputs: int, fields: Fields, th
     found = trial[0][0]
     with np.errstate(all="ignore"):
         gap = np.linalg.norm(found - expected) / max(np.linalg.norm(expected), np.linalg.norm(probe[0]))
-    if not gap <= _AGREEMENT and (np.isfinite(found).all() or np.isfinite(expected).all()):
+    if not gap <= _AGREEMENT + 1e-15 * phase and (np.isfinite(found).all() or np.isfinite(expected).all()):
         raise LrixError(
             f"The scheme {name} cannot be compiled: on a test field its compiled step differs from the Python one by "
             f"{gap:.1e}. A compiled step is called once, so it cannot draw random numbers, remember earlier calls, or "

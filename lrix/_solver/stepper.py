@@ -146,7 +146,8 @@ class Stepper:
         if traced:
             return Machine(formula, inputs, self._fields.layout, self._threads)
         try:
-            return checked_machine(scheme.name, formula, inputs, self._fields, self._threads)
+            phase = abs(self._tau) * float(self._grid.k2.max())
+            return checked_machine(scheme.name, formula, inputs, self._fields, self._threads, phase)
         except StepFailedError as error:
             self.batch.status[members] = FAILED
             for b in members:

@@ -1,5 +1,6 @@
 """Users' schemes with compiled=True."""
 
+import contextlib
 import itertools
 import math
 import pickle
@@ -88,10 +89,18 @@ def test_a_new_step_coupling_potential_or_grid_compiles_nothing():
             final(np.ones(256) / 2, name, potential="harmonic", mu=0, tau=0.001, t_end=0.002)
 
 
+def guarded(u):
+    with contextlib.suppress(Exception):
+        if abs(u).max() > 100:
+            return u / 2
+    return u
+
+
 @pytest.mark.parametrize(
     ("body", "message"),
     [
         (lambda u: u if abs(u).max() > 1 else -u, r"branches .*\n.*test_compiled.py, line \d+: .*u if abs"),
+        (guarded, "branches"),
         (lambda u: math.exp(abs(u).sum()) * u, "Python number"),
         (lambda u: scipy.fft.ifftn(scipy.fft.fftn(u)), r"ordinary array.*\n.*test_compiled.py"),
         (lambda u: np.sort(u), "np.sort is not among"),
