@@ -11,7 +11,7 @@ from distributed import Client
 
 from lrix._archive.files import parts_folder
 from lrix._archive.opening import absolute
-from lrix._cli.showing import console, report_path, show_facts
+from lrix._cli.showing import console, report_path, show_facts, study_line
 from lrix._ensemble import runner
 from lrix._errors import LrixError
 from lrix._study.study import Study
@@ -36,7 +36,7 @@ def run_study(
     if dry_run:
         _show_estimate(study, out, runner.cores_for(study, workers), local=scheduler is None, overwrite=overwrite)
         return
-    print(f"{study.title or source}: {study.size:,} members", flush=True)
+    print(f"{study.title or source}: {study_line(study)}", flush=True)
     with _connect(scheduler) as client:
         try:
             ds = runner.run(study, client, out, workers=workers, overwrite=overwrite)
@@ -71,11 +71,13 @@ def _show_estimate(study: Study, out: Path, cores: int, *, local: bool, overwrit
     found = runner.dry_run(study, absolute(out), local=local, overwrite=overwrite)
     wall = max(found.cpu_seconds / cores, found.longest_seconds)
     references = f", and {found.references:,} references" if found.references else ""
+    if found.references and study.reference and study.reference.auto:
+        references += " (counted at their first step: each refinement adds to the time)"
     here = f", about {format_time(wall)} on {cores} core{'s' * (cores > 1)}" if local else ""
     show_facts(
         {
             "Study": study.title or "untitled",
-            "Members": f"{found.members:,}",
+            "Members": study_line(study),
             "To compute": f"{found.missing:,} members{references}",
             "Steps": f"{found.steps:,}",
             "Saved times": f"{found.times:,}",

@@ -82,7 +82,7 @@ def dry_run(study: Study, path: Path, *, local: bool, overwrite: bool) -> Estima
     """Make every check that `run` makes, write nothing, and say what is left to do."""
     _require_room(study, path, local=local, in_memory=False, fresh=overwrite)
     target, pieces = _survey(study, path.with_name(os.urandom(8).hex()) if overwrite else path, local=local)
-    return estimate(study, Work(target.study, target.contents, predecessor=target.predecessor), pieces)
+    return estimate(Work(target.study, target.contents, predecessor=target.predecessor), pieces)
 
 
 def cores_for(study: Study, workers: int | None) -> int:
