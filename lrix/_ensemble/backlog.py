@@ -64,17 +64,16 @@ def restored(work: Work, tasks: list[Task]) -> list[Entry]:
     for identity in checkpoints.keys() & places.keys():
         wanted = {member for checkpoint in checkpoints[identity] for member in checkpoint.members}
         missing = {
-            member: position
+            member: (task[i], position)
             for task, i in places[identity]
             for member, position in zip(_members(work, task[i]), task[i].data, strict=True)
             if member in wanted
         }
-        task, i = places[identity][0]
-        model, taken = task[i], []
+        taken: list[int] = []
         for checkpoint in checkpoints[identity]:
             if all(member in missing for member in checkpoint.members):
-                data = [missing.pop(member) for member in checkpoint.members]
-                found.append(([replace(model, data=np.array(data))], checkpoint))
+                pieces, data = zip(*(missing.pop(member) for member in checkpoint.members), strict=True)
+                found.append(([replace(pieces[0], data=np.array(data))], checkpoint))
                 taken += data
         for task, i in places[identity]:
             task[i] = subset(task[i], ~np.isin(task[i].data, taken))
