@@ -133,7 +133,7 @@ def work_precision(
             if line["python"].any():
                 panels.footnote(style["label"], "†", "ran in Python: try compiled=True")
         if len(panels.styles) > CROWD:
-            _name_the_cheapest(panels, axes, cell.transpose("scheme", "tau"))
+            _name_the_cheapest(axes, cell.transpose("scheme", "tau"))
     return panels.finish("CPU seconds for one member", f"{norm_label(data.attrs['norm'])} error")
 
 
@@ -156,7 +156,7 @@ def _ring(panels: Panels, ax: Axes, x: np.ndarray, y: np.ndarray, style: dict[st
         panels.explain(_GRID_LIMITED, **ring)
 
 
-def _name_the_cheapest(panels: Panels, ax: Axes, cell: xr.Dataset) -> None:
+def _name_the_cheapest(ax: Axes, cell: xr.Dataset) -> None:
     """Write beside the lower left edge of the curves which scheme forms it, once for each stretch."""
     sound = (cell["n_floor"] + cell["n_diverged"] == 0).values
     x, y = (np.where(sound, log(cell[name].values), np.nan) for name in ("cpu_time", "error"))
@@ -170,10 +170,11 @@ def _name_the_cheapest(panels: Panels, ax: Axes, cell: xr.Dataset) -> None:
     for index, run in itertools.groupby(range(_LEVELS), lambda level: costs[:, level].argmin()):
         level, name = int(np.median(list(run))), cell["scheme"].values[index]
         if np.isfinite(costs[index, level]):
-            place: dict[str, Any] = {"xytext": (-0.8 * marker_size(),) * 2, "textcoords": "offset points", "va": "top"}
+            place: dict[str, Any] = {"xytext": (-2 * marker_size(),) * 2, "textcoords": "offset points", "va": "top"}
+            pointer = {"arrowstyle": "-", "color": ink(), "linewidth": 0.6, "relpos": (1, 1), "shrinkA": 0}
             point = math.exp(costs[index, level]), math.exp(levels[level])
-            ax.annotate(label(name), point, ha="right", color=panels.styles[name]["color"], size="small", **place)
-    ax.set_xmargin(0.12)
+            ax.annotate(label(name), point, ha="right", size="small", arrowprops=pointer, **place)
+    ax.set_xmargin(0.15)
 
 
 def _reference_slopes(ax: Axes, cell: xr.Dataset, over: str) -> None:

@@ -36,7 +36,7 @@ def drift(
     Of several steps the smallest is drawn: select another with `ds.sel(tau=...)`.
     """
     data = _at_one_step(ds, quantity)
-    time = data["time"].values - data["time"].values[0]
+    time = np.abs(data["time"].values - data["time"].values[0])
     drawn = np.unique(np.geomspace(1, len(time) - 1, _MOST_TIMES).round().astype(int))
     panels = Panels(data, ("scheme", "seed", "time"), Where(ax, fig, width), log="xy")
     for axes, cell in panels:

@@ -12,7 +12,7 @@ from matplotlib import cbook
 from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties, findfont
 from matplotlib.textpath import text_to_path
-from matplotlib.ticker import FuncFormatter, Locator, NullLocator, ScalarFormatter
+from matplotlib.ticker import Formatter, Locator, NullLocator, ScalarFormatter
 
 from lrix._typeset import mathtext, raised
 
@@ -65,7 +65,7 @@ def set_ticks(ax: Axes, log: str) -> None:
         if name in log:
             set_scale("log")
             axis.set_major_locator(_FewTicks())
-            axis.set_major_formatter(FuncFormatter(_decade))
+            axis.set_major_formatter(_Decades())
             axis.set_minor_formatter("")
             if not settings[f"{name}tick.minor.visible"]:
                 axis.set_minor_locator(NullLocator())
@@ -91,13 +91,22 @@ def _tex_font() -> bool:
     return bool(re.fullmatch(r"cm[a-z]+10", Path(findfont(FontProperties())).stem))
 
 
-def _decade(value: float, _: Any) -> str:
-    mantissa, exponent = f"{value:.2e}".split("e")
-    plain = -1 <= int(exponent) <= 2 and mantissa != "1.00"
-    if plain or not _parses_maths():
-        return f"{value:.3g}" if plain else _power(mantissa, exponent)
-    factor = rf"{float(mantissa):g}{{\times}}" * (mantissa != "1.00")
-    return rf"$\mathdefault{{{factor}10^{{{int(exponent)}}}}}$"
+class _Decades(Formatter):
+    """Powers of ten, or plain numbers on a short axis near 1."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self.format_ticks([x])[0]
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        parts = [f"{value:.2e}".split("e") for value in values]
+        if all(-2 <= int(exponent) <= 2 for _, exponent in parts) and any(mantissa != "1.00" for mantissa, _ in parts):
+            return [f"{value:.3g}" for value in values]
+        if not _parses_maths():
+            return [_power(*part) for part in parts]
+        factors = [rf"{float(mantissa):g}{{\times}}" * (mantissa != "1.00") for mantissa, _ in parts]
+        return [
+            rf"$\mathdefault{{{factor}10^{{{int(part[1])}}}}}$" for factor, part in zip(factors, parts, strict=True)
+        ]
 
 
 def _power(mantissa: str, exponent: str) -> str:

@@ -1,7 +1,7 @@
 """What a study found, in a few lines: which scheme wins at what, and what to distrust."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -32,15 +32,15 @@ def answer(findings: Findings) -> dict[str, list[str]]:
 
 def on_metric(findings: Findings, metric: str) -> str:
     """The schemes with the least of an error or a drift, or nothing if none has a result."""
-    best = findings.winners[(findings.winners["metric"] == metric) & findings.winners["best"]]
-    if best.empty:
+    rows = findings.winners(metric)
+    if (best := rows[rows["best"]]).empty:
         return ""
     name, floor = metric_name(metric), "round-off" if metric.endswith("_drift") else "at a floor"
     step = at_step(best["tau"].iloc[0]) if "tau" in best else ""
     remarks = [floor] * bool(best["at_floor"].all()) + ["some seeds lost"] * bool(best["n_diverged"].any())
     values = best["value"].mask(best["value"] < _ZERO, 0)
     figures = f"{name} {span(values)}{step}" + f" ({', '.join(remarks)})" * bool(remarks)
-    return f"{_winners(findings, best, [])}: {figures}."
+    return f"{_winners(findings, best, values, [])}: {figures}."
 
 
 def on_cost(findings: Findings, norm: str) -> str:
@@ -51,27 +51,30 @@ def on_cost(findings: Findings, norm: str) -> str:
     unit, scale = ("ms", 1e3) if best["cpu_time"].max() < 1 else ("s", 1)
     time = f"{'at most ' * bool(best['upper_bound'].all())}{span(scale * best['cpu_time'])} {unit}"
     error = f"{norm_label(norm)} error {span(best['target'], lambda target: number(target, 1))}"
-    return f"{_winners(findings, best, findings.members.python_schemes)}: {error} in {time} of CPU."
+    return f"{_winners(findings, best, best['cpu_time'], findings.members.python_schemes)}: {error} in {time} of CPU."
 
 
-def _winners(findings: Findings, best: pd.DataFrame, python: list[str]) -> str:
+def _winners(findings: Findings, best: pd.DataFrame, values: pd.Series, python: list[str]) -> str:
     """Who wins where: everywhere, by the values of one parameter if that decides it, or else in how many cells."""
     names = best["scheme"] if "scheme" in best else ["solution"] * len(best)
-    best = best.assign(scheme=[name + PYTHON * (name in python) for name in names])
+    best = best.assign(scheme=[name + PYTHON * (name in python) for name in names], value=values)
     cells = [cell for _, cell in groups(best, findings.varying, sort=True)]
     winners, total = [tuple(cell["scheme"]) for cell in cells], int(np.prod(findings.members.shape[1:-2]))
-    wins, ties = Counter(name for tied in winners for name in tied), sum(len(tied) > 1 for tied in winners)
+    ranked = [cell.sort_values("value", kind="stable")["scheme"] for cell in cells]
+    wins, ties = Counter(name for tied in ranked for name in tied), sum(len(tied) > 1 for tied in winners)
 
-    def together(tied: Sequence[str]) -> str:
-        return listing(tied, _MOST_NAMES) + " tie" * (len(tied) > 1)
+    def together(tied: tuple[str, ...]) -> str:
+        """Of a long list, only those with the least values are named."""
+        named = listing(tied) if len(tied) <= _MOST_NAMES else listing(ranked[winners.index(tied)], 2)
+        return named + " tie" * (len(tied) > 1)
 
     if len(cells) == total and len(set(winners)) == 1:
         return together(winners[0])
     for column in findings.varying if len(cells) == total and len(set(winners)) <= _MOST_CASES else []:
         outcomes = dict.fromkeys((cell[column].iloc[0], tied) for cell, tied in zip(cells, winners, strict=True))
         if len(outcomes) == best[column].nunique():
-            values = {tied: labels(value for value, these in outcomes if these == tied) for _, tied in outcomes}
-            return "; ".join(f"{together(tied)} at {symbol(column)} = {listing(at, 5)}" for tied, at in values.items())
+            where = {tied: labels(value for value, these in outcomes if these == tied) for _, tied in outcomes}
+            return "; ".join(f"{together(tied)} at {symbol(column)} = {listing(at, 5)}" for tied, at in where.items())
     if len(always := [name for name, n in wins.items() if n == total]) == 1:
         others = listing((name for name, _ in wins.most_common()[1:]), _MOST_NAMES)
         return f"{always[0]}, tied in {ties} of {total:,} cells with {others}"

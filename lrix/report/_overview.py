@@ -52,8 +52,8 @@ def of_drift(findings: Findings) -> Iterator[Readable]:
         for quantity, rows in quantities[start : start + SIDE_BY_SIDE]:
             schemes = [cells for _, cells in groups(rows, "scheme")]
             columns.append(Column(f"{quantity} drift", [span(cells["median_drift"], _drift) for cells in schemes]))
-            if rows["trend"].any():
-                columns.append(Column("trend", [_trend(set(cells["trend"]) - {""}) for cells in schemes]))
+            trends = [_trend(set(cells["trend"][cells["n_seeds"] > 0])) for cells in schemes]
+            columns += [Column("trend", trends)] * (set(trends) != {ABSENT})
             footnotes += scale_footnotes(rows)
         if any(_SHORT in column.cells for column in columns[1:]):
             footnotes.append(f"Too short: the run is {TOO_SHORT} whether the drift grows or stays bounded.")
@@ -116,6 +116,8 @@ def _trend(trends: set[str]) -> str:
     """One word for a scheme's cells. A loss is never hidden, nor is a run that is too short."""
     if TOO_SHORT in trends and trends <= {TOO_SHORT, "unclear", "round-off"}:
         return _SHORT
-    if len(trends) < 2:
-        return next(iter(trends), ABSENT)
-    return "some diverged" if trends & {"diverged", "some diverged"} else "mixed"
+    if len(trends) > 1 and trends & {"diverged", "some diverged"}:
+        return "some diverged"
+    if not trends or "" in trends:  # too few saved times for a trend
+        return ABSENT
+    return trends.pop() if len(trends) == 1 else "mixed"

@@ -64,6 +64,7 @@ class Findings:
         self.dims = {f"{dim}_" if dim in LABELS else dim: dim for dim in members.parameters}
         self.parameters = list(self.dims)
         self.varying = [column for column, dim in self.dims.items() if self.ds[dim].size > 1]
+        self._winners: dict[str, pd.DataFrame] = {}
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {name: table for name in _NAMES if not (table := getattr(self, name)).empty}
@@ -115,14 +116,20 @@ class Findings:
 
     @cached_property
     def ranking(self) -> pd.DataFrame:
-        contests = self._contests.items() if len(self.members.schemes) > 1 else []
-        table = _stack([self._flat(analysis.ranking(ds, metric), metric=metric) for metric, (ds, _, _) in contests])
-        return table if table.empty else table.assign(best=self.winners["best"].to_numpy())
+        rows = []
+        for metric, (ds, _, _) in self._contests.items():
+            best = analysis.best(ds, metric).variables["best"]
+            rows.append(self._flat(analysis.ranking(ds, metric).assign(best=best), metric=metric))
+        return _stack(rows)
 
-    @cached_property
-    def winners(self) -> pd.DataFrame:
-        """`analysis.best` for each metric, at the step of the ranking."""
-        return _stack([self._flat(analysis.best(ds, name), metric=name) for name, (ds, _, _) in self._contests.items()])
+    def winners(self, metric: str) -> pd.DataFrame:
+        """`analysis.best` at the smallest step that resolves the least error. The others may well lie at a floor."""
+        if metric not in self._winners:
+            values, low = self._measured[metric]
+            least = values == np.fmin.reduce(values, 0)
+            ds = self._at(self._step_for(metric, low & least))
+            self._winners[metric] = self._flat(analysis.best(ds, metric))
+        return self._winners[metric]
 
     @cached_property
     def work_precision(self) -> pd.DataFrame:
@@ -150,17 +157,27 @@ class Findings:
         return {norm: analysis.work_precision(self.ds, norm) for norm in self.timed_norms}
 
     @cached_property
+    def _measured(self) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+        """The values of each metric, and which of them are unresolved."""
+        values = {metric: measure(self.members, metric) for metric in self.metrics}
+        return {metric: (these, unresolved(self.members, these, metric)) for metric, these in values.items()}
+
+    @cached_property
     def _contests(self) -> dict[str, _Contest]:
-        contests, members = {}, self.members
-        # A coarser grid is meant to put a floor under the errors, and has no say in the choice of the step.
-        finest = members.at("resolution") == members.at("resolution").max() if "resolution" in members else True
-        for metric in self.metrics:
-            values = measure(self.members, metric)
-            low = unresolved(self.members, values, metric)
-            step = self._best_step((self.members.status == "pending") | (low & finest & metric.startswith("error_")))
-            ds = self.ds.sel(tau=self.members.tau[step]) if "tau" in self.ds.dims else self.ds
-            contests[metric] = _Contest(ds, values[..., [step], :], low[..., [step], :])
+        contests = {}
+        for metric, (values, low) in self._measured.items() if len(self.members.schemes) > 1 else []:
+            step = self._step_for(metric, low)
+            contests[metric] = _Contest(self._at(step), values[..., [step], :], low[..., [step], :])
         return contests
+
+    def _step_for(self, metric: str, low: np.ndarray) -> int:
+        members = self.members
+        if "resolution" in members:  # a coarser grid is meant to put a floor under the errors
+            low = low & (members.at("resolution") == members.at("resolution").max())
+        return self._best_step((members.status == "pending") | (low & metric.startswith("error_")))
+
+    def _at(self, step: int) -> xr.Dataset:
+        return self.ds.sel(tau=self.members.tau[step]) if "tau" in self.ds.dims else self.ds
 
     def _orders(self, along: str) -> pd.DataFrame:
         if self.ds.sizes.get(along, 0) < 2:

@@ -34,6 +34,13 @@ def test_summary_opens_with_the_answer():
     )
 
 
+def test_the_most_accurate_is_judged_where_the_winner_is_resolved():
+    ds = study()
+    ds["error_l2"].loc[{"scheme": "lri1"}] += 0.05 * ds.time  # a rival's floor does not matter
+    assert "slri1: L² error 1.0e-6 at τ = 0.001." in summary(ds)
+    assert "slri1: L² error 1.6e-5 at τ = 0.004." in summary(ds.assign(reference_error_l2=1e-6))
+
+
 def test_a_lead_of_three_percent_is_a_tie():
     ds = study({"sa": 2, "sb": 2, "sc": 2})
     ds["cpu_time"] = xr.DataArray([1, 1.03, 2], dims="scheme") / ds.tau * xr.ones_like(ds.t_valid)
