@@ -174,6 +174,9 @@ def register_scheme(function: Callable[..., Any] | None = None, /, **declared: A
 
 
 def _from_function(function: Callable[..., Any], *, name: str | None = None, **declared: Any) -> Scheme:
+    keywords = ["name", *(from_function.__kwdefaults__ or ())]
+    if unknown := [key for key in declared if key not in keywords]:
+        raise LrixError(f"register_scheme has no keyword {unknown[0]!r}. {suggest(unknown[0], keywords)}")
     return from_function(function, _checked_name(name or str(getattr(function, "__name__", "")), _FIRST), **declared)
 
 

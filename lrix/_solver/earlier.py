@@ -1,5 +1,6 @@
 """An earlier result of `solve`, saved and reopened or not, and what it takes to go on from it."""
 
+import contextlib
 import functools
 import json
 import zlib
@@ -12,7 +13,7 @@ import xarray as xr
 from lrix._errors import LrixError
 from lrix._fields import read_field
 from lrix._grid import Grid
-from lrix._schemes.registry import resolve, spelling
+from lrix._schemes.registry import resolve, spelling, user_function
 from lrix._schemes.scheme import Scheme
 
 _F = TypeVar("_F", bound=Callable[..., Any])
@@ -27,6 +28,7 @@ def scheme_attrs(scheme: Scheme, parameters: dict[str, Any]) -> dict[str, Any]:
     """What a result records so that `inherits_settings` finds the same scheme again."""
     table = spelling(scheme)
     attrs = {"scheme": scheme.name} | ({} if isinstance(table, str) else {"scheme_table": json.dumps(table)})
+    attrs |= {"scheme_by": "user"} if user_function(scheme) else {}
     return attrs | ({"parameters": json.dumps(parameters, default=_plain)} if parameters else {})
 
 
@@ -34,17 +36,20 @@ def _plain(value: Any) -> Any:
     return value.item() if isinstance(value, np.integer | np.floating) else {"unsaved": repr(value)}
 
 
+def _scheme_of(attrs: dict[Any, Any]) -> Scheme:
+    with contextlib.suppress(LrixError):
+        scheme = resolve(json.loads(attrs.get("scheme_table", "null")) or attrs["scheme"])
+        if user_function(scheme) or "scheme_by" not in attrs:  # a built-in one of the same name is not the user's
+            return scheme
+    raise LrixError(f"The earlier run's scheme {attrs['scheme']} is not registered. Give it as scheme=.")
+
+
 def _settings(ds: xr.Dataset, given: dict[str, Any]) -> dict[str, Any]:
     found: dict[str, Any] = {key: ds.attrs[key] for key in _SETTINGS if key in ds.attrs} | {
         "t_start": float(ds.time.values.ravel()[-1])
     }
     if "scheme" not in given:
-        try:
-            found["scheme"] = resolve(json.loads(ds.attrs.get("scheme_table", "null")) or ds.attrs["scheme"])
-        except LrixError:
-            raise LrixError(
-                f"The earlier run's scheme {ds.attrs['scheme']} is not registered. Give it as scheme=."
-            ) from None
+        found["scheme"] = _scheme_of(ds.attrs)
     same = "scheme" not in given or resolve(given["scheme"]).name == ds.attrs["scheme"]
     if same and "parameters" in ds.attrs and "parameters" not in given:
         found["parameters"] = json.loads(ds.attrs["parameters"])

@@ -15,7 +15,7 @@ from lrix._checks import label, real, whole
 from lrix._errors import LrixError, warn
 from lrix._fields import read_field
 from lrix._grid import Grid
-from lrix._potential import make_potential
+from lrix._potential import make_potential, parameters_of
 from lrix._schemes.registry import require_support, resolve
 from lrix._schemes.scheme import Scheme
 from lrix._schemes.user import require_parameters
@@ -61,7 +61,7 @@ def solve(
         saves: The most intervals to save, spread evenly. Both ends are always saved.
         power: p, where 1 is cubic and 2 quintic.
         potential: V: a name, a table with a name and parameters, a function of x (y, z), an array or a file.
-        parameters: Values for the further arguments of your own scheme.
+        parameters: Values for the further arguments of your own scheme, or of the potential.
         grid: The grid of an array or a function. An array alone lies on the box (−π, π).
         tol: An implicit step ends once an iteration changes the field by at most this, relative to its L² norm.
         max_iter: The most iterations in one implicit step.
@@ -84,15 +84,17 @@ def solve(
     tol, max_iter = real("tol", tol, positive=True), whole("max_iter", max_iter, least=1)
     threads = _default_threads(grid) if threads is None else whole("threads", threads, least=1)
     require_support(scheme, grid.ndim, power, potential is not None)
-    require_parameters(scheme, parameters)
     if t_end == t_start:
         raise LrixError(f"t_end = {t_end:g} will not do: the run starts at that time.")
     [(steps, tau)] = fit_steps(duration(t_start, t_end), [tau], "|t_end − t_start|" if t_start else "t_end").items()
     if (needed := 16 * grid.size * (min(saves, steps) + 1)) > psutil.virtual_memory().total:
         raise LrixError(f"saves = {saves} would keep {needed / 1e9:.3g} GB of fields, more than the memory. Save less.")
     if potential is not None and not isinstance(potential, earlier.Kept):
-        made = make_potential(potential, grid)
+        its_own = {key: parameters[key] for key in parameters_of(potential, grid.ndim) if key in parameters}
+        made = make_potential(potential, grid, **its_own)
         potential = earlier.Kept(made.values(grid), made.text)
+        parameters = {key: x for key, x in parameters.items() if key in scheme._parameters or key not in its_own}
+    require_parameters(scheme, parameters)
 
     saved = replace(SavedTimes.spread(t_end, saves, [steps]), t_start=t_start)
     problem = Problem(grid, saved, power, tol, max_iter, potential and potential.values)
@@ -129,7 +131,7 @@ def solve(
         variables["u_previous"] = earlier.level_variable(previous, u[-1], grid.dims, t_end, tau)
     _warn_of(outcome, scheme, problem, attrs.get("first_mass"))
     # A datum's own parameters keep their names, unless the run has one of the same name.
-    attrs |= {f"initial_{key}" if key == "potential" and potential else key: value for key, value in origin.items()}
+    attrs |= {f"initial_{key}" if key in attrs else key: value for key, value in origin.items()}
     return xr.Dataset(variables, {"time": saved.times, **grid.coords}, attrs)
 
 

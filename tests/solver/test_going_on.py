@@ -86,3 +86,14 @@ def test_a_paused_batch_goes_on_bit_for_bit(scheme, tmp_path):
     np.testing.assert_array_equal(found.invariants["energy"], expected.invariants["energy"])
     np.testing.assert_array_equal(found.iterations, expected.iterations)
     assert found.status.tolist() == expected.status.tolist()
+
+
+def test_a_user_s_scheme_is_never_replaced_by_a_built_in_one_of_its_name():
+    def bm4(u, tau, mu, grid):
+        return my_lie(u, tau, mu, grid)
+
+    first = lrix.solve(U0, bm4, tau=0.01, t_end=0.1)
+    with pytest.raises(lrix.LrixError, match="bm4 is not registered"):
+        lrix.solve(first, t_end=0.2)
+    expected = literal.run("lie", U0.values, GRID.lengths, 0.01, 1, 20)
+    assert abs(lrix.solve(first, bm4, t_end=0.2).u[-1] - expected).max() < 1e-13

@@ -92,3 +92,8 @@ def test_the_centre_of_mass_swings_at_the_trap_s_frequency(mu):
     )
     centre = (ds.x * abs(ds.u) ** 2).sum("x") / (abs(ds.u) ** 2).sum("x")
     np.testing.assert_allclose(centre, np.cos(np.sqrt(8) * ds.time), atol=1e-7)
+
+
+def test_parameters_reach_the_potential():
+    ds = lrix.solve(np.ones(8) / 3, "lie", tau=0.1, t_end=0.1, potential=lambda x, a: a * x**2, parameters={"a": 3})
+    np.testing.assert_allclose(ds.potential, 3 * ds.x**2)
