@@ -49,7 +49,10 @@ def drift(
             valid = np.where(np.isinf(envelope), np.nan, envelope)
             panels.band(axes, time[drawn], quantile(valid, 0), quantile(valid, 1), style)
             median = quantile(envelope, 0.5)
-            marks = {"markevery": 0.2} if np.isfinite(median).sum() > 10 else {}
+            shown = drawn[np.isfinite(median)]
+            marks = (
+                {"markevery": np.searchsorted(drawn, np.geomspace(1, shown[-1], 6) - 0.5)} if len(shown) > 10 else {}
+            )
             axes.plot(time[drawn], median, **style | marks)
             ends = np.unique(np.maximum(lost.argmax(0), 1)[lost[-1]])
             panels.mark_diverged(axes, time[ends], style["color"])
