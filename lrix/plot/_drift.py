@@ -32,7 +32,8 @@ def drift(
 ) -> Any:
     """The largest relative drift so far against time: the median over seeds, in a band from the least to the most.
 
-    The slope is the growth exponent. A cross marks when a member diverged; from then on it counts as the largest.
+    The slope is the growth exponent. A cross marks when a member diverged; from then on it counts as the largest,
+    and the band keeps its last drift. The line and the band end once half of the seeds have diverged.
     Of several steps the smallest is drawn: select another with `ds.sel(tau=...)`.
     """
     data = _at_one_step(ds, quantity)
@@ -46,9 +47,9 @@ def drift(
             lost = np.isinf(largest) & ~np.isfinite(envelope)
             lost[-1] = np.isinf(largest)
             envelope = np.where(lost, np.inf, envelope)[drawn]
-            valid = np.where(np.isinf(envelope), np.nan, envelope)
-            panels.band(axes, time[drawn], quantile(valid, 0), quantile(valid, 1), style)
             median = quantile(envelope, 0.5)
+            most = np.fmax.accumulate(quantile(np.where(np.isinf(envelope), np.nan, envelope), 1))
+            panels.band(axes, time[drawn], quantile(envelope, 0), np.where(np.isfinite(median), most, np.nan), style)
             shown = drawn[np.isfinite(median)]
             marks = (
                 {"markevery": np.searchsorted(drawn, np.geomspace(1, shown[-1], 6) - 0.5)} if len(shown) > 10 else {}

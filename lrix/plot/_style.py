@@ -32,10 +32,10 @@ _FAMILIES: tuple[tuple[tuple[str, ...], str | None, str], ...] = (
     (("etdrk4",), "#c9b400", "H"),
 )
 BUILT_IN = tuple(name for names, _, _ in _FAMILIES for name in names)
-_OTHER_COLOURS = ("#882255", "#999933", "#44aa99", "#117733", "#aa4499", "#cc6677")  # Paul Tol's "muted"
+_OTHER_COLOURS = ("#882255", "#999933", "#667a99", "#3d4d00", "#aa4499", "#cc6677")  # four from Paul Tol's "muted"
 _OTHER_MARKERS = ("<", ">", "d", "*", "X", "v", "P")
 _OTHER_LINES = ("-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
-_NEAR = 0.25  # in RGB, for two colours to be mistaken
+_NEAR = 0.36  # in RGB, for two colours to be mistaken
 
 
 class _Look(NamedTuple):
@@ -93,7 +93,7 @@ def _built_in(name: str) -> _Look:
 
 
 def _unlike(taken: list[_Look], code: int) -> _Look:
-    """The look that shares least with those taken. Among equals, a code from the scheme's name decides."""
+    """The colour that a code from the scheme's name picks, or the next free one, with the least mistakable shape."""
     colours, markers = (
         np.roll(choices, -(code % len(choices))).tolist() for choices in (_OTHER_COLOURS, _OTHER_MARKERS)
     )
@@ -105,9 +105,9 @@ def _unlike(taken: list[_Look], code: int) -> _Look:
         return (
             taken.count(look),
             sum(other.color == look.color for other in similar),
+            colours.index(look.color),
             sum(other.marker == look.marker for other in similar),
             sum(other.linestyle == look.linestyle for other in similar),
-            len(similar),
             used[look.marker],
         )
 

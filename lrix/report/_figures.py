@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -108,7 +109,7 @@ def _in_groups(
         parts[sum(map(len, parts)) * len(parts) // number] += family
     for index, names in enumerate(parts, 1):
         text = f"{caption}{remark} Schemes, group {index} of {len(parts)}."
-        yield draw(function, ds.sel(scheme=names), text, argument, **options)
+        yield replace(draw(function, ds.sel(scheme=names), text, argument, **options), sequel=index > 1)
 
 
 def _thinned(ds: xr.Dataset, *shown: str) -> tuple[xr.Dataset, str]:

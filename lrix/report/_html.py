@@ -20,6 +20,7 @@ from lrix.report._readable import Readable, readable
 from lrix.report._tables import Findings
 
 _MOST_ROWS = 2000
+_OPEN_PICTURES = 4  # in a section, before the rest are folded away
 _UNBROKEN = re.compile(r"[αμτ] = [−\d.e-]*\d|[\d.]+e-\d+")  # by the end of a line
 
 
@@ -38,6 +39,8 @@ class _Section:
         """`details` are sentences on single schemes, and `tables` the names of the full tables."""
         self.title, self.method, self.verdicts, self.overviews = title, method, list(verdicts), list(overviews)
         self.pictures, self.details, self.tables = list(pictures), list(details), list(tables)
+        starts = [index for index, picture in enumerate(self.pictures) if not picture.sequel]
+        self.shown = next((index for index in starts if index >= _OPEN_PICTURES), len(self.pictures))
 
 
 def write_html(ds: xr.Dataset, path: str | os.PathLike[str]) -> Path:

@@ -39,6 +39,7 @@ class Picture:
     key: list[tuple[str, str]]  # an image and what it stands for
     panels: list[str]
     wide: bool
+    sequel: bool = False  # the same plot as the picture before, of other schemes
 
 
 def draw(function: Callable[..., Any], ds: xr.Dataset, caption: str, *arguments: str, **options: Any) -> Picture:

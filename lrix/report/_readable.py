@@ -97,7 +97,7 @@ def readable(findings: Findings, name: str, most: int | None = None) -> Readable
                 text + sign * on for text, on in zip(columns[variable].cells, table[flag], strict=True)
             ]
             footnotes.append(footnote)
-    return Readable(CAPTIONS[name], list(columns.values()), footnotes)
+    return Readable(CAPTIONS[name], sorted(columns.values(), key=lambda column: column.role == "note"), footnotes)
 
 
 def scale_footnotes(table: pd.DataFrame) -> list[str]:

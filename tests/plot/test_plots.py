@@ -109,6 +109,14 @@ def test_drift_is_drawn_at_the_smallest_step_with_divergence_marked(ax):
     assert curve(ax, "diverged")[0] == pytest.approx([0.55])
 
 
+def test_the_band_of_a_drift_never_falls_and_ends_with_its_line(ax):
+    ds = ensemble(noise=0).sel(ONE_CELL | {"scheme": "lri1", "tau": 0.01})
+    ds["mass"].loc[{"seed": 0}] = 1 + ds.time
+    plot.drift(spoil(spoil(ds, after=0.81, seed=[1, 2, 3, 4]), seed=0), ax=ax)
+    time, height = ax.collections[0].get_paths()[0].vertices.T
+    assert time.max() == pytest.approx(0.8) and height[time == time.max()].max() == pytest.approx(0.5)
+
+
 def test_distribution_shows_every_seed(ax):
     ds = spoil(ensemble().sel(ONE_CELL | {"scheme": "lri1", "tau": 0.01}), seed=[0, 1])
     plot.drift_distribution(ds, ax=ax)
