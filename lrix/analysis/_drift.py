@@ -9,7 +9,6 @@ from lrix.analysis._members import Members, count, over
 from lrix.analysis._metrics import choose_quantity, drift_scale, largest_drift, relative_drift, round_off
 
 TOO_SHORT = "too short to tell"
-TRENDS = ("diverged", "some diverged", "round-off", TOO_SHORT, "growing", "bounded", "unclear")
 
 _GROWING = 0.3  # the growth exponent that parts bounded oscillation (0) from a random walk (1/2)
 _GROWING_IF_SPARSE = 0.5  # with so few saved times that the exponent of mere noise nears 0.3
