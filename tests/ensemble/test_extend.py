@@ -179,3 +179,8 @@ def test_a_mass_that_is_far_off_is_named():
     study = lrix.Study(scheme="lri1", alpha=2, norm=[1, 3], tau=0.05, t_end=1.55, grid=64)
     with pytest.warns(lrix.LrixWarning, match=r"mass of 1 of the 2 members .* 10%.* norm = 3.0"):
         assert (run(study).status == "ok").all()
+
+
+def test_the_warning_on_a_diverged_two_step_scheme_names_another():
+    with pytest.warns(lrix.LrixWarning, match="1 diverged. With slri1, .*detuned_lri1"):
+        run(lrix.Study(scheme="slri1", alpha=2, norm=9, tau=0.05, t_end=5, grid=32))

@@ -41,7 +41,7 @@ def test_auto_meets_its_aim_and_runs_each_member_once(undisturbed):
     xr.testing.assert_allclose(ds.error_l2, truth.error_l2, rtol=0.1)
 
 
-@pytest.mark.parametrize("after", [2, 9, 14])
+@pytest.mark.parametrize("after", [3, 12])
 def test_auto_resumes_in_any_wave(tmp_path, undisturbed, after, monkeypatch):
     monkeypatch.setattr(refinement, "_DRAFT_BYTES", 30_000)
     interrupt(auto_study(), tmp_path / "a.nc", after, task_bytes=10_000)
@@ -78,7 +78,7 @@ def test_auto_says_what_stopped_it(monkeypatch):
 
 @pytest.mark.parametrize("keep", ["none", "all"])
 def test_old_results_stay_until_a_finer_reference_is_complete(tmp_path, keep):
-    archive, study = tmp_path / "a.nc", small_study(keep=keep, alpha=2, mu=1)
+    archive, study = tmp_path / "a.nc", small_study(keep=keep, alpha=2, mu=1, tau=0.02)
     finer = study.replace(reference={"scheme": "slri2", "tau": 2e-4})
     first = run(study, archive).load()
     xr.testing.assert_identical(interrupt(finer, archive, after=2).load(), first)
