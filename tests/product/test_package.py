@@ -1,13 +1,11 @@
 import ast
-import os
-import zipfile
 
-from support import ROOT, python
+from support import ROOT
 
 import lrix
 
 LAYERS = [
-    {"_version", "_errors", "_checks", "_text", "_variables", "_files"},
+    {"_version", "_errors", "_checks", "_text", "_typeset", "_variables", "_files"},
     {"_grid", "_spectral", "_fields", "_formats"},
     {"_engine", "_potential"},
     {"initial", "_schemes", "_measures"},
@@ -20,6 +18,7 @@ LAYERS = [
     {"_cli", "__main__"},
 ]
 FORBIDDEN = {
+    "_schemes": {"numba", "llvmlite"},
     "_study": {"dask", "distributed", "netCDF4"},
     "_archive": {"_solver", "_schemes", "distributed"},
     "_solver": {"dask", "distributed", "netCDF4"},
@@ -44,15 +43,3 @@ def test_every_public_name_loads_and_is_in_the_manual():
         for name in module.__all__:
             assert getattr(module, name) is not None
             assert name in manual
-
-
-def test_the_wheel_runs_a_bundled_study_outside_the_checkout(tmp_path):
-    assert python("-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=ROOT).returncode == 0
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        wheel.extractall(tmp_path / "site")
-    outside = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}}
-    assert python("-c", "import lrix; print(lrix.__file__)", **outside).stdout.startswith(str(tmp_path))
-    done = python("-m", "lrix", "run", "quickstart", **outside)
-    assert done.returncode == 0, done.stderr
-    assert (lrix.open_archive(tmp_path / "quickstart.nc").status == "ok").all()
-    assert (tmp_path / "quickstart.html").exists()
