@@ -15,6 +15,7 @@ from lrix.analysis._metrics import choose_metric, choose_norm, measure
 _MARGIN = 1.05
 _TIMING_MARGIN = 1.2
 
+_ROUT = 3  # a scheme that is behind by this factor on every seed is beaten, although few seeds give a test no power
 _SMALLEST = 1e-17  # stands for a drift of exactly zero, which has no logarithm
 
 
@@ -22,8 +23,8 @@ def best(ds: xr.Dataset, metric: str = "mass_drift", *, error: float | None = No
     """The schemes that are best, or tied with the best, in each cell.
 
     The leader has the smallest geometric mean among the schemes that lost the fewest seeds. Another of these is tied
-    with it if it lies within 5% (20% for a time), if it is not significantly behind on the same seeds, or if both
-    lie at a floor or at round-off.
+    with it if it lies within 5% (20% for a time), if it is not significantly behind on the same seeds (nor three
+    times worse on all of them), or if both lie at a floor or at round-off.
 
     Args:
         ds: An ensemble.
@@ -69,7 +70,11 @@ def best(ds: xr.Dataset, metric: str = "mass_drift", *, error: float | None = No
         ratio = Estimate(*np.exp(mean_interval(gaps, 2 * LEVEL / rivals)))
     at_floor = 2 * (low & common).sum(-1) > common.sum(-1)
     close = ratio.value <= (_TIMING_MARGIN if metric in ("cost", "cpu_time") else _MARGIN)
-    tied = close | (ratio.low <= 1) | (at_floor & np.take_along_axis(at_floor, first, 0))
+    tied = (
+        close
+        | ((ratio.low <= 1) & (gaps <= np.log(_ROUT)).any(-1))
+        | (at_floor & np.take_along_axis(at_floor, first, 0))
+    )
     variables = over(
         dims,
         best=running & tied,

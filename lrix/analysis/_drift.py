@@ -55,7 +55,10 @@ def drift(ds: xr.Dataset, quantity: str = "mass") -> xr.Dataset:
     valid = np.isfinite(members.series(quantity)) & finished
     valid[..., -1] &= ~members.broken
     if "t_valid" in members:
-        valid &= ~(members.broken[..., None] & (members.time > members.at("t_valid")[..., None]))
+        valid &= ~(
+            members.broken[..., None]
+            & (members.elapsed(members.time) > members.elapsed(members.at("t_valid"))[..., None])
+        )
     return members.result(
         over(members.dims, **per_member)
         | over((*members.dims, "time"), relative_drift=series)
@@ -115,14 +118,14 @@ def _nonlinear_times(members: Members) -> np.ndarray:
     if not all(name in members for name in ("mass", "energy", "kinetic_energy")):
         return np.full(members.shape[:-1], np.nan)
     rate = divide(np.abs(members.at("energy", 0) - members.at("kinetic_energy", 0)), members.at("mass", 0))
-    return quantile(rate, 0.5) * (members.time[-1] - members.time[0])
+    return quantile(rate, 0.5) * abs(members.time[-1] - members.time[0])
 
 
 def _measure(members: Members, quantity: str) -> tuple[dict[str, np.ndarray], np.ndarray]:
     series = relative_drift(members, quantity)
     largest = largest_drift(members, series)
     rounding = largest <= round_off(members)
-    growth = np.where(rounding, np.nan, _growth(members.time - members.time[0], series))
+    growth = np.where(rounding, np.nan, _growth(np.abs(members.time - members.time[0]), series))
     per_member = {
         "max_drift": largest,
         "final_drift": np.where(np.isfinite(largest), series[..., -1], largest),

@@ -41,7 +41,7 @@ def losses(ds: xr.Dataset) -> xr.Dataset:
     valid = np.isfinite(members.series("mass")) if "mass" in members else np.zeros(beyond.shape, bool)
     unrecorded = "status" not in members and "mass" in members  # then a mass that is not finite tells
     lost = finished & (members.broken | off | (unrecorded & ~valid[..., -1]))
-    ended = members.at("t_valid") if "t_valid" in members else np.fmax.reduce(np.where(valid, members.time, np.nan), -1)
+    ended = members.at("t_valid") if "t_valid" in members else np.r_[np.nan, members.time][valid.sum(-1)]
     t_lost = np.where(lost, np.where(beyond.any(-1), members.time[beyond.argmax(-1)], ended), np.nan)
     each = _members.over(members.dims, lost=lost, mass_off=off, finished=finished, t_lost=t_lost)
     cells = _members.over(

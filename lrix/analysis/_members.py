@@ -77,6 +77,7 @@ class Members:
     Attributes:
         along: The dimension that is refined, "tau" or "resolution". Arrays run along it from coarse to fine.
         steps: Its coordinate, in that order.
+        time: The saved times in the order of the run, which may go backward from `start`.
         spacing: What tends to zero along it: τ, or 1/N.
         parameters: The dimensions between `scheme` and `along`, and those that a selection has left one value of.
     """
@@ -100,7 +101,10 @@ class Members:
         spacing = steps if along == "tau" else 1 / steps
         self._coarse_first = np.argsort(-spacing)
         self.along, self.steps, self.spacing = along, steps[self._coarse_first], spacing[self._coarse_first]
-        self.ds = ds if ds["time"].to_index().is_monotonic_increasing else ds.sortby("time")
+        self.start = float(ds.attrs.get("t_start", 0))
+        self._direction = -1 if "t_start" in ds.attrs and ds.attrs.get("t_end", np.inf) < self.start else 1
+        in_turn = np.argsort(self._direction * ds["time"].values.astype(float), kind="stable")
+        self.ds = ds if (np.diff(in_turn) > 0).all() else ds.isel(time=in_turn)
         self.time = self.ds["time"].values.astype(float)
         self.schemes: list[str] = ds["scheme"].values.tolist()
         own = {"scheme", along, "seed", "time"}
@@ -127,6 +131,10 @@ class Members:
     def __contains__(self, name: str) -> bool:
         return name in self.ds.variables
 
+    def elapsed(self, time: Any) -> Any:
+        """How long the run has lasted at a time."""
+        return self._direction * (time - self.start)
+
     def at(self, name: str, index: int = -1) -> np.ndarray:
         """One value for each member: at the last saved time, or at the one with this index."""
         return self._spread(self._variable(name).isel(time=index, missing_dims="ignore"), self.dims)
@@ -151,8 +159,9 @@ class Members:
         """The members that broke down by the last saved time. In a selection of early times that may be fewer."""
         broken = np.isin(self.status, BROKEN)
         if "t_valid" in self and broken.any():
-            t_valid, last = self.at("t_valid"), self.time[-1]
-            cut_short = last < np.fmax.reduce(t_valid, axis=None, initial=self.ds.attrs.get("t_end", 0.0))
+            t_valid, last = self.elapsed(self.at("t_valid")), self.elapsed(self.time[-1])
+            planned = self.elapsed(self.ds.attrs.get("t_end", self.start))
+            cut_short = last < np.fmax.reduce(t_valid, axis=None, initial=planned)
             broken &= ~(cut_short & (t_valid >= last))
         return broken
 

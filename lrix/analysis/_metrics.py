@@ -117,7 +117,11 @@ def largest_drift(members: Members, drift: np.ndarray) -> np.ndarray:
 
 def round_off(members: Members) -> np.ndarray:
     """The relative change that rounding may cause in a run: ten units in the last place a step, and 1,000 more."""
-    steps = np.nan_to_num(members.time[-1] / members.at("tau")) if "tau" in members else np.zeros(members.shape)
+    steps = (
+        np.nan_to_num(members.elapsed(members.time[-1]) / members.at("tau"))
+        if "tau" in members
+        else np.zeros(members.shape)
+    )
     return np.finfo(float).eps * (1000 + 10 * steps)
 
 

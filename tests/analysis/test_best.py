@@ -38,6 +38,12 @@ def test_equal_schemes_stay_tied_and_a_worse_one_does_not(schemes, record_proper
     assert (kept[schemes:] < 0.02).all()
 
 
+def test_few_seeds_do_not_excuse_a_rout():
+    ds = xr.Dataset({"error_l2": (("scheme", "seed"), [[1, 1], [1.5, 4], [1e2, 1e4]])}, {"scheme": list("abc")})
+    result = best(ds, "error_l2")
+    assert (result.ratio_low <= 1).all() and winners(result) == "ab"
+
+
 def test_schemes_at_round_off_are_tied():
     ds = contest("mass", [1e-16, 3e-15, 1e-6]).assign_coords(time=[0, 1])
     assert winners(best(ds.assign(mass=1 + ds.mass * ds.time))) == "ab"

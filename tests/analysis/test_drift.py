@@ -55,6 +55,21 @@ def test_first_rise_of_an_oscillation_is_too_short_to_tell(mu, speed):
     assert drift(long).trend == "bounded"
 
 
+def test_backward_run_drifts_from_its_own_start():
+    ds = lrix.solve(lrix.initial.rough(lrix.Grid(32), 2, 0), "slri1", tau=0.05, t_start=1, t_end=0)
+    start = ds.mass.sel(time=1)
+    result = drift(ds.sortby("time"))
+    assert result.max_drift == abs(ds.mass - start).max() / start
+    assert result.final_drift == abs(ds.mass.sel(time=0) - start) / start
+
+
+def test_mirrored_time_changes_no_verdict():
+    ds = spoil(ensemble(), seed=0, scheme="lri1")
+    back = ds.assign(t_valid=-ds.t_valid).assign_coords(time=-ds.time).assign_attrs(t_start=0.0, t_end=-1.0)
+    for times in (slice(None), slice(8)):
+        xr.testing.assert_equal(*(drift(run.isel(time=times)).drop_vars("time") for run in (ds, back)))
+
+
 def test_short_run_still_shows_losses_and_round_off():
     ds = ensemble().sel(time=slice(0, 0.8)).pipe(lambda ds: ds.assign(kinetic_energy=ds.energy - 1))
     assert (drift(ds).trend == "too short to tell").all()
