@@ -182,5 +182,5 @@ def test_a_mass_that_is_far_off_is_named():
 
 
 def test_the_warning_on_a_diverged_two_step_scheme_names_another():
-    with pytest.warns(lrix.LrixWarning, match="1 diverged. With slri1, .*detuned_lri1"):
+    with pytest.warns(lrix.LrixWarning, match=r"1 diverged. With slri1, .*try dsnrlri2"):
         run(lrix.Study(scheme="slri1", alpha=2, norm=9, tau=0.05, t_end=5, grid=32))

@@ -81,7 +81,7 @@ def test_old_results_stay_until_a_finer_reference_is_complete(tmp_path, keep):
     archive, study = tmp_path / "a.nc", small_study(keep=keep, alpha=2, mu=1, tau=0.02)
     finer = study.replace(reference={"scheme": "slri2", "tau": 2e-4})
     first = run(study, archive).load()
-    xr.testing.assert_identical(interrupt(finer, archive, after=2).load(), first)
+    xr.testing.assert_identical(interrupt(finer, archive, after=1).load(), first)
     with pytest.warns(lrix.LrixWarning, match="unfinished extension"):
         run(study, archive)
     assert lrix.catalog.index(tmp_path).index.tolist() == ["a"]
