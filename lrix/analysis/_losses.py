@@ -24,31 +24,44 @@ def _beyond_limit(members: Members) -> np.ndarray:
     return relative_drift(members, "mass") > MASS_LIMIT
 
 
+def _energy_beyond_limit(members: Members) -> np.ndarray:
+    """A splitting keeps the mass whatever happens. The energy's terms may cancel, so their size is the measure."""
+    if "energy" not in members or "kinetic_energy" not in members:
+        return np.zeros((*members.shape, len(members.time)), bool)
+    energy, kinetic = members.series("energy"), members.series("kinetic_energy")[..., :1]
+    with np.errstate(invalid="ignore"):
+        return np.abs(energy - energy[..., :1]) > MASS_LIMIT * (kinetic + np.abs(energy[..., :1] - kinetic))
+
+
 def losses(ds: xr.Dataset) -> xr.Dataset:
-    """The members that are lost: they broke down, or their mass is off by more than 10% at some saved time.
+    """The members that are lost: they broke down, or their mass or energy is off by more than 10% at some saved time.
+
+    The energy is measured against |kinetic| + |potential| at the start, where `kinetic_energy` is stored.
 
     Args:
         ds: An ensemble, or the result of `solve`.
 
     Returns:
-        For each member: `lost`; `mass_off`, true if it is lost although its status is `ok`; whether it has
-        `finished`; and `t_lost`, the first saved time with such a mass, or else `t_valid`. For each cell: the `share`
-        of the `n_seeds` finished seeds that are lost, with its exact 95% interval `share_low` and `share_high`;
-        `n_lost`; and `n_mass_off`.
+        For each member: `lost`; `mass_off` and `energy_off`, which say why if its status is `ok`; whether it has
+        `finished`; and `t_lost`, the first saved time with such a mass or energy, or else `t_valid`. For each cell:
+        the `share` of the `n_seeds` finished seeds that are lost, with its exact 95% interval `share_low` and
+        `share_high`; `n_lost`, `n_mass_off` and `n_energy_off`.
     """
     members = Members(ds)
-    finished, beyond, off = members.status != "pending", _beyond_limit(members), mass_off(members)
+    finished, off, heated = members.status != "pending", mass_off(members), _energy_beyond_limit(members)
+    beyond, energy_off = _beyond_limit(members) | heated, heated.any(-1) & finished & ~members.broken
     valid = np.isfinite(members.series("mass")) if "mass" in members else np.zeros(beyond.shape, bool)
     unrecorded = "status" not in members and "mass" in members  # then a mass that is not finite tells
-    lost = finished & (members.broken | off | (unrecorded & ~valid[..., -1]))
+    lost = finished & (members.broken | off | energy_off | (unrecorded & ~valid[..., -1]))
     ended = members.at("t_valid") if "t_valid" in members else np.r_[np.nan, members.time][valid.sum(-1)]
     t_lost = np.where(lost, np.where(beyond.any(-1), members.time[beyond.argmax(-1)], ended), np.nan)
-    each = _members.over(members.dims, lost=lost, mass_off=off, finished=finished, t_lost=t_lost)
+    each = _members.over(members.dims, lost=lost, mass_off=off, energy_off=energy_off, finished=finished, t_lost=t_lost)
     cells = _members.over(
         members.dims[:-1],
         **proportion(lost.sum(-1), finished.sum(-1)).named("share"),
         n_lost=lost.sum(-1),
         n_mass_off=off.sum(-1),
+        n_energy_off=energy_off.sum(-1),
         n_seeds=finished.sum(-1),
     )
     return members.result(each | cells)

@@ -23,8 +23,17 @@ def test_wrong_mass_with_status_ok_is_lost():
     ds = lrix.solve(lrix.initial.rough(lrix.Grid(64), 2, 0, norm=3), "lri1", mu=1, tau=0.05, t_end=1.55)
     found = losses(ds)
     assert ds.status == "ok" and found.mass_off and found.lost
+    ds = ds.drop_vars("energy")
+    found = losses(ds)
     assert found.t_lost == ds.time[abs(ds.mass / 9 - 1) > 0.1][0]
     assert not losses(ds.sel(time=ds.time < found.t_lost)).lost
+
+
+def test_energy_is_lost_against_the_size_of_its_terms():
+    energy = (("seed", "time"), [[0, 0.19, 0], [0, 0, -0.21]])
+    found = losses(xr.Dataset({"energy": energy, "kinetic_energy": 1.0, "mass": 1.0}, {"time": [0, 1, 2]}))
+    np.testing.assert_array_equal(found.t_lost, [np.nan, 2])
+    assert (found.n_lost, found.n_energy_off, found.n_mass_off) == (1, 1, 0)
 
 
 def test_share_of_lost_seeds_has_the_exact_interval():
