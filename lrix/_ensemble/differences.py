@@ -1,7 +1,9 @@
 """Why a study cannot be run into an archive: all that would change or drop a stored result, in words."""
 
 import itertools
+from collections.abc import Iterable
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -143,13 +145,18 @@ def _of_reference(own: Layout, stored: Contents) -> list[str]:
     ]
 
 
-def of_definitions(own: Layout, stored: Contents) -> list[str]:
-    """Code may change only while it has no result, as after it has failed for every member."""
+def of_definitions(own: Layout, stored: Contents, schemes: Iterable[str] | None = None) -> list[str]:
+    """Code may change only while it has no result, as after it has failed for every member.
+
+    `schemes` are those that `own` defines, if not all on its axis. Those without an entry of code are built in.
+    """
     layout, found = stored.layout, []
-    for key in sorted(own.definitions.keys() & layout.definitions.keys()):
-        if key == REFERENCE and own.attrs["reference_scheme"] != layout.attrs["reference_scheme"]:
-            continue
-        if change := difference(layout.definitions[key], own.definitions[key]):
+    keys = (own.definitions.keys() & layout.definitions.keys()) - {REFERENCE}
+    keys |= set(own.axes["scheme"].tolist() if schemes is None else schemes) & set(layout.axes["scheme"].tolist())
+    if own.terms["reference"] and own.attrs["reference_scheme"] == layout.attrs.get("reference_scheme"):
+        keys.add(REFERENCE)
+    for key in sorted(keys):
+        if change := _change(layout.definitions.get(key, {}), own.definitions.get(key, {})):
             done = stored.done("reference" if key == REFERENCE else "member")
             if key in layout.axes["scheme"]:
                 done = done.reshape(len(layout.axes["scheme"]), -1)[layout.axes["scheme"] == key]
@@ -158,6 +165,14 @@ def of_definitions(own: Layout, stored: Contents) -> list[str]:
             if done.any():
                 found.append(f"it holds results of {named(key, layout)}, and {change}")
     return found
+
+
+def _change(stored: dict[str, Any], new: dict[str, Any]) -> str | None:
+    """A user's scheme may have the name of one that was built in later."""
+    was, now = ("your own" if entry.keys() & {"probes", "constants"} else "the built-in one" for entry in (stored, new))
+    if was != now:
+        return f"that was {was}, but is now {now} (register yours under the name that it had, or give it a new one)"
+    return difference(stored, new) if stored and new else None
 
 
 def named(key: str, layout: Layout) -> str:

@@ -97,7 +97,8 @@ def _extended(study: Study, old: Contents) -> Target:
     own = layout_of(study, saved)
     own = replace(own, axes=axes or own.axes, definitions=definitions(study, stored.definitions))
     _refuse(path, differences.of_settings(study, own, old))
-    _refuse(path, differences.of_definitions(own, old) or changed_schemes(study, old))
+    names = [scheme.name for scheme in study.scheme]
+    _refuse(path, differences.of_definitions(own, old, names) or changed_schemes(study, old))
     assert asked
 
     relation = _relation(own, stored)
@@ -210,8 +211,8 @@ def _joined(study: Study, own: Layout, stored: Layout, relation: Relation | None
         settings |= {"norm": stored.terms["norm"], "implied": stored.terms["implied"]}
     if relation not in ("measured", "repeated"):
         settings["low_errors"] = stored.terms["low_errors"]
-    same_scheme = own.attrs.get("reference_scheme") == stored.attrs.get("reference_scheme")
-    entries = {key: entry for key, entry in stored.definitions.items() if key != REFERENCE or same_scheme}
+    redefined = {REFERENCE, *(scheme.name for scheme in study.scheme)}
+    entries = {key: entry for key, entry in stored.definitions.items() if key not in redefined}
     entries |= own.definitions
     saves = (
         stored.lineage.saves if len(own.times) == len(stored.times) else sorted({study.saves, *_known_saves(stored)})

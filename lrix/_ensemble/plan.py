@@ -12,7 +12,7 @@ from lrix._ensemble.layouts import reference_steps, saved_times
 from lrix._ensemble.predecessor import Predecessor
 from lrix._errors import LrixError
 from lrix._grid import Grid
-from lrix._schemes.registry import Scheme, resolve
+from lrix._schemes.registry import Scheme, resolve, user_function
 from lrix._solver.clock import count_steps
 from lrix._study.study import Study
 
@@ -80,7 +80,8 @@ def _scheme(study: Study, layout: Layout, name: str) -> Scheme:
     spelling = entry.pop("spelling", name)
     if entry in ({}, {"tol": study.tol, "max_iter": study.max_iter}):
         with suppress(LrixError):
-            return resolve(spelling)
+            if not user_function(scheme := resolve(spelling)):
+                return scheme
     raise LrixError(
         f"This extension must run the archive's members of {name} once more. Add that scheme to the study, as it was."
     )

@@ -96,6 +96,22 @@ def test_a_released_scheme_that_does_something_else_is_refused(tmp_path):
         run(study, tmp_path / "old.nc")
 
 
+@pytest.mark.parametrize("role", ["scheme", "reference"])
+@pytest.mark.parametrize("first", ["built in", "own"])
+def test_a_scheme_of_ones_own_is_never_mixed_with_its_built_in_namesake(archive, role, first):
+    def bm4(u, tau, mu, grid):
+        return u
+
+    def study(scheme, seed):
+        keys = {"scheme": scheme, "reference": None} if role == "scheme" else {}
+        return tiny(**{"scheme": "lri1", "reference": {"scheme": scheme, "tau": 0.01}} | keys, seed=seed, keep="none")
+
+    old, new = ("bm4", bm4) if first == "built in" else (bm4, "bm4")
+    run(study(old, 0), archive)
+    with pytest.raises(lrix.LrixError, match=r"scheme bm4, and that was .*, but is now"):
+        run(study(new, 1), archive)
+
+
 @pytest.mark.parametrize("points", [{"points": 128}, {}], ids=["fixed", "moving"])
 def test_a_finer_resolution_computes_only_its_own_members(archive, points):
     study = tiny(resolution=[16, 32, 64], reference={"scheme": "slri2", "tau": 1e-3} | points)
