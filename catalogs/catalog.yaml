@@ -2,11 +2,12 @@
 version: 2
 metadata: {}
 user_parameters: {}
-aliases: {all-schemes: all-schemes, convergence-2d: convergence-2d, convergence-3d: convergence-3d,
-  divergence: divergence, galerkin: galerkin, paper-convergence: paper-convergence,
-  paper-cost-delta: paper-cost-delta, paper-cost-inverse-sqrt: paper-cost-inverse-sqrt,
-  paper-cost-well: paper-cost-well, paper-long-time: paper-long-time, paper-quintic: paper-quintic,
-  quickstart: quickstart, step-resonance: step-resonance}
+aliases: {all-schemes: all-schemes, amplitude: amplitude, convergence-2d: convergence-2d,
+  convergence-3d: convergence-3d, divergence-2d: divergence-2d, divergence: divergence,
+  galerkin: galerkin, paper-convergence: paper-convergence, paper-cost-delta: paper-cost-delta,
+  paper-cost-inverse-sqrt: paper-cost-inverse-sqrt, paper-cost-well: paper-cost-well,
+  paper-long-time: paper-long-time, paper-quintic: paper-quintic, quickstart: quickstart,
+  step-resonance: step-resonance}
 data:
   file0:
     datatype: intake.readers.datatypes:HDF5
@@ -15,60 +16,70 @@ data:
     user_parameters: {}
   file1:
     datatype: intake.readers.datatypes:HDF5
-    kwargs: {url: '{CATALOG_DIR}/archives/convergence-2d.nc'}
+    kwargs: {url: '{CATALOG_DIR}/archives/amplitude.nc'}
     metadata: {}
     user_parameters: {}
   file2:
     datatype: intake.readers.datatypes:HDF5
-    kwargs: {url: '{CATALOG_DIR}/archives/convergence-3d.nc'}
+    kwargs: {url: '{CATALOG_DIR}/archives/convergence-2d.nc'}
     metadata: {}
     user_parameters: {}
   file3:
     datatype: intake.readers.datatypes:HDF5
-    kwargs: {url: '{CATALOG_DIR}/archives/divergence.nc'}
+    kwargs: {url: '{CATALOG_DIR}/archives/convergence-3d.nc'}
     metadata: {}
     user_parameters: {}
   file4:
     datatype: intake.readers.datatypes:HDF5
-    kwargs: {url: '{CATALOG_DIR}/archives/galerkin.nc'}
+    kwargs: {url: '{CATALOG_DIR}/archives/divergence-2d.nc'}
     metadata: {}
     user_parameters: {}
   file5:
     datatype: intake.readers.datatypes:HDF5
-    kwargs: {url: '{CATALOG_DIR}/archives/paper-convergence.nc'}
+    kwargs: {url: '{CATALOG_DIR}/archives/divergence.nc'}
     metadata: {}
     user_parameters: {}
   file6:
     datatype: intake.readers.datatypes:HDF5
-    kwargs: {url: '{CATALOG_DIR}/archives/paper-cost-delta.nc'}
+    kwargs: {url: '{CATALOG_DIR}/archives/galerkin.nc'}
     metadata: {}
     user_parameters: {}
   file7:
     datatype: intake.readers.datatypes:HDF5
-    kwargs: {url: '{CATALOG_DIR}/archives/paper-cost-inverse-sqrt.nc'}
+    kwargs: {url: '{CATALOG_DIR}/archives/paper-convergence.nc'}
     metadata: {}
     user_parameters: {}
   file8:
     datatype: intake.readers.datatypes:HDF5
-    kwargs: {url: '{CATALOG_DIR}/archives/paper-cost-well.nc'}
+    kwargs: {url: '{CATALOG_DIR}/archives/paper-cost-delta.nc'}
     metadata: {}
     user_parameters: {}
   file9:
     datatype: intake.readers.datatypes:HDF5
-    kwargs: {url: '{CATALOG_DIR}/archives/paper-long-time.nc'}
+    kwargs: {url: '{CATALOG_DIR}/archives/paper-cost-inverse-sqrt.nc'}
     metadata: {}
     user_parameters: {}
   file10:
     datatype: intake.readers.datatypes:HDF5
-    kwargs: {url: '{CATALOG_DIR}/archives/paper-quintic.nc'}
+    kwargs: {url: '{CATALOG_DIR}/archives/paper-cost-well.nc'}
     metadata: {}
     user_parameters: {}
   file11:
     datatype: intake.readers.datatypes:HDF5
-    kwargs: {url: '{CATALOG_DIR}/archives/quickstart.nc'}
+    kwargs: {url: '{CATALOG_DIR}/archives/paper-long-time.nc'}
     metadata: {}
     user_parameters: {}
   file12:
+    datatype: intake.readers.datatypes:HDF5
+    kwargs: {url: '{CATALOG_DIR}/archives/paper-quintic.nc'}
+    metadata: {}
+    user_parameters: {}
+  file13:
+    datatype: intake.readers.datatypes:HDF5
+    kwargs: {url: '{CATALOG_DIR}/archives/quickstart.nc'}
+    metadata: {}
+    user_parameters: {}
+  file14:
     datatype: intake.readers.datatypes:HDF5
     kwargs: {url: '{CATALOG_DIR}/archives/step-resonance.nc'}
     metadata: {}
@@ -94,15 +105,42 @@ entries:
       reference: snrlri2
       keep: none
       members: 5120
+      norm: []
       ok: 5120
       diverged: 0
       not_converged: 0
       failed: 0
       pending: 0
     user_parameters: {}
-  convergence-2d:
+  amplitude:
     reader: intake.readers.readers:XArrayDatasetReader
     kwargs: {data: '{data(file1)}', engine: h5netcdf}
+    output_instance: xarray:Dataset
+    metadata:
+      title: Where long-time schemes break
+      scheme: [slri1, slri2, snrlri1, sewi, dslri2, dsnrlri2, dsnrlri3, strang, bm4]
+      alpha: [2.0]
+      mu: [-1.0, 1.0]
+      tau: [0.01]
+      seeds: 8
+      t_end: 500.0
+      power: 1
+      ndim: 1
+      points: [128]
+      initial: rough
+      reference: ''
+      keep: none
+      members: 1872
+      norm: [1.0, 1.2, 1.4, 1.7, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0, 11.0, 16.0]
+      ok: 1075
+      diverged: 797
+      not_converged: 0
+      failed: 0
+      pending: 0
+    user_parameters: {}
+  convergence-2d:
+    reader: intake.readers.readers:XArrayDatasetReader
+    kwargs: {data: '{data(file2)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: Convergence in two dimensions
@@ -119,6 +157,7 @@ entries:
       reference: snrlri2
       keep: none
       members: 896
+      norm: []
       ok: 896
       diverged: 0
       not_converged: 0
@@ -127,7 +166,7 @@ entries:
     user_parameters: {}
   convergence-3d:
     reader: intake.readers.readers:XArrayDatasetReader
-    kwargs: {data: '{data(file2)}', engine: h5netcdf}
+    kwargs: {data: '{data(file3)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: Convergence in three dimensions
@@ -144,15 +183,42 @@ entries:
       reference: snrlri2
       keep: none
       members: 432
+      norm: []
       ok: 432
       diverged: 0
       not_converged: 0
       failed: 0
       pending: 0
     user_parameters: {}
+  divergence-2d:
+    reader: intake.readers.readers:XArrayDatasetReader
+    kwargs: {data: '{data(file4)}', engine: h5netcdf}
+    output_instance: xarray:Dataset
+    metadata:
+      title: Long runs in two dimensions
+      scheme: [slri1, slri2, dslri2, dsnrlri2, strang]
+      alpha: [2.0]
+      mu: [-6.0, 6.0, 20.0]
+      tau: [0.01]
+      seeds: 8
+      t_end: 500.0
+      power: 1
+      ndim: 2
+      points: [32, 32]
+      initial: rough
+      reference: ''
+      keep: none
+      members: 120
+      norm: []
+      ok: 100
+      diverged: 20
+      not_converged: 0
+      failed: 0
+      pending: 0
+    user_parameters: {}
   divergence:
     reader: intake.readers.readers:XArrayDatasetReader
-    kwargs: {data: '{data(file3)}', engine: h5netcdf}
+    kwargs: {data: '{data(file5)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: The amplitude at which long runs diverge
@@ -169,6 +235,7 @@ entries:
       reference: ''
       keep: none
       members: 560
+      norm: []
       ok: 304
       diverged: 256
       not_converged: 0
@@ -177,7 +244,7 @@ entries:
     user_parameters: {}
   galerkin:
     reader: intake.readers.readers:XArrayDatasetReader
-    kwargs: {data: '{data(file4)}', engine: h5netcdf}
+    kwargs: {data: '{data(file6)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: ulri and sulri against a Galerkin reference
@@ -194,6 +261,7 @@ entries:
       reference: ulri
       keep: none
       members: 640
+      norm: []
       ok: 640
       diverged: 0
       not_converged: 0
@@ -202,7 +270,7 @@ entries:
     user_parameters: {}
   paper-convergence:
     reader: intake.readers.readers:XArrayDatasetReader
-    kwargs: {data: '{data(file5)}', engine: h5netcdf}
+    kwargs: {data: '{data(file7)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: Convergence of slri1 and slri2 at the paper's parameters
@@ -219,6 +287,7 @@ entries:
       reference: slri2
       keep: none
       members: 480
+      norm: []
       ok: 480
       diverged: 0
       not_converged: 0
@@ -227,7 +296,7 @@ entries:
     user_parameters: {}
   paper-cost-delta:
     reader: intake.readers.readers:XArrayDatasetReader
-    kwargs: {data: '{data(file6)}', engine: h5netcdf}
+    kwargs: {data: '{data(file8)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: Explicit against implicit on the ground state "delta"
@@ -244,6 +313,7 @@ entries:
       reference: slri2
       keep: none
       members: 32
+      norm: []
       ok: 32
       diverged: 0
       not_converged: 0
@@ -252,7 +322,7 @@ entries:
     user_parameters: {}
   paper-cost-inverse-sqrt:
     reader: intake.readers.readers:XArrayDatasetReader
-    kwargs: {data: '{data(file7)}', engine: h5netcdf}
+    kwargs: {data: '{data(file9)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: Explicit against implicit on the ground state "inverse_sqrt"
@@ -269,6 +339,7 @@ entries:
       reference: slri2
       keep: none
       members: 32
+      norm: []
       ok: 32
       diverged: 0
       not_converged: 0
@@ -277,7 +348,7 @@ entries:
     user_parameters: {}
   paper-cost-well:
     reader: intake.readers.readers:XArrayDatasetReader
-    kwargs: {data: '{data(file8)}', engine: h5netcdf}
+    kwargs: {data: '{data(file10)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: Explicit against implicit on the ground state "well"
@@ -294,6 +365,7 @@ entries:
       reference: slri2
       keep: none
       members: 32
+      norm: []
       ok: 32
       diverged: 0
       not_converged: 0
@@ -302,7 +374,7 @@ entries:
     user_parameters: {}
   paper-long-time:
     reader: intake.readers.readers:XArrayDatasetReader
-    kwargs: {data: '{data(file9)}', engine: h5netcdf}
+    kwargs: {data: '{data(file11)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: Mass and energy to T = 1000
@@ -319,6 +391,7 @@ entries:
       reference: ''
       keep: none
       members: 256
+      norm: []
       ok: 247
       diverged: 9
       not_converged: 0
@@ -327,7 +400,7 @@ entries:
     user_parameters: {}
   paper-quintic:
     reader: intake.readers.readers:XArrayDatasetReader
-    kwargs: {data: '{data(file10)}', engine: h5netcdf}
+    kwargs: {data: '{data(file12)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: Mass and energy to T = 1000, quintic
@@ -344,6 +417,7 @@ entries:
       reference: ''
       keep: none
       members: 192
+      norm: []
       ok: 160
       diverged: 32
       not_converged: 0
@@ -352,7 +426,7 @@ entries:
     user_parameters: {}
   quickstart:
     reader: intake.readers.readers:XArrayDatasetReader
-    kwargs: {data: '{data(file11)}', engine: h5netcdf}
+    kwargs: {data: '{data(file13)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: 'Quickstart: five schemes on rough random data'
@@ -369,6 +443,7 @@ entries:
       reference: snrlri2
       keep: none
       members: 960
+      norm: []
       ok: 960
       diverged: 0
       not_converged: 0
@@ -377,7 +452,7 @@ entries:
     user_parameters: {}
   step-resonance:
     reader: intake.readers.readers:XArrayDatasetReader
-    kwargs: {data: '{data(file12)}', engine: h5netcdf}
+    kwargs: {data: '{data(file14)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: Step-size resonance of two-step schemes
@@ -394,6 +469,7 @@ entries:
       reference: ''
       keep: none
       members: 96
+      norm: []
       ok: 53
       diverged: 43
       not_converged: 0
