@@ -68,7 +68,7 @@ def _connect(scheduler: str | Path | None) -> AbstractContextManager[Client | No
 
 
 def _show_estimate(study: Study, out: Path, cores: int, *, local: bool, overwrite: bool) -> None:
-    found = runner.dry_run(study, absolute(out), local=local, overwrite=overwrite)
+    found = runner.dry_run(study, absolute(out), local=local, overwrite=overwrite, cores=cores)
     wall = max(found.cpu_seconds / cores, found.longest_seconds)
     references = f", and {found.references:,} references" if found.references else ""
     if found.references and study.reference and study.reference.auto:

@@ -2,6 +2,7 @@
 
 import math
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -27,9 +28,9 @@ class Estimate:
     longest_seconds: float
 
 
-def estimate(work: Work, pieces: list[Piece]) -> Estimate:
+def estimate(work: Work, pieces: list[Piece], cores: int) -> Estimate:
     layout = work.layout
-    timer = _Timer(work)
+    timer = _Timer(work, min(cores, sum(len(piece.data) for piece in pieces)))
     each = [timer.seconds_each(piece) for piece in pieces]
     return Estimate(
         missing=sum(len(piece.data) for piece in pieces if piece.kind == "member"),
@@ -51,8 +52,8 @@ def _steps(piece: Piece, steps: float | None = None) -> float:
 class _Timer:
     """Times each scheme's step, and on each grid all else that a member costs: its datum, invariants and errors."""
 
-    def __init__(self, work: Work) -> None:
-        self._work = work
+    def __init__(self, work: Work, cores: int) -> None:
+        self._work, self._cores = work, cores
         self._known: dict[tuple[object, ...], float] = {}
 
     def seconds_each(self, piece: Piece) -> float:
@@ -60,19 +61,22 @@ class _Timer:
         iterates = bool(piece.scheme.ffts_per_iteration)
         step, rest = (piece.scheme.name, piece.grid, piece.tau * iterates), (piece.kind, piece.grid)
         if step not in self._known:  # how often an implicit scheme iterates depends on τ and on the datum
-            self._known[step] = self._step(afresh, samples=4 if iterates else 1) if _steps(piece) else 0
+            self._known[step] = self._step(afresh) if _steps(piece) else 0
         if rest not in self._known:
             self._known[rest] = self._rest(afresh, self._known[step])
         return _steps(piece) * self._known[step] + piece.share * self._known[rest]
 
-    def _step(self, piece: Piece, samples: int) -> float:
-        times = []
-        for i in np.unique(np.linspace(0, len(piece.data) - 1, samples).astype(int)):
-            problem, mu, c, parameters = first_member(
-                piece.kind, self._work.setup, self._work.job(subset(piece, [i]), False)
-            )
-            times.append(step_seconds(piece.scheme, problem, piece.tau, mu, c, parameters or None))
-        return float(np.mean(times))
+    def _step(self, piece: Piece) -> float:
+        """With every core at work, as in the run: cores share caches, and a hyperthread is less than a core."""
+
+        def timed(i: int) -> float:
+            job = self._work.job(subset(piece, [i]), False)
+            problem, mu, c, parameters = first_member(piece.kind, self._work.setup, job)
+            return step_seconds(piece.scheme, problem, piece.tau, mu, c, parameters or None)
+
+        with ThreadPoolExecutor(self._cores) as pool:
+            members = np.linspace(0, len(piece.data) - 1, max(self._cores, 4)).astype(int)
+            return float(np.mean(list(pool.map(timed, members))))
 
     def _rest(self, piece: Piece, step: float) -> float:
         """From a short run, and if that has fewer saved times than the study, from a shorter one too."""

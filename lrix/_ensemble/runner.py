@@ -78,11 +78,11 @@ def run(
     return ds
 
 
-def dry_run(study: Study, path: Path, *, local: bool, overwrite: bool) -> Estimate:
+def dry_run(study: Study, path: Path, *, local: bool, overwrite: bool, cores: int = 1) -> Estimate:
     """Make every check that `run` makes, write nothing, and say what is left to do."""
     _require_room(study, path, local=local, in_memory=False, fresh=overwrite)
     target, pieces = _survey(study, path.with_name(os.urandom(8).hex()) if overwrite else path, local=local)
-    return estimate(Work(target.study, target.contents, predecessor=target.predecessor), pieces)
+    return estimate(Work(target.study, target.contents, predecessor=target.predecessor), pieces, cores)
 
 
 def cores_for(study: Study, workers: int | None) -> int:
