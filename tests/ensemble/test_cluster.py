@@ -14,14 +14,16 @@ from support import assert_not_computed_again, assert_same_results, parts, pytho
 import lrix
 
 PRIVATE = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-# Long enough for about a dozen tasks.
+# Long enough for many tasks, and for members that pause.
 STUDY = small_study(
     scheme=["slri1", "strang"],
+    alpha=2,
     mu=1,
-    seed=range(6),
+    seed=range(4),
     grid=512,
     tau=[2e-5, 1e-5],
-    reference={"scheme": "slri2", "tau": 1e-5},
+    reference={"scheme": "slri2", "tau": 1e-4},
+    checkpoint=0.03,
 )
 
 
@@ -63,7 +65,7 @@ def cluster(tmp_path):
 
 @pytest.fixture(scope="module")
 def undisturbed():
-    return run(STUDY)
+    return run(STUDY.replace(checkpoint=60))
 
 
 def has_members(archive):
