@@ -22,7 +22,7 @@ STUDY = small_study(
     seed=range(4),
     grid=512,
     tau=[2e-5, 1e-5],
-    reference={"scheme": "slri2", "tau": 1e-4},
+    reference={"scheme": "slri1", "tau": 1e-5},
     checkpoint=0.03,
 )
 
