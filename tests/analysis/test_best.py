@@ -33,7 +33,7 @@ def test_small_lead_is_a_tie_however_steady(seeds):
 def test_equal_schemes_stay_tied_and_a_worse_one_does_not(schemes, record_property):
     result = best(contest("error_l2", [1] * schemes + [3] * (schemes == 2), 0.3, trials=2000), "error_l2")
     kept = result.best.mean("trial").values
-    record_property("kept", float(kept))
+    record_property("kept", kept.tolist())
     assert kept[:schemes].mean() > 0.945
     assert (kept[schemes:] < 0.02).all()
 

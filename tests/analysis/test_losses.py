@@ -64,7 +64,7 @@ def test_breaking_point_covers_the_truth(seeds, record_property):
     limits = 4.1 * np.random.default_rng(0).lognormal(sigma=0.3, size=(1000, seeds))
     found = breaking_point(breaking_at(limits, np.arange(1, 10, 0.25)))
     covered = float(((found.threshold_low <= 4.1) & (found.threshold_high >= 4.1)).mean())
-    record_property("coverage", float(covered))
+    record_property("coverage", covered)
     assert covered >= 0.95
     assert (found.threshold_high - found.threshold_low).median() < 9 / np.sqrt(seeds)
 
