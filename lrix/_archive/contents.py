@@ -12,6 +12,7 @@ from lrix._archive.parts import Part, check_part, read_rows
 from lrix._errors import LrixError, warn
 
 LAYOUT_FILE = "layout.nc"
+_ROWS_AT_ONCE = 2**16  # finding a row takes more memory than most rows do
 
 
 def stored_layout(path: Path) -> Layout | None:
@@ -168,6 +169,10 @@ class Contents:
 
     def _gather(self, name: str, flat: np.ndarray) -> np.ndarray:
         kind, values = self.layout.variables[name].kind, self.layout.blank(name, flat.shape)
+        if len(flat) > _ROWS_AT_ONCE:
+            for start in range(0, len(flat), _ROWS_AT_ONCE):
+                values[start : start + _ROWS_AT_ONCE] = self._gather(name, flat[start : start + _ROWS_AT_ONCE])
+            return values
         for number, where in grouped(self._part[kind][flat]):
             if number < 0:
                 if self._merged and name in self._merged.variables:
