@@ -6,8 +6,9 @@ aliases: {all-schemes: all-schemes, amplitude: amplitude, convergence-2d: conver
   convergence-3d: convergence-3d, divergence-2d: divergence-2d, divergence: divergence,
   galerkin: galerkin, paper-convergence: paper-convergence, paper-cost-delta: paper-cost-delta,
   paper-cost-inverse-sqrt: paper-cost-inverse-sqrt, paper-cost-well: paper-cost-well,
-  paper-long-time: paper-long-time, paper-quintic: paper-quintic, quickstart: quickstart,
-  step-resonance: step-resonance}
+  paper-long-time: paper-long-time, paper-quintic: paper-quintic, potential-delta: potential-delta,
+  potential-h1: potential-h1, potential-smooth: potential-smooth, potential-well: potential-well,
+  quickstart: quickstart, step-resonance: step-resonance, work-precision: work-precision}
 data:
   file0:
     datatype: intake.readers.datatypes:HDF5
@@ -76,12 +77,37 @@ data:
     user_parameters: {}
   file13:
     datatype: intake.readers.datatypes:HDF5
-    kwargs: {url: '{CATALOG_DIR}/archives/quickstart.nc'}
+    kwargs: {url: '{CATALOG_DIR}/archives/potential-delta.nc'}
     metadata: {}
     user_parameters: {}
   file14:
     datatype: intake.readers.datatypes:HDF5
+    kwargs: {url: '{CATALOG_DIR}/archives/potential-h1.nc'}
+    metadata: {}
+    user_parameters: {}
+  file15:
+    datatype: intake.readers.datatypes:HDF5
+    kwargs: {url: '{CATALOG_DIR}/archives/potential-smooth.nc'}
+    metadata: {}
+    user_parameters: {}
+  file16:
+    datatype: intake.readers.datatypes:HDF5
+    kwargs: {url: '{CATALOG_DIR}/archives/potential-well.nc'}
+    metadata: {}
+    user_parameters: {}
+  file17:
+    datatype: intake.readers.datatypes:HDF5
+    kwargs: {url: '{CATALOG_DIR}/archives/quickstart.nc'}
+    metadata: {}
+    user_parameters: {}
+  file18:
+    datatype: intake.readers.datatypes:HDF5
     kwargs: {url: '{CATALOG_DIR}/archives/step-resonance.nc'}
+    metadata: {}
+    user_parameters: {}
+  file19:
+    datatype: intake.readers.datatypes:HDF5
+    kwargs: {url: '{CATALOG_DIR}/archives/work-precision.nc'}
     metadata: {}
     user_parameters: {}
 entries:
@@ -106,6 +132,7 @@ entries:
       keep: none
       members: 5120
       norm: []
+      potential: ''
       ok: 5120
       diverged: 0
       not_converged: 0
@@ -132,6 +159,7 @@ entries:
       keep: none
       members: 1872
       norm: [1.0, 1.2, 1.4, 1.7, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0, 11.0, 16.0]
+      potential: ''
       ok: 1075
       diverged: 797
       not_converged: 0
@@ -158,6 +186,7 @@ entries:
       keep: none
       members: 896
       norm: []
+      potential: ''
       ok: 896
       diverged: 0
       not_converged: 0
@@ -184,6 +213,7 @@ entries:
       keep: none
       members: 432
       norm: []
+      potential: ''
       ok: 432
       diverged: 0
       not_converged: 0
@@ -210,6 +240,7 @@ entries:
       keep: none
       members: 120
       norm: []
+      potential: ''
       ok: 100
       diverged: 20
       not_converged: 0
@@ -236,6 +267,7 @@ entries:
       keep: none
       members: 560
       norm: []
+      potential: ''
       ok: 304
       diverged: 256
       not_converged: 0
@@ -262,6 +294,7 @@ entries:
       keep: none
       members: 640
       norm: []
+      potential: ''
       ok: 640
       diverged: 0
       not_converged: 0
@@ -288,6 +321,7 @@ entries:
       keep: none
       members: 480
       norm: []
+      potential: ''
       ok: 480
       diverged: 0
       not_converged: 0
@@ -310,10 +344,11 @@ entries:
       ndim: 1
       points: [4096]
       initial: ground_state (potential = delta, omega = 4)
-      reference: slri2
+      reference: nrlri3
       keep: none
       members: 32
       norm: []
+      potential: ''
       ok: 32
       diverged: 0
       not_converged: 0
@@ -336,10 +371,11 @@ entries:
       ndim: 1
       points: [4096]
       initial: ground_state (potential = inverse_sqrt, omega = 6)
-      reference: slri2
+      reference: nrlri3
       keep: none
       members: 32
       norm: []
+      potential: ''
       ok: 32
       diverged: 0
       not_converged: 0
@@ -362,10 +398,11 @@ entries:
       ndim: 1
       points: [4096]
       initial: ground_state (potential = well, omega = 14)
-      reference: slri2
+      reference: nrlri3
       keep: none
       members: 32
       norm: []
+      potential: ''
       ok: 32
       diverged: 0
       not_converged: 0
@@ -392,6 +429,7 @@ entries:
       keep: none
       members: 256
       norm: []
+      potential: ''
       ok: 247
       diverged: 9
       not_converged: 0
@@ -418,15 +456,132 @@ entries:
       keep: none
       members: 192
       norm: []
+      potential: ''
       ok: 160
       diverged: 32
       not_converged: 0
       failed: 0
       pending: 0
     user_parameters: {}
-  quickstart:
+  potential-delta:
     reader: intake.readers.readers:XArrayDatasetReader
     kwargs: {data: '{data(file13)}', engine: h5netcdf}
+    output_instance: xarray:Dataset
+    metadata:
+      title: "Schemes in a \u03B4 potential"
+      scheme: [slri1, snrlri1, lri2, nrlri2, nrlri3, sewi, lawson4, etdrk4, strang,
+        yoshida4, bm4]
+      alpha: [3.0]
+      mu: [1.0]
+      tau: [0.1, 0.04, 0.01, 0.0025, 0.001, 0.00025, 0.0001, 0.0188679245283, 0.004739336492891,
+        0.001555209953344, 0.000499251123315, 0.0001664724488097]
+      seeds: 8
+      t_end: 1.0
+      power: 1
+      ndim: 1
+      points: [1024]
+      initial: rough
+      reference: bm4
+      keep: none
+      members: 1056
+      norm: []
+      potential: delta
+      ok: 1048
+      diverged: 8
+      not_converged: 0
+      failed: 0
+      pending: 0
+    user_parameters: {}
+  potential-h1:
+    reader: intake.readers.readers:XArrayDatasetReader
+    kwargs: {data: '{data(file14)}', engine: h5netcdf}
+    output_instance: xarray:Dataset
+    metadata:
+      title: "Schemes in an H\xB9 potential"
+      scheme: [slri1, snrlri1, lri2, nrlri2, nrlri3, sewi, lawson4, etdrk4, strang,
+        yoshida4, bm4]
+      alpha: [3.0]
+      mu: [1.0]
+      tau: [0.1, 0.04, 0.01, 0.0025, 0.001, 0.00025, 0.0001, 0.0188679245283, 0.004739336492891,
+        0.001555209953344, 0.000499251123315, 0.0001664724488097]
+      seeds: 8
+      t_end: 1.0
+      power: 1
+      ndim: 1
+      points: [1024]
+      initial: rough
+      reference: bm4
+      keep: none
+      members: 1056
+      norm: []
+      potential: rough (regularity = 1.0)
+      ok: 1056
+      diverged: 0
+      not_converged: 0
+      failed: 0
+      pending: 0
+    user_parameters: {}
+  potential-smooth:
+    reader: intake.readers.readers:XArrayDatasetReader
+    kwargs: {data: '{data(file15)}', engine: h5netcdf}
+    output_instance: xarray:Dataset
+    metadata:
+      title: Schemes in a smooth potential
+      scheme: [slri1, snrlri1, lri2, nrlri2, nrlri3, sewi, lawson4, etdrk4, strang,
+        yoshida4, bm4]
+      alpha: [3.0]
+      mu: [1.0]
+      tau: [0.1, 0.04, 0.01, 0.0025, 0.001, 0.00025, 0.0001, 0.0188679245283, 0.004739336492891,
+        0.001555209953344, 0.000499251123315, 0.0001664724488097]
+      seeds: 8
+      t_end: 1.0
+      power: 1
+      ndim: 1
+      points: [1024]
+      initial: rough
+      reference: bm4
+      keep: none
+      members: 1056
+      norm: []
+      potential: lattice
+      ok: 1056
+      diverged: 0
+      not_converged: 0
+      failed: 0
+      pending: 0
+    user_parameters: {}
+  potential-well:
+    reader: intake.readers.readers:XArrayDatasetReader
+    kwargs: {data: '{data(file16)}', engine: h5netcdf}
+    output_instance: xarray:Dataset
+    metadata:
+      title: Schemes in a discontinuous potential
+      scheme: [slri1, snrlri1, lri2, nrlri2, nrlri3, sewi, lawson4, etdrk4, strang,
+        yoshida4, bm4]
+      alpha: [3.0]
+      mu: [1.0]
+      tau: [0.1, 0.04, 0.01, 0.0025, 0.001, 0.00025, 0.0001, 0.0188679245283, 0.004739336492891,
+        0.001555209953344, 0.000499251123315, 0.0001664724488097]
+      seeds: 8
+      t_end: 1.0
+      power: 1
+      ndim: 1
+      points: [1024]
+      initial: rough
+      reference: bm4
+      keep: none
+      members: 1056
+      norm: []
+      potential: well (strength = 0.4)
+      ok: 1056
+      diverged: 0
+      not_converged: 0
+      failed: 0
+      pending: 0
+    user_parameters: {}
+  quickstart:
+    reader: intake.readers.readers:XArrayDatasetReader
+    kwargs: {data: '{data(file17)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: 'Quickstart: five schemes on rough random data'
@@ -444,6 +599,7 @@ entries:
       keep: none
       members: 960
       norm: []
+      potential: ''
       ok: 960
       diverged: 0
       not_converged: 0
@@ -452,7 +608,7 @@ entries:
     user_parameters: {}
   step-resonance:
     reader: intake.readers.readers:XArrayDatasetReader
-    kwargs: {data: '{data(file14)}', engine: h5netcdf}
+    kwargs: {data: '{data(file18)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: Step-size resonance of two-step schemes
@@ -470,8 +626,41 @@ entries:
       keep: none
       members: 96
       norm: []
+      potential: ''
       ok: 53
       diverged: 43
+      not_converged: 0
+      failed: 0
+      pending: 0
+    user_parameters: {}
+  work-precision:
+    reader: intake.readers.readers:XArrayDatasetReader
+    kwargs: {data: '{data(file19)}', engine: h5netcdf}
+    output_instance: xarray:Dataset
+    metadata:
+      title: Work against precision
+      scheme: [lri1, slri1, nrlri1, snrlri1, lri2, slri2, dslri2, nrlri2, snrlri2,
+        dsnrlri2, lri3, slri3, nrlri3, snrlri3, dsnrlri3, imslri1, imslri2, ewi, sewi,
+        lawson4, etdrk4, lie, strang, yoshida4, bm4]
+      alpha: [1.0, 2.0, 3.0]
+      mu: [1.0]
+      tau: [0.1, 0.05, 0.02, 0.01, 0.005, 0.0025, 0.001, 0.0005, 0.0002, 6.25e-05,
+        0.03225806451613, 0.01408450704225, 0.007194244604317, 0.003533568904594,
+        0.00184842883549, 0.001364256480218, 0.0007097232079489, 0.0003161555485299,
+        0.0001262785705266]
+      seeds: 8
+      t_end: 1.0
+      power: 1
+      ndim: 1
+      points: [1024]
+      initial: rough
+      reference: bm4
+      keep: none
+      members: 11400
+      norm: []
+      potential: ''
+      ok: 11400
+      diverged: 0
       not_converged: 0
       failed: 0
       pending: 0
