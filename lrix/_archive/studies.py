@@ -6,6 +6,7 @@ from typing import Any
 import xarray as xr
 
 from lrix._archive.opening import absolute, require_layout
+from lrix._study.record import stored_keys
 from lrix._study.study import Study
 
 
@@ -17,4 +18,4 @@ def study_of(path: str | os.PathLike[str], **changes: Any) -> Study:
         name: xr.DataArray(values, {dim: labels for dim, labels in layout.axes.items() if dim in values.dims})
         for name, values in layout.potentials.items()
     }
-    return Study._from_stored(layout.attrs["study"], datum, potentials, layout.attrs.get("potential", ""), **changes)
+    return Study(**stored_keys(layout.attrs["study"], datum, potentials, layout.attrs.get("potential", "")) | changes)

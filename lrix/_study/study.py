@@ -5,7 +5,6 @@ import dataclasses
 import math
 import os
 import pkgutil
-import tomllib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -17,13 +16,13 @@ import xarray as xr
 from lrix._checks import real, whole
 from lrix._errors import LrixError, warn
 from lrix._grid import Grid
-from lrix._schemes.registry import Scheme, spelling, user_function
+from lrix._schemes.registry import Scheme, user_function
 from lrix._schemes.user import require_parameters
 from lrix._solver.clock import SavedTimes, count_steps, fit_steps
 from lrix._solver.problem import MAX_ITER, TOL, Problem
 from lrix._solver.stepper import require_compiles
-from lrix._study import schemes, values
-from lrix._study.axes import BUILT_IN, Axis, make_axes, with_labels
+from lrix._study import record, schemes, values
+from lrix._study.axes import BUILT_IN, Axis, make_axes
 from lrix._study.data import Data, Single
 from lrix._study.datum import Datum, has_points, read_datum
 from lrix._study.exact import Exact, make_exact
@@ -32,12 +31,12 @@ from lrix._study.initial import initial_takes, make_data, read_initial, read_ran
 from lrix._study.measures import DEFAULT_ERRORS, Observable, observables, read_errors, read_observe
 from lrix._study.named import NAMED
 from lrix._study.parameters import Parameters, read_parameters
-from lrix._study.potentials import Potentials, StoredPotential, is_named, make_potentials, potential_takes
+from lrix._study.potentials import Potentials, make_potentials, potential_takes
+from lrix._study.record import CHECKPOINT
 from lrix._study.reference import Reference, default_grid, read_reference
 from lrix._study.study_file import read_study_file
 
 MAX_SAVES = 10**6
-CHECKPOINT = 60.0
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -133,7 +132,9 @@ class Study:
         **unknown: Any,
     ) -> None:
         required = {"scheme": scheme, "tau": tau, "t_end": t_end}
-        values.table("A study", unknown | required, list(required), [key for key in _keys() if key not in required])
+        values.table(
+            "A study", unknown | required, list(required), [key for key in record.keys_of(Study) if key not in required]
+        )
         if not isinstance(title, str):
             raise LrixError(f"title = {title!r} will not do: give text.")
         if errors is not None and reference is None:
@@ -268,7 +269,7 @@ class Study:
         """Read a TOML study file, or a bundled study by name. Files that it names are found relative to it."""
         keys = read_study_file(path)
         try:
-            return cls(**values.table("A study", keys, [], _keys()))
+            return cls(**values.table("A study", keys, [], record.keys_of(Study)))
         except LrixError as error:
             raise LrixError(f"{path}: {error}") from None
 
@@ -282,31 +283,11 @@ class Study:
         # Archives are built on studies, so their reader is looked up by name and not imported.
         return pkgutil.resolve_name("lrix._archive.studies:study_of")(path, **changes)
 
-    @classmethod
-    def _from_stored(
-        cls,
-        text: str,
-        datum: tuple[np.ndarray, Grid, str] | None,
-        potentials: Mapping[str, xr.DataArray] | None = None,
-        potential_text: str = "the stored potential",
-        /,
-        **changes: Any,
-    ) -> "Study":
-        """From an archive's study text, its datum with the grid and the line about it, and its potential."""
-        keys = tomllib.loads(text)
-        table = keys.get("initial", {})
-        if datum:
-            keys["initial"] = Datum(datum[0], datum[1], table, datum[2], table if table.get("name") in NAMED else None)
-        elif "file" in table:
-            raise LrixError("The archive has lost its initial datum.")
-        if potentials and not is_named(keys["potential"]):
-            ndim = len(keys["grid"]["points"])
-            keys["potential"] = StoredPotential(potentials, keys["potential"], potential_text, ndim)
-        return cls(**keys | changes)
-
     def replace(self, **changes: Any) -> "Study":
         """A copy with some keys changed, as in `study.replace(seed=range(32))`."""
-        keys: dict[str, Any] = {key: getattr(self, key) for key in _keys()} | {"observe": self.observe or None}
+        keys: dict[str, Any] = {key: getattr(self, key) for key in record.keys_of(Study)} | {
+            "observe": self.observe or None
+        }
         if self.errors == DEFAULT_ERRORS or changes.get("reference", self.reference) is None:
             keys["errors"] = None
         if not changes.keys() & {"grid", "potential"}:
@@ -368,50 +349,16 @@ class Study:
     def _potential_arrays(self) -> dict[str, xr.Variable]:
         return self._potential.variables(self.parameters, self._used_grids) if self._potential else {}
 
-    @property
-    def _attrs(self) -> dict[str, Any]:
-        """The attributes of the results that the study decides."""
-        found = {
-            "study": self.to_toml(),
-            "initial": self._data.text,
-            "norm": self.norm if isinstance(self.norm, float) else None,
-            "title": self.title,
-            "potential": self._potential and self._potential.text,
-            "observables": ",".join(self._observables),
-            "python_schemes": ",".join(scheme.name for scheme in self.scheme if not scheme.compiled),
-        }
-        return {key: value for key, value in found.items() if value}
-
-    def _table(self) -> dict[str, Any]:
-        keys = with_labels({key: getattr(self, key) for key in _keys()} | {"parameters": {}}, self._labels)
-        keys |= {
-            "title": self.title or None,
-            "scheme": list(map(spelling, self.scheme)),
-            "grid": {"points": self.grid.points, "bounds": self.grid.bounds},
-            "initial": self._data.table,
-            "reference": self.reference and self.reference.table,
-            "parameters": keys["parameters"] or None,
-            "potential": self._potential and self._potential.table,
-            "observe": [getattr(entry, "name", entry) for entry in self.observe] or None,
-            "errors": None if self.errors == DEFAULT_ERRORS else self.errors,
-            "checkpoint": None if self.checkpoint == CHECKPOINT else self.checkpoint,
-        }
-        return {key: value for key, value in keys.items() if value is not None}
-
     def to_toml(self) -> str:
         """The study as the text of a study file."""
-        return tomli_w.dumps(self._table())
+        return tomli_w.dumps(record.table_of(self))
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Study) or self._table() != other._table():
+        if not isinstance(other, Study) or record.table_of(self) != record.table_of(other):
             return False
         if self._potential and not self._potential_arrays()["potential"].equals(other._potential_arrays()["potential"]):
             return False
         return not (self._datum and other._datum) or np.array_equal(self._datum.values, other._datum.values)
 
     def __repr__(self) -> str:
-        return f"Study({', '.join(f'{key}={value!r}' for key, value in self._table().items())})"
-
-
-def _keys() -> list[str]:
-    return [key.name for key in dataclasses.fields(Study) if key.init]
+        return f"Study({', '.join(f'{key}={value!r}' for key, value in record.table_of(self).items())})"

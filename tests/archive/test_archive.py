@@ -46,6 +46,7 @@ def test_is_lazy_and_carries_its_study(archive):
 def test_many_small_blocks_give_the_same_archive(archive, tmp_path, monkeypatch):
     monkeypatch.setattr(layout, "_BLOCK_BYTES", 4000)
     monkeypatch.setattr("lrix._archive.netcdf.SMALL_BYTES", 1000)
+    monkeypatch.setattr("lrix._archive.contents._ROWS_AT_ONCE", 7)
     run(small_study(seed=[2, 0], alpha=2), tmp_path / "a.nc")
     ds = run(small_study(), tmp_path / "a.nc")
     assert ds.u.data.npartitions > 20
