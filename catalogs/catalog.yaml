@@ -585,22 +585,22 @@ entries:
     output_instance: xarray:Dataset
     metadata:
       title: 'Quickstart: five schemes on rough random data'
-      scheme: [lri1, slri1, slri2, snrlri1, strang]
-      alpha: [1.0, 2.0]
-      mu: [-1.0, 1.0]
-      tau: [0.05, 0.02, 0.01, 0.005, 0.002, 0.001]
+      scheme: [lri1, slri1, nrlri3, strang, bm4]
+      alpha: [1.5, 2.5]
+      mu: [1.0]
+      tau: [0.05, 0.02, 0.01, 0.005, 0.002]
       seeds: 8
       t_end: 1.0
       power: 1
       ndim: 1
-      points: [512]
+      points: [2048]
       initial: rough
-      reference: snrlri2
+      reference: nrlri3
       keep: none
-      members: 960
+      members: 400
       norm: []
       potential: ''
-      ok: 960
+      ok: 400
       diverged: 0
       not_converged: 0
       failed: 0
