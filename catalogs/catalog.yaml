@@ -3,12 +3,14 @@ version: 2
 metadata: {}
 user_parameters: {}
 aliases: {all-schemes: all-schemes, amplitude: amplitude, convergence-2d: convergence-2d,
-  convergence-3d: convergence-3d, divergence-2d: divergence-2d, divergence: divergence,
+  convergence-3d: convergence-3d, detuned-fine: detuned-fine, detuned-limits: detuned-limits,
+  detuned-long: detuned-long, divergence-2d: divergence-2d, divergence: divergence,
   galerkin: galerkin, paper-convergence: paper-convergence, paper-cost-delta: paper-cost-delta,
   paper-cost-inverse-sqrt: paper-cost-inverse-sqrt, paper-cost-well: paper-cost-well,
-  paper-long-time: paper-long-time, paper-quintic: paper-quintic, potential-delta: potential-delta,
-  potential-h1: potential-h1, potential-smooth: potential-smooth, potential-well: potential-well,
-  quickstart: quickstart, step-resonance: step-resonance, work-precision: work-precision}
+  paper-focusing: paper-focusing, paper-long-time: paper-long-time, paper-quintic: paper-quintic,
+  potential-delta: potential-delta, potential-h1: potential-h1, potential-smooth: potential-smooth,
+  potential-well: potential-well, quickstart: quickstart, step-resonance: step-resonance,
+  work-precision: work-precision}
 data:
   file0:
     datatype: intake.readers.datatypes:HDF5
@@ -32,80 +34,100 @@ data:
     user_parameters: {}
   file4:
     datatype: intake.readers.datatypes:HDF5
-    kwargs: {url: '{CATALOG_DIR}/archives/divergence-2d.nc'}
+    kwargs: {url: '{CATALOG_DIR}/archives/detuned-fine.nc'}
     metadata: {}
     user_parameters: {}
   file5:
     datatype: intake.readers.datatypes:HDF5
-    kwargs: {url: '{CATALOG_DIR}/archives/divergence.nc'}
+    kwargs: {url: '{CATALOG_DIR}/archives/detuned-limits.nc'}
     metadata: {}
     user_parameters: {}
   file6:
     datatype: intake.readers.datatypes:HDF5
-    kwargs: {url: '{CATALOG_DIR}/archives/galerkin.nc'}
+    kwargs: {url: '{CATALOG_DIR}/archives/detuned-long.nc'}
     metadata: {}
     user_parameters: {}
   file7:
     datatype: intake.readers.datatypes:HDF5
-    kwargs: {url: '{CATALOG_DIR}/archives/paper-convergence.nc'}
+    kwargs: {url: '{CATALOG_DIR}/archives/divergence-2d.nc'}
     metadata: {}
     user_parameters: {}
   file8:
     datatype: intake.readers.datatypes:HDF5
-    kwargs: {url: '{CATALOG_DIR}/archives/paper-cost-delta.nc'}
+    kwargs: {url: '{CATALOG_DIR}/archives/divergence.nc'}
     metadata: {}
     user_parameters: {}
   file9:
     datatype: intake.readers.datatypes:HDF5
-    kwargs: {url: '{CATALOG_DIR}/archives/paper-cost-inverse-sqrt.nc'}
+    kwargs: {url: '{CATALOG_DIR}/archives/galerkin.nc'}
     metadata: {}
     user_parameters: {}
   file10:
     datatype: intake.readers.datatypes:HDF5
-    kwargs: {url: '{CATALOG_DIR}/archives/paper-cost-well.nc'}
+    kwargs: {url: '{CATALOG_DIR}/archives/paper-convergence.nc'}
     metadata: {}
     user_parameters: {}
   file11:
     datatype: intake.readers.datatypes:HDF5
-    kwargs: {url: '{CATALOG_DIR}/archives/paper-long-time.nc'}
+    kwargs: {url: '{CATALOG_DIR}/archives/paper-cost-delta.nc'}
     metadata: {}
     user_parameters: {}
   file12:
     datatype: intake.readers.datatypes:HDF5
-    kwargs: {url: '{CATALOG_DIR}/archives/paper-quintic.nc'}
+    kwargs: {url: '{CATALOG_DIR}/archives/paper-cost-inverse-sqrt.nc'}
     metadata: {}
     user_parameters: {}
   file13:
     datatype: intake.readers.datatypes:HDF5
-    kwargs: {url: '{CATALOG_DIR}/archives/potential-delta.nc'}
+    kwargs: {url: '{CATALOG_DIR}/archives/paper-cost-well.nc'}
     metadata: {}
     user_parameters: {}
   file14:
     datatype: intake.readers.datatypes:HDF5
-    kwargs: {url: '{CATALOG_DIR}/archives/potential-h1.nc'}
+    kwargs: {url: '{CATALOG_DIR}/archives/paper-focusing.nc'}
     metadata: {}
     user_parameters: {}
   file15:
     datatype: intake.readers.datatypes:HDF5
-    kwargs: {url: '{CATALOG_DIR}/archives/potential-smooth.nc'}
+    kwargs: {url: '{CATALOG_DIR}/archives/paper-long-time.nc'}
     metadata: {}
     user_parameters: {}
   file16:
     datatype: intake.readers.datatypes:HDF5
-    kwargs: {url: '{CATALOG_DIR}/archives/potential-well.nc'}
+    kwargs: {url: '{CATALOG_DIR}/archives/paper-quintic.nc'}
     metadata: {}
     user_parameters: {}
   file17:
     datatype: intake.readers.datatypes:HDF5
-    kwargs: {url: '{CATALOG_DIR}/archives/quickstart.nc'}
+    kwargs: {url: '{CATALOG_DIR}/archives/potential-delta.nc'}
     metadata: {}
     user_parameters: {}
   file18:
     datatype: intake.readers.datatypes:HDF5
-    kwargs: {url: '{CATALOG_DIR}/archives/step-resonance.nc'}
+    kwargs: {url: '{CATALOG_DIR}/archives/potential-h1.nc'}
     metadata: {}
     user_parameters: {}
   file19:
+    datatype: intake.readers.datatypes:HDF5
+    kwargs: {url: '{CATALOG_DIR}/archives/potential-smooth.nc'}
+    metadata: {}
+    user_parameters: {}
+  file20:
+    datatype: intake.readers.datatypes:HDF5
+    kwargs: {url: '{CATALOG_DIR}/archives/potential-well.nc'}
+    metadata: {}
+    user_parameters: {}
+  file21:
+    datatype: intake.readers.datatypes:HDF5
+    kwargs: {url: '{CATALOG_DIR}/archives/quickstart.nc'}
+    metadata: {}
+    user_parameters: {}
+  file22:
+    datatype: intake.readers.datatypes:HDF5
+    kwargs: {url: '{CATALOG_DIR}/archives/step-resonance.nc'}
+    metadata: {}
+    user_parameters: {}
+  file23:
     datatype: intake.readers.datatypes:HDF5
     kwargs: {url: '{CATALOG_DIR}/archives/work-precision.nc'}
     metadata: {}
@@ -133,6 +155,7 @@ entries:
       members: 5120
       norm: []
       potential: ''
+      resolution: []
       ok: 5120
       diverged: 0
       not_converged: 0
@@ -160,6 +183,7 @@ entries:
       members: 1872
       norm: [1.0, 1.2, 1.4, 1.7, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0, 11.0, 16.0]
       potential: ''
+      resolution: []
       ok: 1075
       diverged: 797
       not_converged: 0
@@ -187,6 +211,7 @@ entries:
       members: 896
       norm: []
       potential: ''
+      resolution: []
       ok: 896
       diverged: 0
       not_converged: 0
@@ -214,7 +239,92 @@ entries:
       members: 432
       norm: []
       potential: ''
+      resolution: []
       ok: 432
+      diverged: 0
+      not_converged: 0
+      failed: 0
+      pending: 0
+    user_parameters: {}
+  detuned-fine:
+    reader: intake.readers.readers:XArrayDatasetReader
+    kwargs: {data: '{data(file4)}', engine: h5netcdf}
+    output_instance: xarray:Dataset
+    metadata:
+      title: 'Limits of detuning: 4096 points'
+      scheme: [dsnrlri2, strang]
+      alpha: [2.0]
+      mu: [-6.0, 6.0]
+      tau: [0.02]
+      seeds: 8
+      t_end: 1000.0
+      power: 1
+      ndim: 1
+      points: [4096]
+      initial: rough
+      reference: ''
+      keep: none
+      members: 32
+      norm: []
+      potential: ''
+      resolution: []
+      ok: 32
+      diverged: 0
+      not_converged: 0
+      failed: 0
+      pending: 0
+    user_parameters: {}
+  detuned-limits:
+    reader: intake.readers.readers:XArrayDatasetReader
+    kwargs: {data: '{data(file5)}', engine: h5netcdf}
+    output_instance: xarray:Dataset
+    metadata:
+      title: 'Limits of detuning: grids, steps and rougher data'
+      scheme: [dsnrlri2, strang]
+      alpha: [1.0, 2.0]
+      mu: [-6.0, 6.0]
+      tau: [0.05, 0.02, 0.01]
+      seeds: 8
+      t_end: 1000.0
+      power: 1
+      ndim: 1
+      points: [1024]
+      initial: rough
+      reference: ''
+      keep: none
+      members: 384
+      norm: []
+      potential: ''
+      resolution: [256, 1024]
+      ok: 350
+      diverged: 34
+      not_converged: 0
+      failed: 0
+      pending: 0
+    user_parameters: {}
+  detuned-long:
+    reader: intake.readers.readers:XArrayDatasetReader
+    kwargs: {data: '{data(file6)}', engine: h5netcdf}
+    output_instance: xarray:Dataset
+    metadata:
+      title: 'Limits of detuning: T = 10,000'
+      scheme: [dsnrlri2, strang]
+      alpha: [2.0]
+      mu: [-6.0, 6.0]
+      tau: [0.01]
+      seeds: 8
+      t_end: 10000.0
+      power: 1
+      ndim: 1
+      points: [256]
+      initial: rough
+      reference: ''
+      keep: none
+      members: 32
+      norm: []
+      potential: ''
+      resolution: []
+      ok: 32
       diverged: 0
       not_converged: 0
       failed: 0
@@ -222,7 +332,7 @@ entries:
     user_parameters: {}
   divergence-2d:
     reader: intake.readers.readers:XArrayDatasetReader
-    kwargs: {data: '{data(file4)}', engine: h5netcdf}
+    kwargs: {data: '{data(file7)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: Long runs in two dimensions
@@ -241,6 +351,7 @@ entries:
       members: 120
       norm: []
       potential: ''
+      resolution: []
       ok: 100
       diverged: 20
       not_converged: 0
@@ -249,13 +360,14 @@ entries:
     user_parameters: {}
   divergence:
     reader: intake.readers.readers:XArrayDatasetReader
-    kwargs: {data: '{data(file5)}', engine: h5netcdf}
+    kwargs: {data: '{data(file8)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: The amplitude at which long runs diverge
-      scheme: [slri1, slri2, snrlri1, snrlri2, sulri, sewi, strang]
+      scheme: [slri1, slri2, snrlri1, snrlri2, sulri, sewi, strang, dslri2, dsnrlri2,
+        dsnrlri3]
       alpha: [2.0]
-      mu: [-6.0, -4.0, -3.0, -2.0, -1.0, 1.0, 2.0, 3.0, 4.0, 6.0]
+      mu: [-20.0, -6.0, -4.0, -3.0, -2.0, -1.0, 1.0, 2.0, 3.0, 4.0, 6.0, 20.0]
       tau: [0.005]
       seeds: 8
       t_end: 1000.0
@@ -265,18 +377,19 @@ entries:
       initial: rough
       reference: ''
       keep: none
-      members: 560
+      members: 960
       norm: []
       potential: ''
-      ok: 304
-      diverged: 256
+      resolution: []
+      ok: 626
+      diverged: 334
       not_converged: 0
       failed: 0
       pending: 0
     user_parameters: {}
   galerkin:
     reader: intake.readers.readers:XArrayDatasetReader
-    kwargs: {data: '{data(file6)}', engine: h5netcdf}
+    kwargs: {data: '{data(file9)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: ulri and sulri against a Galerkin reference
@@ -295,6 +408,7 @@ entries:
       members: 640
       norm: []
       potential: ''
+      resolution: []
       ok: 640
       diverged: 0
       not_converged: 0
@@ -303,7 +417,7 @@ entries:
     user_parameters: {}
   paper-convergence:
     reader: intake.readers.readers:XArrayDatasetReader
-    kwargs: {data: '{data(file7)}', engine: h5netcdf}
+    kwargs: {data: '{data(file10)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: Convergence of slri1 and slri2 at the paper's parameters
@@ -322,6 +436,7 @@ entries:
       members: 480
       norm: []
       potential: ''
+      resolution: []
       ok: 480
       diverged: 0
       not_converged: 0
@@ -330,7 +445,7 @@ entries:
     user_parameters: {}
   paper-cost-delta:
     reader: intake.readers.readers:XArrayDatasetReader
-    kwargs: {data: '{data(file8)}', engine: h5netcdf}
+    kwargs: {data: '{data(file11)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: Explicit against implicit on the ground state "delta"
@@ -349,6 +464,7 @@ entries:
       members: 32
       norm: []
       potential: ''
+      resolution: []
       ok: 32
       diverged: 0
       not_converged: 0
@@ -357,7 +473,7 @@ entries:
     user_parameters: {}
   paper-cost-inverse-sqrt:
     reader: intake.readers.readers:XArrayDatasetReader
-    kwargs: {data: '{data(file9)}', engine: h5netcdf}
+    kwargs: {data: '{data(file12)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: Explicit against implicit on the ground state "inverse_sqrt"
@@ -376,6 +492,7 @@ entries:
       members: 32
       norm: []
       potential: ''
+      resolution: []
       ok: 32
       diverged: 0
       not_converged: 0
@@ -384,7 +501,7 @@ entries:
     user_parameters: {}
   paper-cost-well:
     reader: intake.readers.readers:XArrayDatasetReader
-    kwargs: {data: '{data(file10)}', engine: h5netcdf}
+    kwargs: {data: '{data(file13)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: Explicit against implicit on the ground state "well"
@@ -403,7 +520,36 @@ entries:
       members: 32
       norm: []
       potential: ''
+      resolution: []
       ok: 32
+      diverged: 0
+      not_converged: 0
+      failed: 0
+      pending: 0
+    user_parameters: {}
+  paper-focusing:
+    reader: intake.readers.readers:XArrayDatasetReader
+    kwargs: {data: '{data(file14)}', engine: h5netcdf}
+    output_instance: xarray:Dataset
+    metadata:
+      title: Convergence with either sign of the nonlinearity
+      scheme: [slri1, slri2]
+      alpha: [2.0, 3.0]
+      mu: [-1.0, 1.0]
+      tau: [0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001]
+      seeds: 8
+      t_end: 1.0
+      power: 1
+      ndim: 1
+      points: [2048]
+      initial: rough
+      reference: nrlri3
+      keep: none
+      members: 448
+      norm: []
+      potential: ''
+      resolution: []
+      ok: 448
       diverged: 0
       not_converged: 0
       failed: 0
@@ -411,7 +557,7 @@ entries:
     user_parameters: {}
   paper-long-time:
     reader: intake.readers.readers:XArrayDatasetReader
-    kwargs: {data: '{data(file11)}', engine: h5netcdf}
+    kwargs: {data: '{data(file15)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: Mass and energy to T = 1000
@@ -430,6 +576,7 @@ entries:
       members: 256
       norm: []
       potential: ''
+      resolution: []
       ok: 247
       diverged: 9
       not_converged: 0
@@ -438,7 +585,7 @@ entries:
     user_parameters: {}
   paper-quintic:
     reader: intake.readers.readers:XArrayDatasetReader
-    kwargs: {data: '{data(file12)}', engine: h5netcdf}
+    kwargs: {data: '{data(file16)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: Mass and energy to T = 1000, quintic
@@ -457,6 +604,7 @@ entries:
       members: 192
       norm: []
       potential: ''
+      resolution: []
       ok: 160
       diverged: 32
       not_converged: 0
@@ -465,7 +613,7 @@ entries:
     user_parameters: {}
   potential-delta:
     reader: intake.readers.readers:XArrayDatasetReader
-    kwargs: {data: '{data(file13)}', engine: h5netcdf}
+    kwargs: {data: '{data(file17)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: "Schemes in a \u03B4 potential"
@@ -486,6 +634,7 @@ entries:
       members: 1056
       norm: []
       potential: delta
+      resolution: []
       ok: 1048
       diverged: 8
       not_converged: 0
@@ -494,7 +643,7 @@ entries:
     user_parameters: {}
   potential-h1:
     reader: intake.readers.readers:XArrayDatasetReader
-    kwargs: {data: '{data(file14)}', engine: h5netcdf}
+    kwargs: {data: '{data(file18)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: "Schemes in an H\xB9 potential"
@@ -515,6 +664,7 @@ entries:
       members: 1056
       norm: []
       potential: rough (regularity = 1.0)
+      resolution: []
       ok: 1056
       diverged: 0
       not_converged: 0
@@ -523,7 +673,7 @@ entries:
     user_parameters: {}
   potential-smooth:
     reader: intake.readers.readers:XArrayDatasetReader
-    kwargs: {data: '{data(file15)}', engine: h5netcdf}
+    kwargs: {data: '{data(file19)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: Schemes in a smooth potential
@@ -544,6 +694,7 @@ entries:
       members: 1056
       norm: []
       potential: lattice
+      resolution: []
       ok: 1056
       diverged: 0
       not_converged: 0
@@ -552,7 +703,7 @@ entries:
     user_parameters: {}
   potential-well:
     reader: intake.readers.readers:XArrayDatasetReader
-    kwargs: {data: '{data(file16)}', engine: h5netcdf}
+    kwargs: {data: '{data(file20)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: Schemes in a discontinuous potential
@@ -573,6 +724,7 @@ entries:
       members: 1056
       norm: []
       potential: well (strength = 0.4)
+      resolution: []
       ok: 1056
       diverged: 0
       not_converged: 0
@@ -581,7 +733,7 @@ entries:
     user_parameters: {}
   quickstart:
     reader: intake.readers.readers:XArrayDatasetReader
-    kwargs: {data: '{data(file17)}', engine: h5netcdf}
+    kwargs: {data: '{data(file21)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: 'Quickstart: five schemes on rough random data'
@@ -600,6 +752,7 @@ entries:
       members: 400
       norm: []
       potential: ''
+      resolution: []
       ok: 400
       diverged: 0
       not_converged: 0
@@ -608,7 +761,7 @@ entries:
     user_parameters: {}
   step-resonance:
     reader: intake.readers.readers:XArrayDatasetReader
-    kwargs: {data: '{data(file18)}', engine: h5netcdf}
+    kwargs: {data: '{data(file22)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: Step-size resonance of two-step schemes
@@ -627,6 +780,7 @@ entries:
       members: 96
       norm: []
       potential: ''
+      resolution: []
       ok: 53
       diverged: 43
       not_converged: 0
@@ -635,7 +789,7 @@ entries:
     user_parameters: {}
   work-precision:
     reader: intake.readers.readers:XArrayDatasetReader
-    kwargs: {data: '{data(file19)}', engine: h5netcdf}
+    kwargs: {data: '{data(file23)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
       title: Work against precision
@@ -659,6 +813,7 @@ entries:
       members: 11400
       norm: []
       potential: ''
+      resolution: []
       ok: 11400
       diverged: 0
       not_converged: 0
