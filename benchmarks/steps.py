@@ -97,9 +97,9 @@ def extras(grid: lrix.Grid) -> list[str]:
 def denormal_slowdown() -> float:
     """A Gaussian whose tails pass through the denormal numbers, against rough data."""
     grid = lrix.Grid(1024, (-32, 32))
-    data = (np.exp(-(grid.nodes[0] ** 2)), lrix.initial.rough(grid, 2, 0))
-    tails, rough = (float(lrix.solve(u, grid=grid, tau=1e-4, t_end=2, saves=1).cpu_time) for u in data)
-    return tails / rough
+    data = {"tails": np.exp(-(grid.nodes[0] ** 2)), "rough": lrix.initial.rough(grid, 2, 0)}
+    t = per_step({name: lambda n, u=u: float(solve("slri1", u, n, grid=grid).cpu_time) for name, u in data.items()})
+    return t["tails"] / t["rough"]
 
 
 def size(grid: lrix.Grid) -> str:
