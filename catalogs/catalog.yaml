@@ -424,20 +424,20 @@ entries:
       scheme: [slri1, slri2]
       alpha: [1.0, 1.5, 2.0, 2.25, 3.0, 4.0]
       mu: [1.0]
-      tau: [0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0005, 0.0002, 0.0001]
-      seeds: 4
+      tau: [0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0005, 0.0002]
+      seeds: 8
       t_end: 1.0
       power: 1
       ndim: 1
       points: [16384]
       initial: rough
-      reference: slri2
+      reference: nrlri3
       keep: none
-      members: 480
+      members: 864
       norm: []
       potential: ''
       resolution: []
-      ok: 480
+      ok: 864
       diverged: 0
       not_converged: 0
       failed: 0
