@@ -150,7 +150,7 @@ entries:
       ndim: 1
       points: [2048]
       initial: rough
-      reference: snrlri2
+      reference: nrlri3
       keep: none
       members: 5120
       norm: []
@@ -206,7 +206,7 @@ entries:
       ndim: 2
       points: [128, 128]
       initial: rough
-      reference: snrlri2
+      reference: nrlri3
       keep: none
       members: 896
       norm: []
