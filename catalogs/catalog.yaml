@@ -765,7 +765,7 @@ entries:
     output_instance: xarray:Dataset
     metadata:
       title: Step-size resonance of two-step schemes
-      scheme: [slri1, snrlri1, slri2, dslri2]
+      scheme: [slri1, snrlri1, slri2, dslri2, dsnrlri2, dsnrlri3]
       alpha: [2.0]
       mu: [-1.0]
       tau: [0.008, 0.005, 0.004, 0.0025]
@@ -777,11 +777,11 @@ entries:
       initial: rough
       reference: ''
       keep: none
-      members: 128
+      members: 192
       norm: []
       potential: ''
       resolution: []
-      ok: 85
+      ok: 149
       diverged: 43
       not_converged: 0
       failed: 0
