@@ -5,6 +5,7 @@ from typing import Any
 
 import xarray as xr
 
+MASS_LIMIT = 0.1  # the relative change of mass beyond which a solution is worthless, whatever its status
 LONG_NAMES = {
     "u": "solution",
     "u_final": "solution at the final time",

@@ -7,8 +7,7 @@ import numpy as np
 from lrix._archive.contents import Contents
 from lrix._archive.layout import Kind
 from lrix._errors import warn
-
-_MASS_TOLERANCE = 0.1
+from lrix._variables import MASS_LIMIT
 
 
 def warn_of_trouble(contents: Contents) -> None:
@@ -49,10 +48,10 @@ def _warn_of_mass(contents: Contents) -> None:
         mass = contents.read_flat("mass", run)
         changes.append(np.abs(mass - mass[:, :1]).max(axis=1) / np.where(mass[:, 0] > 0, mass[:, 0], np.inf))
     change = np.concatenate(changes)
-    if count := np.count_nonzero(change > _MASS_TOLERANCE):
+    if count := np.count_nonzero(change > MASS_LIMIT):
         labels = layout.labels("member", flat[[np.nanargmax(change)]])
         worst = ", ".join(f"{dim} = {column.item()}" for dim, column in labels.items())
         warn(
             f"The mass of {count:,} of the {len(flat):,} members with the status ok is off by more than "
-            f"{_MASS_TOLERANCE:.0%}, and by {np.nanmax(change):,.0%} for {worst}. Try a smaller tau for those."
+            f"{MASS_LIMIT:.0%}, and by {np.nanmax(change):,.0%} for {worst}. Try a smaller tau for those."
         )

@@ -24,10 +24,9 @@ from lrix._solver.clock import SavedTimes, duration, fit_steps
 from lrix._solver.integrate import Outcome, integrate, remedy
 from lrix._solver.problem import MAX_ITER, TOL, Problem
 from lrix._solver.stepper import Stepper
-from lrix._variables import described
+from lrix._variables import MASS_LIMIT, described
 
 _THREADED_POINTS = 2**16
-_MASS_TOLERANCE = 0.1
 
 
 @earlier.inherits_settings
@@ -165,10 +164,10 @@ def _warn_of(outcome: Outcome, scheme: Scheme, problem: Problem, first_mass: flo
     if (status := outcome.status[0]) != "ok":
         advice = "" if status == "failed" or scheme.base else " A smaller tau may help."
         warn(f"{scheme.name}: status {status} after t = {outcome.t_valid[0]:g}: {outcome.message[0]}.{advice}")
-    elif abs(mass[worst := np.argmax(abs(mass - start))] - start) > _MASS_TOLERANCE * start:
+    elif abs(mass[worst := np.argmax(abs(mass - start))] - start) > MASS_LIMIT * start:
         advice = remedy(scheme, problem.power).replace("a strong", "Perhaps a strong") or "A smaller tau may help"
         warn(
-            f"{scheme.name}: the mass is off by more than {_MASS_TOLERANCE:.0%}, though the equation conserves it: at "
+            f"{scheme.name}: the mass is off by more than {MASS_LIMIT:.0%}, though the equation conserves it: at "
             f"t = {problem.saved.times[worst]:g} it is {mass[worst] / start:.3g} times its start. {advice}."
         )
 

@@ -5,12 +5,11 @@ import xarray as xr
 from scipy.special import bdtr
 
 from lrix._errors import LrixError
+from lrix._variables import MASS_LIMIT
 from lrix.analysis import _members
 from lrix.analysis._estimates import LEVEL, proportion
 from lrix.analysis._members import Members, choice, count
 from lrix.analysis._metrics import relative_drift
-
-MASS_LIMIT = 0.1  # the relative change of mass beyond which a solution is worthless, whatever its status
 
 
 def mass_off(members: Members) -> np.ndarray:
