@@ -17,7 +17,7 @@ import xarray as xr
 from measuring import header, row
 
 import lrix
-from lrix import _spectral
+from lrix._grid import spectral
 from lrix.analysis import _drift
 
 FINER = 8
@@ -65,13 +65,13 @@ def final_fields(folder: Path, name: str, points: int, scheme: str, steps: tuple
 
 
 def distances(gap: np.ndarray, grid: lrix.Grid) -> Iterator[tuple[str, np.ndarray]]:
-    c = _spectral.to_modes(gap, grid)
+    c = spectral.to_modes(gap, grid)
     lower = np.abs(np.meshgrid(*map(np.fft.fftfreq, grid.points), indexing="ij")).max(0) < 1 / 4
     for (prefix, part), (norm, s) in itertools.product({"": c, "low_": c * lower}.items(), NORMS.items()):
         if s is None:
-            yield f"{prefix}error_{norm}", np.abs(_spectral.to_nodes(part, grid)).max(_spectral.space_axes(grid))
+            yield f"{prefix}error_{norm}", np.abs(spectral.to_nodes(part, grid)).max(spectral.space_axes(grid))
         else:
-            yield f"{prefix}error_{norm}", _spectral.sobolev_norm(part, grid, s)
+            yield f"{prefix}error_{norm}", spectral.sobolev_norm(part, grid, s)
 
 
 def ensemble(folder: Path, name: str, points: int) -> xr.Dataset:

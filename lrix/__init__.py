@@ -3,16 +3,17 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from lrix._errors import LrixError, LrixWarning
-from lrix._version import __version__
+from lrix._base.errors import LrixError, LrixWarning
+from lrix._base.version import __version__
 
 if TYPE_CHECKING:
     from lrix import analysis, catalog, initial, plot, report
     from lrix._archive import copy_without_fields, open_archive
     from lrix._ensemble.runner import run
+    from lrix._equations.nls.energy import energy
     from lrix._fields import resample
+    from lrix._fields.measures import mass, norm
     from lrix._grid import Grid
-    from lrix._measures import energy, mass, norm
     from lrix._schemes import Scheme, phi1, psi, register_scheme, schemes, symmetrise
     from lrix._solver.solve import solve
     from lrix._study.study import Study
@@ -24,7 +25,8 @@ _HOMES = {
     "_ensemble.runner": ("run",),
     "_study.study": ("Study",),
     "_fields": ("resample",),
-    "_measures": ("energy", "mass", "norm"),
+    "_fields.measures": ("mass", "norm"),
+    "_equations.nls.energy": ("energy",),
     "_grid": ("Grid",),
     "_schemes": ("Scheme", "phi1", "psi", "register_scheme", "schemes", "symmetrise"),
     "_solver.solve": ("solve",),

@@ -10,8 +10,8 @@ import pandas as pd
 import xarray as xr
 
 from lrix._archive import open_archive
-from lrix._errors import LrixError, suggest, warn
-from lrix._files import write_text
+from lrix._base.errors import LrixError, suggest, warn
+from lrix._base.files import write_text
 from lrix._study.axes import BUILT_IN
 
 __all__ = ["index", "search", "write_intake"]

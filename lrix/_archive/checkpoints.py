@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from lrix._archive.files import decoded, encoded, is_damage
-from lrix._errors import warn
-from lrix._files import atomically
+from lrix._base.errors import warn
+from lrix._base.files import atomically
 
 Arrays = dict[str, np.ndarray]
 _FOLDER = "checkpoints"

@@ -9,7 +9,7 @@ from lrix._archive import netcdf
 from lrix._archive.files import UnreadableError, identity, parts_folder
 from lrix._archive.layout import STATUS_OF, Columns, Kind, Layout
 from lrix._archive.parts import Part, check_part, read_rows
-from lrix._errors import LrixError, warn
+from lrix._base.errors import LrixError, warn
 
 LAYOUT_FILE = "layout.nc"
 _ROWS_AT_ONCE = 2**16  # finding a row takes more memory than most rows do

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lrix._errors import LrixError
+from lrix._base.errors import LrixError
 
 
 class DamagedError(LrixError):

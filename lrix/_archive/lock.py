@@ -14,7 +14,7 @@ from pathlib import Path
 import filelock
 
 from lrix._archive.files import identity
-from lrix._errors import LrixError
+from lrix._base.errors import LrixError
 
 LEASE_SECONDS = 30.0
 _NOTICE_SECONDS = 1.0

@@ -15,8 +15,8 @@ from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 from lrix._archive.files import UnreadableError, decoded, encoded
 from lrix._archive.hdf5 import open_dataset, unreadable
 from lrix._archive.layout import FORMAT, FORMAT_1_AXES, Layout, Lineage, fitting
-from lrix._errors import LrixError
-from lrix._variables import long_name as _long_name
+from lrix._base.errors import LrixError
+from lrix._base.variables import long_name as _long_name
 
 _GROUP = "restart"
 _PAIR = "pair"  # stands for `complex` in the group, whose variables are chunked: see _write_variable

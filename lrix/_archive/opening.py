@@ -15,8 +15,8 @@ import xarray as xr
 from lrix._archive import netcdf
 from lrix._archive.contents import Contents, stored_layout
 from lrix._archive.layout import Layout, Lineage
-from lrix._errors import LrixError, warn
-from lrix._files import atomically
+from lrix._base.errors import LrixError, warn
+from lrix._base.files import atomically
 
 _EAGER_BYTES = 2**26
 

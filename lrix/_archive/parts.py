@@ -15,7 +15,7 @@ import numpy as np
 
 from lrix._archive.files import decoded, encoded, is_damage
 from lrix._archive.layout import FORMAT_1_AXES, STATUS_OF, Kind
-from lrix._files import atomically
+from lrix._base.files import atomically
 
 _TAKEN = ("kind", "fingerprint", "names", "axes", "file", "allow_pickle")
 

@@ -14,8 +14,8 @@ from lrix._archive.files import draft_path, identity, parts_folder, successors, 
 from lrix._archive.layout import Kind
 from lrix._archive.lock import require_lock
 from lrix._archive.parts import write_part
-from lrix._errors import LrixError, warn
-from lrix._files import atomically, make_folder
+from lrix._base.errors import LrixError, warn
+from lrix._base.files import atomically, make_folder
 
 
 def discard(path: Path) -> None:

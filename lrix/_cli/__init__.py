@@ -4,8 +4,8 @@ import sys
 import warnings
 from typing import Any
 
+from lrix._base.errors import LrixError, LrixWarning
 from lrix._cli.commands import app
-from lrix._errors import LrixError, LrixWarning
 
 
 def main() -> None:

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from lrix._errors import LrixError
-from lrix._version import __version__
+from lrix._base.errors import LrixError
+from lrix._base.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 Archive = Annotated[Path, typer.Argument(metavar="FILE.nc", help="An archive, finished or not.")]

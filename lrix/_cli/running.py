@@ -11,9 +11,9 @@ from distributed import Client
 
 from lrix._archive.files import parts_folder
 from lrix._archive.opening import absolute
+from lrix._base.errors import LrixError
 from lrix._cli.showing import console, report_path, show_facts, study_line
 from lrix._ensemble import runner
-from lrix._errors import LrixError
 from lrix._study.study import Study
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from rich.console import Console
 from rich.table import Table
 
-from lrix._errors import LrixError
+from lrix._base.errors import LrixError
 
 if TYPE_CHECKING:
     import pandas as pd

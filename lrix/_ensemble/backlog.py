@@ -9,9 +9,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from lrix._archive.checkpoints import Checkpoint, find_checkpoints
+from lrix._base.version import __version__
 from lrix._ensemble.plan import Piece, Task
 from lrix._ensemble.work import Work
-from lrix._version import __version__
 
 
 @dataclass(order=True)

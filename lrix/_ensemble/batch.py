@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from lrix import _spectral
+from lrix._base.errors import LrixError
 from lrix._ensemble.job import Job, State
 from lrix._ensemble.rows import NAN, Rows, shortened
 from lrix._ensemble.setup import Kind, Setup
-from lrix._errors import LrixError
-from lrix._grid import Grid
+from lrix._grid import Grid, spectral
 from lrix._solver.clock import SavedTimes
 from lrix._solver.integrate import INVARIANTS, Outcome, integrate
 from lrix._solver.problem import Problem
@@ -98,8 +97,8 @@ class Batch:
         further: dict[str, Any] = {"parameters": self.parameters, "resume": resume, "deadline": deadline}
         if self.first:
             assert job.earlier is not None
-            levels = _spectral.resize(job.earlier["levels"][:, 2 * run : 2 * run + 2], problem.grid.points)
-            further["first_mass"] = _spectral.sobolev_norm(c, problem.grid, 0) ** 2
+            levels = spectral.resize(job.earlier["levels"][:, 2 * run : 2 * run + 2], problem.grid.points)
+            further["first_mass"] = spectral.sobolev_norm(c, problem.grid, 0) ** 2
             further["previous"] = levels[:, 1] if job.scheme.base else None
             c, mark = levels[:, 0], saved.marks[self.first]
             marks = tuple(each - mark for each in saved.marks[self.first :])
@@ -136,11 +135,11 @@ class Batch:
             self.rows[name][:, when] = values
 
     def _as_stored(self, c: np.ndarray) -> np.ndarray:
-        return _spectral.resize(c, self.setup.grids.field.points) if self.kind == "member" else c
+        return spectral.resize(c, self.setup.grids.field.points) if self.kind == "member" else c
 
     def _field(self, c: np.ndarray, u: np.ndarray) -> np.ndarray:
         field = self.setup.grids.field
-        return u if field == self.problem.grid else _spectral.to_nodes(self._as_stored(c), field)
+        return u if field == self.problem.grid else spectral.to_nodes(self._as_stored(c), field)
 
     def _observed(self, observable: Observable, c: np.ndarray, u: np.ndarray) -> np.ndarray:
         grid = self.problem.grid
@@ -184,9 +183,7 @@ class Batch:
             solution, closer = exact.solution(grid, row := row_of(self.job.labels, i)), exact.closer(finer, row)
             for j, time in enumerate(times):
                 pulse((i + j / len(times)) / self.job.count)
-                rows["modes"][i, j] = c = _spectral.to_modes(solution(time), grid)
-                for name, gap in distances(
-                    c, _spectral.to_modes(closer(time), finer), finer, self.setup.errors
-                ).items():
+                rows["modes"][i, j] = c = spectral.to_modes(solution(time), grid)
+                for name, gap in distances(c, spectral.to_modes(closer(time), finer), finer, self.setup.errors).items():
                     rows[name][i, j] = gap
         rows["status"][:], rows["kept"][:], rows["cpu_time"][:] = "ok", 1, 0

@@ -15,9 +15,9 @@ import dask.config
 from distributed import Client, Scheduler, SpecCluster, Worker
 from distributed.comm.inproc import global_manager
 
-from lrix._errors import LrixError
+from lrix._base.errors import LrixError
+from lrix._base.version import __version__
 from lrix._schemes.registry import Scheme, user_function
-from lrix._version import __version__
 
 # One worker has nobody to balance with and no dashboard to feed. Each timer takes the core from a kernel.
 _QUIET = {

@@ -9,8 +9,8 @@ import numpy as np
 
 from lrix._archive.contents import Contents
 from lrix._archive.layout import Layout
-from lrix._checks import label
-from lrix._errors import LrixError
+from lrix._base.checks import label
+from lrix._base.errors import LrixError
 from lrix._schemes.registry import resolve
 from lrix._study.definitions import INITIAL, REFERENCE, difference
 from lrix._study.study import Study

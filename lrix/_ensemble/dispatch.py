@@ -9,13 +9,13 @@ from dataclasses import replace
 import numpy as np
 from distributed import Client, Future, KilledWorker
 
+from lrix._base.errors import LrixError
 from lrix._ensemble.backlog import Backlog, Entry, checkpoint_of, restored, subset
 from lrix._ensemble.compute import Result, Rows, failure
 from lrix._ensemble.link import Link
 from lrix._ensemble.plan import Task
 from lrix._ensemble.progress import Progress
 from lrix._ensemble.work import Work
-from lrix._errors import LrixError
 from lrix._solver.stepper import describe
 
 _AHEAD_BYTES = 2**28

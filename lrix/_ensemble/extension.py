@@ -15,12 +15,12 @@ from lrix._archive.contents import Contents, stored_layout
 from lrix._archive.files import UnreadableError, parts_folder
 from lrix._archive.layout import FORMAT_1_SETTINGS, Layout, Lineage, implied_labels
 from lrix._archive.parts import check_part
+from lrix._base.errors import LrixError
 from lrix._ensemble import differences, limits
 from lrix._ensemble.differences import means_the_same
 from lrix._ensemble.layouts import layout_of, saved_times
 from lrix._ensemble.predecessor import Predecessor, Relation, successor_path
 from lrix._ensemble.recheck import changed_schemes
-from lrix._errors import LrixError
 from lrix._solver.clock import SavedTimes, count_steps
 from lrix._study.axes import ordered, typed, with_labels
 from lrix._study.definitions import REFERENCE, definitions

@@ -6,12 +6,12 @@ import numpy as np
 
 from lrix._archive.files import parts_folder
 from lrix._archive.store import Store
+from lrix._base.errors import warn
+from lrix._base.files import make_folder
 from lrix._ensemble import accuracy, plan, refinement
 from lrix._ensemble.extension import Target
 from lrix._ensemble.plan import Piece
 from lrix._ensemble.work import Work
-from lrix._errors import warn
-from lrix._files import make_folder
 
 _PLANS = {
     "copied": "Its fields move to the finer grid",

@@ -6,7 +6,7 @@ from pathlib import Path
 from dask.utils import format_bytes
 
 from lrix._archive.layout import Layout
-from lrix._errors import LrixError
+from lrix._base.errors import LrixError
 from lrix._solver.stepper import fields_needed
 from lrix._study.study import MAX_SAVES, Study
 from lrix._study.values import MAX_MEMBERS, too_many

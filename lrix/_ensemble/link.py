@@ -12,10 +12,10 @@ from distributed import Client, Future, Scheduler, get_worker
 from distributed.core import Status
 
 from lrix._archive.layout import Kind
+from lrix._base.errors import LrixError
+from lrix._base.version import __version__
 from lrix._ensemble.cluster import configured, mismatch, pack
 from lrix._ensemble.compute import Job, Result, Setup, run_job, user_functions
-from lrix._errors import LrixError
-from lrix._version import __version__
 
 _REPORT_SECONDS = 0.5
 _LOGGED_BYTES = 2**24

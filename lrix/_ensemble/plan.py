@@ -8,9 +8,9 @@ import numpy as np
 
 from lrix._archive.contents import Contents, grouped
 from lrix._archive.layout import Kind, Layout
+from lrix._base.errors import LrixError
 from lrix._ensemble.layouts import reference_steps, saved_times
 from lrix._ensemble.predecessor import Predecessor
-from lrix._errors import LrixError
 from lrix._grid import Grid
 from lrix._schemes.registry import Scheme, resolve, user_function
 from lrix._solver.clock import count_steps

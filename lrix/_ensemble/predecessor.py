@@ -10,14 +10,14 @@ from typing import Literal
 
 import numpy as np
 
-from lrix import _spectral
 from lrix._archive.contents import Contents, translate
 from lrix._archive.files import draft_path, identity, parts_folder, successors_folder
 from lrix._archive.layout import STATUS_OF, Columns, Kind, Layout
 from lrix._archive.lock import require_lock
 from lrix._archive.store import Store
-from lrix._errors import LrixError
-from lrix._files import copy_access, sync_folder
+from lrix._base.errors import LrixError
+from lrix._base.files import copy_access, sync_folder
+from lrix._grid import spectral
 
 # What becomes of the stored members. They are copied onto a finer grid, continued in time, measured anew from their
 # kept fields, or computed once more.
@@ -49,8 +49,8 @@ class Predecessor:
         if variable.kind != "member" or variable.dtype is not complex or old.grid == grid:
             return values
         if variable.private:
-            return _spectral.resize(values, grid.points)
-        return _spectral.to_nodes(_spectral.resize(_spectral.to_modes(values, old.grid), grid.points), grid)
+            return spectral.resize(values, grid.points)
+        return spectral.to_nodes(spectral.resize(spectral.to_modes(values, old.grid), grid.points), grid)
 
     def rows(self, kind: Kind, flat: np.ndarray) -> Columns:
         return {name: self.read_flat(name, flat) for name in self.contents.layout.names(kind)}

@@ -12,18 +12,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from lrix import _spectral
 from lrix._archive.contents import Contents, stored_layout
 from lrix._archive.files import draft_path, parts_folder
 from lrix._archive.layout import Columns, Layout, Lineage
 from lrix._archive.store import Store
+from lrix._base.errors import warn
 from lrix._ensemble import accuracy, differences, limits, plan
 from lrix._ensemble.compute import Rows
 from lrix._ensemble.extension import Target
 from lrix._ensemble.plan import Piece
 from lrix._ensemble.predecessor import Predecessor
 from lrix._ensemble.work import Work
-from lrix._errors import warn
+from lrix._grid import spectral
 
 Compute = Callable[[Work, list[Piece], str], None]
 _DRAFT_BYTES = 2**32
@@ -121,7 +121,7 @@ class _Wave:
         for source, done in self._kept:
             for run in self._draft.layout.runs("member", members[done[members]]):
                 rows = source.rows("member", run)
-                self._draft.add("member", run, rows | {"modes": _spectral.to_modes(rows["u"], self._layout.grid)})
+                self._draft.add("member", run, rows | {"modes": spectral.to_modes(rows["u"], self._layout.grid)})
             members = members[~done[members]]
         return members
 

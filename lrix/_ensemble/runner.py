@@ -19,7 +19,8 @@ from lrix._archive.files import parts_folder, successors
 from lrix._archive.lock import locked
 from lrix._archive.opening import absolute, require_layout
 from lrix._archive.store import discard
-from lrix._checks import whole
+from lrix._base.checks import whole
+from lrix._base.errors import LrixError, warn
 from lrix._ensemble import dispatch, filling, limits
 from lrix._ensemble.cluster import local_client, pack, require_same_version
 from lrix._ensemble.estimate import Estimate, estimate
@@ -28,7 +29,6 @@ from lrix._ensemble.layouts import layout_of
 from lrix._ensemble.plan import Piece, into_tasks
 from lrix._ensemble.trouble import warn_of_trouble
 from lrix._ensemble.work import Work
-from lrix._errors import LrixError, warn
 from lrix._study.study import Study
 
 

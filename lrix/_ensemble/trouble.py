@@ -6,8 +6,8 @@ import numpy as np
 
 from lrix._archive.contents import Contents
 from lrix._archive.layout import Kind
-from lrix._errors import warn
-from lrix._variables import MASS_LIMIT
+from lrix._base.errors import warn
+from lrix._base.variables import MASS_LIMIT
 
 
 def warn_of_trouble(contents: Contents) -> None:

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 
-from lrix import _spectral
 from lrix._archive.contents import Contents
 from lrix._archive.files import parts_folder
 from lrix._archive.layout import Columns, Kind
@@ -14,6 +13,7 @@ from lrix._ensemble.compute import Job, Rows, scored, setup_of
 from lrix._ensemble.layouts import saved_times
 from lrix._ensemble.plan import SHARED_BY_A_PIECE, Piece, Task
 from lrix._ensemble.predecessor import Predecessor
+from lrix._grid import spectral
 from lrix._study.definitions import REFERENCE
 from lrix._study.study import Study
 
@@ -63,7 +63,7 @@ class Work:
         rows = self._predecessor.rows(piece.kind, piece.data)
         if piece.kind == "reference":
             return {name.removeprefix("reference_"): values for name, values in rows.items()}
-        last = _spectral.to_modes(rows["u_final"] if "u_final" in rows else rows["u"][:, -1], self.layout.grid)
+        last = spectral.to_modes(rows["u_final"] if "u_final" in rows else rows["u"][:, -1], self.layout.grid)
         previous = rows.pop("previous") if "previous" in rows else self.layout.blank("previous", piece.data.shape)
         return rows | {"levels": np.stack([last, previous], axis=1)}
 

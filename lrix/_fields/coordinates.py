@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lrix._errors import LrixError
+from lrix._base.errors import LrixError
 
 _QUARTER = math.pi / 2
 

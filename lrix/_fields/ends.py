@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from lrix._errors import warn
+from lrix._base.errors import warn
 from lrix._fields.coordinates import Axis
 from lrix._grid import AXES
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from lrix import _spectral
-from lrix._errors import LrixError, warn
-from lrix._grid import Grid, same_box
+from lrix._base.errors import LrixError, warn
+from lrix._formats.pairs import complex_of
+from lrix._grid import Grid, same_box, spectral
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ class Field:
             warn(message)
         if self.values.shape == grid.points:
             return self.values
-        return _spectral.to_nodes(_spectral.resize(_spectral.to_modes(self.values, grid), grid.points), grid)
+        return spectral.to_nodes(spectral.resize(spectral.to_modes(self.values, grid), grid.points), grid)
 
     def __str__(self) -> str:
         return str(self.grid) if self.box else f"the shape {self.values.shape}"
@@ -88,3 +88,25 @@ def origin_of(u: Any, values: np.ndarray) -> dict[str, Any]:
     """How a datum was made. Attributes survive arithmetic such as 2 * u, so they count only if the values do too."""
     attrs = dict(u.attrs) if isinstance(u, xr.DataArray) else {}
     return attrs if attrs.pop("crc32", None) == zlib.crc32(values.data) else {"initial": "user data"}
+
+
+def finite_values(u: Any) -> np.ndarray:
+    if np.ma.is_masked(u):
+        raise LrixError("The data have masked values. Give a value at every node.")
+    try:
+        raw = complex_of(np.asarray(u)).squeeze()
+    except ValueError:
+        raise LrixError("The data have rows of different lengths. Give a rectangular array.") from None
+    if raw.dtype.kind not in "biufc":
+        raise LrixError(f"The data are a {type(u).__name__} of {raw.dtype}. Give an array of real or complex numbers.")
+    if raw.size == 0:
+        raise LrixError(f"The data are empty (shape {raw.shape}). Give at least 2 points along each axis.")
+    if not 1 <= raw.ndim <= 3:
+        raise LrixError(f"The data have the shape {np.shape(u)}. Give 1, 2 or 3 axes of at least 2 points each.")
+    values = np.array(raw, dtype=complex, order="C")
+    if not np.isfinite(values).all():
+        index = np.argwhere(~np.isfinite(values))[0]
+        raise LrixError(
+            f"The data hold {raw[tuple(index)]} at index {index.tolist()}. Every value must be finite: no NaN or inf."
+        )
+    return values

@@ -1,6 +1,5 @@
 """From whatever a user hands over to a `Field`."""
 
-import inspect
 import os
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -12,13 +11,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from lrix._errors import LrixError, suggest, warn
+from lrix._base.errors import LrixError, suggest, warn
 from lrix._fields.coordinates import Axis
 from lrix._fields.ends import warn_if_both_ends
-from lrix._fields.field import Field, labelled, origin_of
+from lrix._fields.evaluating import evaluate
+from lrix._fields.field import Field, finite_values, labelled, origin_of
 from lrix._fields.labels import arranged, axes_of
 from lrix._formats import NoVariableError, from_dataset, from_pandas, read_file
-from lrix._formats.pairs import complex_of
 from lrix._grid import Grid, checked_grid
 
 
@@ -38,7 +37,7 @@ def read_field(u: Any, grid: Grid | None = None, *, subject: str = "The datum", 
         except LrixError as error:
             raise LrixError(f"{path}: {error}") from None
     if callable(u):
-        return _evaluate(u, grid)
+        return evaluate(u, grid)
     if isinstance(u, xr.Dataset | pd.Series | pd.DataFrame):
         u = _preferred(partial(from_dataset if isinstance(u, xr.Dataset) else from_pandas, u), prefer)
     axes = None
@@ -49,10 +48,10 @@ def read_field(u: Any, grid: Grid | None = None, *, subject: str = "The datum", 
                 f"The data have the dimension {extra[0]}. Select one field, as in .isel({extra[0]}=-1), "
                 "or call the dimensions of space x, y and z."
             )
-        values = _finite_values(u)
+        values = finite_values(u)
         axes = axes_of(u, space)
     else:
-        values = _finite_values(u)
+        values = finite_values(u)
     origin = origin_of(u, values)
     warn_if_both_ends(subject, values if origin["initial"] == "user data" else None, axes)
     if axes is None and grid is None:
@@ -98,45 +97,6 @@ def box_of(axes: list[Axis] | None) -> tuple[tuple[tuple[float, float], ...] | N
     if not axes:
         return None, 0.0
     return tuple((axis.a, axis.b) for axis in axes), 4 * max(axis.noise for axis in axes)
-
-
-def _evaluate(function: Callable[..., Any], grid: Grid | None) -> Field:
-    if grid is None:
-        raise LrixError("A datum that is a function needs a grid, such as grid=lrix.Grid(1024).")
-    nodes = np.meshgrid(*(x.ravel() for x in grid.nodes), indexing="ij")
-    try:
-        inspect.signature(function).bind(*nodes)
-    except TypeError as error:
-        raise LrixError(f"The function cannot be called with {', '.join(grid.dims)} alone: {error}.") from None
-    except ValueError:  # a built-in function without a signature
-        pass
-    values = function(*nodes)
-    values = _finite_values(np.broadcast_to(values, grid.points) if np.ndim(values) == 0 else values)
-    if values.shape != grid.points:
-        raise LrixError(f"The function gives the shape {values.shape}, but the grid has {grid}.")
-    return Field(values, grid.bounds)
-
-
-def _finite_values(u: Any) -> np.ndarray:
-    if np.ma.is_masked(u):
-        raise LrixError("The data have masked values. Give a value at every node.")
-    try:
-        raw = complex_of(np.asarray(u)).squeeze()
-    except ValueError:
-        raise LrixError("The data have rows of different lengths. Give a rectangular array.") from None
-    if raw.dtype.kind not in "biufc":
-        raise LrixError(f"The data are a {type(u).__name__} of {raw.dtype}. Give an array of real or complex numbers.")
-    if raw.size == 0:
-        raise LrixError(f"The data are empty (shape {raw.shape}). Give at least 2 points along each axis.")
-    if not 1 <= raw.ndim <= 3:
-        raise LrixError(f"The data have the shape {np.shape(u)}. Give 1, 2 or 3 axes of at least 2 points each.")
-    values = np.array(raw, dtype=complex, order="C")
-    if not np.isfinite(values).all():
-        index = np.argwhere(~np.isfinite(values))[0]
-        raise LrixError(
-            f"The data hold {raw[tuple(index)]} at index {index.tolist()}. Every value must be finite: no NaN or inf."
-        )
-    return values
 
 
 def _warn_if_a_table(subject: str, values: np.ndarray) -> None:

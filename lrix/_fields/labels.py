@@ -5,7 +5,7 @@ from collections.abc import Hashable
 import numpy as np
 import xarray as xr
 
-from lrix._errors import LrixError, warn
+from lrix._base.errors import LrixError, warn
 from lrix._fields.coordinates import Axis, axis_of, require_real
 from lrix._formats.names import axis_named
 from lrix._formats.pairs import joined

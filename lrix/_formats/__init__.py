@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from lrix._errors import LrixError
+from lrix._base.errors import LrixError
 from lrix._formats.arrays import read_hdf5, read_matlab, read_numpy
 from lrix._formats.choice import NoVariableError
 from lrix._formats.datasets import from_dataset, read_netcdf

@@ -5,9 +5,9 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from lrix._errors import LrixError
+from lrix._base.errors import LrixError
+from lrix._base.text import read_text
 from lrix._formats.numerals import closed_up, meant_as_number, number
-from lrix._text import read_text
 
 # A comment starts a line, or follows a space outside quotes. Neither 5% nor a spreadsheet's #DIV/0! is one.
 _COMMENT = re.compile(r'(?:^|(?<=\s))(?:%|!|//|#(?!N/A|[A-Z/0]+[!?]|#{2,}(?:[,;\t]|$)))(?=(?:[^"]*"[^"]*")*[^"]*$)')

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from lrix._errors import LrixError, suggest, warn
+from lrix._base.errors import LrixError, suggest, warn
 from lrix._formats.names import in_degrees, role_of
 
 

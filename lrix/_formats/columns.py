@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from lrix._errors import LrixError, warn
+from lrix._base.errors import LrixError, warn
 from lrix._formats.choice import choose
 from lrix._formats.names import axis_named, role_of
 from lrix._grid import AXES

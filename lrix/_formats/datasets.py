@@ -4,7 +4,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from lrix._errors import LrixError
+from lrix._base.errors import LrixError
 from lrix._formats.choice import choose
 from lrix._formats.names import axis_named
 from lrix._formats.pairs import joined

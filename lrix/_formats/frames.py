@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from lrix._errors import LrixError
+from lrix._base.errors import LrixError
 from lrix._formats.columns import from_columns
 from lrix._formats.names import role_of
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from lrix._errors import LrixError, warn
+from lrix._base.errors import LrixError, warn
 from lrix._formats.cells import Line, split
 from lrix._formats.columns import HELP, is_axis
 from lrix._formats.names import role_of

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from lrix._errors import LrixError, warn
+from lrix._base.errors import LrixError, warn
 from lrix._formats.cells import Line, read_lines
 from lrix._formats.choice import NoVariableError
 from lrix._formats.columns import HELP, from_columns, from_unnamed, too_wide

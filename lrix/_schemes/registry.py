@@ -8,8 +8,8 @@ from typing import Any, TypeVar, overload
 
 import numpy as np
 
-from lrix._checks import real
-from lrix._errors import LrixError, suggest
+from lrix._base.checks import real
+from lrix._base.errors import LrixError, suggest
 from lrix._schemes.scheme import Scheme, counted
 from lrix._schemes.user import from_function
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lrix._base.errors import LrixError
 from lrix._engine import Formula, UntraceableError, count_transforms, fixed_point, modes, nodes, own_number
-from lrix._errors import LrixError
 from lrix._grid import Grid
 from lrix._schemes.step import Modes, Step
 

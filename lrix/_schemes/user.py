@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from lrix._checks import whole
+from lrix._base.checks import whole
+from lrix._base.errors import LrixError, suggest
 from lrix._engine import Traced, modes, nodes
-from lrix._errors import LrixError, suggest
 from lrix._schemes.scheme import Scheme, counted
 from lrix._schemes.step import Modes, Step
 

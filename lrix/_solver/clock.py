@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from lrix._errors import LrixError, warn
+from lrix._base.errors import LrixError, warn
 
 MAX_STEPS = 10**12
 _NOISE = 1e-12

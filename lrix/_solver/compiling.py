@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
+from lrix._base.errors import LrixError
 from lrix._engine import Formula, UntraceableError
 from lrix._engine.batch import Batch
 from lrix._engine.machine import Fields, Machine
-from lrix._errors import LrixError
 from lrix._solver.interpreter import users_frame
 
 _AGREEMENT = 1e-11

@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 import xarray as xr
 
-from lrix._errors import LrixError
+from lrix._base.errors import LrixError
 from lrix._fields import read_field
 from lrix._grid import Grid
 from lrix._schemes.registry import resolve, spelling, user_function

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from lrix import _spectral
 from lrix._engine.batch import DIVERGED, NOT_CONVERGED, OK
+from lrix._grid import spectral
 from lrix._schemes import Scheme
 from lrix._solver.problem import Problem
 from lrix._solver.stepper import MASS_GROWTH, Stepper
@@ -89,9 +89,9 @@ def integrate(
     def record(first: int, saved: np.ndarray) -> None:
         times = slice(first, first + saved.shape[1])
         saved[stops[times] > batch.valid[:, None]] = complex(np.nan, np.nan)
-        u = _spectral.to_nodes(saved, grid)
+        u = spectral.to_nodes(saved, grid)
         with np.errstate(over="ignore", invalid="ignore"):
-            for name, values in _spectral.invariants(
+            for name, values in spectral.invariants(
                 saved, u, grid, mu[:, None], problem.power, problem.potential
             ).items():
                 invariants[name][:, times] = values

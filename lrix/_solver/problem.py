@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from lrix._base.version import __version__
 from lrix._grid import Grid
 from lrix._schemes.step import MAX_ITER, TOL
 from lrix._solver.clock import SavedTimes
-from lrix._version import __version__
 
 __all__ = ["MAX_ITER", "TOL", "Problem"]
 

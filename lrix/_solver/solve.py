@@ -10,12 +10,12 @@ import numpy as np
 import psutil
 import xarray as xr
 
-from lrix import _spectral
-from lrix._checks import label, real, whole
-from lrix._errors import LrixError, warn
+from lrix._base.checks import label, real, whole
+from lrix._base.errors import LrixError, warn
+from lrix._base.variables import MASS_LIMIT, described
+from lrix._equations.potential import make_potential, parameters_of
 from lrix._fields import read_field
-from lrix._grid import Grid
-from lrix._potential import make_potential, parameters_of
+from lrix._grid import Grid, spectral
 from lrix._schemes.registry import require_support, resolve
 from lrix._schemes.scheme import Scheme
 from lrix._schemes.user import require_parameters
@@ -24,7 +24,6 @@ from lrix._solver.clock import SavedTimes, duration, fit_steps
 from lrix._solver.integrate import Outcome, integrate, remedy
 from lrix._solver.problem import MAX_ITER, TOL, Problem
 from lrix._solver.stepper import Stepper
-from lrix._variables import MASS_LIMIT, described
 
 _THREADED_POINTS = 2**16
 
@@ -115,7 +114,7 @@ def solve(
         nonlocal observed
         u[times], observed = fields[0], times.stop
 
-    values = _spectral.to_modes(values, grid)
+    values = spectral.to_modes(values, grid)
     outcome = integrate(scheme, problem, steps, tau, np.array([mu]), values[None], keep, **options)
     u[observed:] = complex(np.nan, np.nan)
 
@@ -126,7 +125,7 @@ def solve(
     if potential:
         variables["potential"] = described("potential", grid.dims, potential.values)
     if outcome.previous is not None:
-        previous = _spectral.to_nodes(outcome.previous[0], grid)
+        previous = spectral.to_nodes(outcome.previous[0], grid)
         variables["u_previous"] = earlier.level_variable(previous, u[-1], grid.dims, t_end, tau)
     _warn_of(outcome, scheme, problem, attrs.get("first_mass"))
     # A datum's own parameters keep their names, unless the run has one of the same name.
@@ -149,11 +148,11 @@ def _previous(
     if isinstance(found, str):
         warn(f"{scheme.name} starts anew from the last field, with one step of {scheme.base.name}, since {found}.")
         return None
-    previous = _spectral.to_modes(found[0], problem.grid)[None]
+    previous = spectral.to_modes(found[0], problem.grid)[None]
     if found[1] * tau > 0:
         return previous
     stepper = Stepper(scheme, problem, -tau, np.array([attrs["mu"]]), **options)  # to turn round, look one step on
-    stepper.start(_spectral.to_modes(last, problem.grid)[None], previous)
+    stepper.start(spectral.to_modes(last, problem.grid)[None], previous)
     stepper.advance(1)
     return stepper.coefficients()
 

@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from lrix import _spectral
 from lrix._engine.batch import FAILED, OK, Batch
-from lrix._grid import Grid
+from lrix._grid import Grid, spectral
 from lrix._schemes.scheme import Scheme, first_step, later_step, levels
 from lrix._schemes.step import Step
 from lrix._solver.interpreter import Arrays, Interpreter, describe
@@ -66,13 +65,13 @@ class Stepper:
         given = [c, previous] if self._scheme.base and previous is not None else [c]
         if self._scheme._galerkin:
             kept = 2 * np.abs(self._problem.grid.modes[0]) < self._problem.grid.size
-            given = [_spectral.resize(x * kept, self._grid.points) for x in given]
+            given = [spectral.resize(x * kept, self._grid.points) for x in given]
         for level, x in enumerate(given):
             self._fields[level] = x
         self._fresh = len(given) < levels(self._scheme)
         with np.errstate(over="ignore"):
             squares = (
-                _spectral.squared(given[0]).reshape(len(c), -1).sum(1) if mass is None else mass / self._grid.volume
+                spectral.squared(given[0]).reshape(len(c), -1).sum(1) if mass is None else mass / self._grid.volume
             )
             self.batch.ceiling[:] = np.minimum(MASS_GROWTH * squares, np.finfo(float).max)
 
@@ -99,13 +98,13 @@ class Stepper:
 
     def coefficients(self, level: int = 0) -> np.ndarray:
         """uⁿ [member, ...], or with `level` 1 a two-step scheme's uⁿ⁻¹."""
-        return _spectral.resize(self._fields[level], self._problem.grid.points)
+        return spectral.resize(self._fields[level], self._problem.grid.points)
 
     def kept(self, stops: np.ndarray) -> np.ndarray:
         """The coefficients [member, stop, ...] at the `stops` of the last `advance`."""
         parts = [self._fields.read(self._snapshots[:, :early])] if (early := np.sum(stops < self.n)) else []
         parts += [self._fields[0][:, None]] if early < len(stops) else []
-        return _spectral.resize(np.concatenate(parts, axis=1) if parts[1:] else parts[0], self._problem.grid.points)
+        return spectral.resize(np.concatenate(parts, axis=1) if parts[1:] else parts[0], self._problem.grid.points)
 
     def release(self) -> None:
         """Free the machines' buffers."""

@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from lrix import _spectral
-from lrix._errors import LrixError
-from lrix._grid import Grid
+from lrix._base.errors import LrixError
+from lrix._grid import Grid, spectral
 from lrix._study.axes import Labels, row_of
 from lrix._study.datum import Datum
 from lrix._study.named import Named
@@ -42,7 +41,7 @@ class Data:
     def needs_more_than(self, grid: Grid, labels: Labels) -> bool:
         """Whether the data with these labels have sizeable modes that `grid` lacks."""
         c = self.modes(labels, self.grid)
-        lost = c - _spectral.resize(_spectral.resize(c, grid.points), self.grid.points)
+        lost = c - spectral.resize(spectral.resize(c, grid.points), self.grid.points)
         return bool(np.abs(lost).max() > _DETAIL * np.abs(c).max())
 
     @property
@@ -66,7 +65,7 @@ class Rough(Data):
         norm: Any = labels["norm"].reshape(-1, *[1] * grid.ndim) if self.norm is None else self.norm
         c = rough_modes(self.grid, labels["alpha"], labels["seed"], norm)
         if grid == self.grid or not self.endless:
-            return _spectral.resize(c, grid.points)
+            return spectral.resize(c, grid.points)
         series = rough_modes(grid, labels["alpha"], labels["seed"], 1.0)
         mean: Any = (..., *[slice(1)] * grid.ndim)
         return series * np.abs(c[mean] / series[mean])
@@ -81,7 +80,7 @@ class Single(Data):
         return cls(datum.grid, (), datum.table, datum.text, datum)
 
     def modes(self, labels: Labels, grid: Grid) -> np.ndarray:
-        c = _spectral.resize(_spectral.to_modes(self.datum.values, self.grid), grid.points)
+        c = spectral.resize(spectral.to_modes(self.datum.values, self.grid), grid.points)
         return np.broadcast_to(c, (_count(labels), *grid.points))
 
 
@@ -95,7 +94,7 @@ class Made(Data):
 
     def modes(self, labels: Labels, grid: Grid) -> np.ndarray:
         u = np.array([self.values(row_of(labels, i)) for i in range(_count(labels))])
-        return _spectral.resize(_spectral.to_modes(u, self.grid), grid.points)
+        return spectral.resize(spectral.to_modes(u, self.grid), grid.points)
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +110,7 @@ class FromFamily(Made):
         u = self.family(self.grid, **{name: given[name] for name in self.takes if given.get(name) is not None}).values
         if given["norm"] is None or "norm" in self.takes:
             return u
-        if not (size := np.sqrt(self.grid.volume * _spectral.squared(u).mean())):
+        if not (size := np.sqrt(self.grid.volume * spectral.squared(u).mean())):
             raise LrixError(f"The family {self.family.name} returned zero, which cannot be scaled to a norm.")
         return u * (given["norm"] / size)
 

@@ -14,8 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lrix import _spectral
-from lrix._grid import Grid
+from lrix._grid import Grid, spectral
 from lrix._schemes import registry
 from lrix._schemes.registry import Scheme, spelling, user_function
 from lrix._schemes.step import Step
@@ -121,7 +120,7 @@ def _spread(labels: Mapping[str, Any]) -> list[Arguments]:
 
 def _field(grid: Grid, size: float, seed: int = 0) -> np.ndarray:
     """A rough field that is the same on every machine, with |u| about `size`."""
-    return _spectral.to_nodes(rough_modes(grid, np.ones(1), np.array([seed]), size * grid.volume**0.5)[0], grid)
+    return spectral.to_nodes(rough_modes(grid, np.ones(1), np.array([seed]), size * grid.volume**0.5)[0], grid)
 
 
 def _summary(u: Any, grid: Grid) -> list[float]:
@@ -130,7 +129,7 @@ def _summary(u: Any, grid: Grid) -> list[float]:
     n = np.arange(1, u.size + 1, dtype=np.uint64)
     phases = [(n * n * np.uint64(odd) >> np.uint64(40)) / 2**24 for odd in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9)]
     products = np.array([(u * np.exp(2j * np.pi * phase)).sum() for phase in phases]) / u.size**0.5
-    return [float(np.sqrt(_spectral.squared(u).mean())), *products.view(float).tolist()]
+    return [float(np.sqrt(spectral.squared(u).mean())), *products.view(float).tolist()]
 
 
 def _steps(study: "Study", scheme: Scheme) -> list[Arguments]:
@@ -146,8 +145,8 @@ def _step(study: "Study", scheme: Scheme, given: Arguments) -> list[float]:
     assert formula
     potential = None if study.potential is None else _field(grid, 1.9, seed=1).real
     step = Step(grid, given["tau"], given["mu"], study.power, potential, parameters=given["parameters"])
-    c = formula(_spectral.to_modes(_field(grid, given["size"]), grid), step)
-    return _summary(_spectral.to_nodes(c, grid), grid)
+    c = formula(spectral.to_modes(_field(grid, given["size"]), grid), step)
+    return _summary(spectral.to_nodes(c, grid), grid)
 
 
 def _datum(data: Made, given: Arguments) -> list[float]:

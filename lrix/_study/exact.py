@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from lrix import _spectral, initial
-from lrix._errors import LrixError
-from lrix._grid import Grid
+from lrix import initial
+from lrix._base.errors import LrixError
+from lrix._grid import Grid, spectral
 from lrix._study.data import Data, FromName, Single
 from lrix._study.named import NAMED, Named, read_named
 from lrix._study.parameters import Parameters, combinations
@@ -82,7 +82,7 @@ def make_exact(
 def _require_start(exact: Exact, data: Data, row: dict[str, Any]) -> None:
     name, grid = exact.named.name, data.grid
     start = exact.solution(grid, row)(0.0)
-    datum = _spectral.to_nodes(data.modes({key: np.array([value]) for key, value in row.items()}, grid)[0], grid)
+    datum = spectral.to_nodes(data.modes({key: np.array([value]) for key, value in row.items()}, grid)[0], grid)
     if np.abs(start - datum).max() > _SAME * np.abs(start).max():
         own = "the study's potential" if name == "ground_state" else f"mu = {row['mu']:g} at t = 0"
         raise _refusal(f"the datum is not the {name} of {own}, on {grid}")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import psutil
 
-from lrix._errors import LrixError
+from lrix._base.errors import LrixError
 from lrix._grid import Grid
 from lrix._study import values
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from lrix._checks import real
-from lrix._errors import LrixError
+from lrix._base.checks import real
+from lrix._base.errors import LrixError
 from lrix._grid import Grid
 from lrix._solver.stepper import describe
 from lrix._study import values

@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from lrix import _spectral
-from lrix._errors import LrixError
-from lrix._grid import Grid
+from lrix._base.errors import LrixError
+from lrix._grid import Grid, spectral
 from lrix._study import values
 from lrix._study.names import checked_name
 from lrix._study.parameters import can_take
@@ -79,13 +78,13 @@ def distances(
     """
     found = {}
     with np.errstate(over="ignore", invalid="ignore"):
-        gap = _spectral.resize(c, grid.points) - reference
-        density = _flat(_spectral.squared(gap), grid)
+        gap = spectral.resize(c, grid.points) - reference
+        density = _flat(spectral.squared(gap), grid)
         for name in norms:
             if name == "linf":
-                found["error_linf"] = _largest(_spectral.to_nodes(gap, grid), grid)
+                found["error_linf"] = _largest(spectral.to_nodes(gap, grid), grid)
                 if points:
-                    found["low_error_linf"] = _largest(_spectral.to_nodes(gap * _low_modes(grid, points), grid), grid)
+                    found["low_error_linf"] = _largest(spectral.to_nodes(gap * _low_modes(grid, points), grid), grid)
                 continue
             terms = _terms(density, grid, name)
             found[f"error_{name}"] = np.sqrt(grid.volume * terms.sum(-1))
@@ -109,10 +108,10 @@ class Observable:
             if self.name == "linf":
                 return _largest(u, grid)
             if self.axis is None:
-                return np.sqrt(grid.volume * _terms(_flat(_spectral.squared(c), grid), grid, self.name).sum(-1))
+                return np.sqrt(grid.volume * _terms(_flat(spectral.squared(c), grid), grid, self.name).sum(-1))
             # Im ∫ū ∂u. A Nyquist mode is a cosine, which carries none.
             k = grid.wavenumbers[self.axis] * (2 * np.abs(grid.modes[self.axis]) < grid.points[self.axis])
-            return grid.volume * _flat(k * _spectral.squared(c), grid).sum(-1)
+            return grid.volume * _flat(k * spectral.squared(c), grid).sum(-1)
 
     def of_field(self, u: np.ndarray, grid: Grid) -> float:
         """A user's observable. It gets a copy, so that it cannot change what is kept."""

@@ -8,7 +8,7 @@ from typing import Any
 import xarray as xr
 
 from lrix import initial
-from lrix._errors import LrixError
+from lrix._base.errors import LrixError
 from lrix._grid import Grid
 from lrix._study import values
 from lrix._study.parameters import Parameters, require_once

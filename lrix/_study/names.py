@@ -4,10 +4,10 @@ import re
 import unicodedata
 from typing import Any
 
-from lrix._errors import LrixError
+from lrix._base.errors import LrixError
+from lrix._base.variables import LONG_NAMES
 from lrix._grid import AXES
 from lrix._study.axes import BUILT_IN
-from lrix._variables import LONG_NAMES
 
 _DIMENSIONS = {*BUILT_IN, *AXES, *(f"k{axis}" for axis in AXES), "time", "complex", "pair", "level"}
 _VARIABLES = {*LONG_NAMES, "u0", "modes", "kept", "restart", "power", "previous"}

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from lrix._checks import whole
-from lrix._errors import LrixError, suggest
+from lrix._base.checks import whole
+from lrix._base.errors import LrixError, suggest
 from lrix._study import values
 from lrix._study.names import checked_name
 

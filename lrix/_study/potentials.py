@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from lrix._errors import LrixError
+from lrix._base.errors import LrixError
+from lrix._base.variables import described
+from lrix._equations.potential import Potential, make_potential, parameters_of
 from lrix._grid import Grid
-from lrix._potential import Potential, make_potential, parameters_of
 from lrix._study.parameters import Parameters, combinations, require_once
 from lrix._study.values import STORED, is_table
-from lrix._variables import described
 
 _FURTHER = "potential_on_"
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from lrix._errors import LrixError
+from lrix._base.errors import LrixError
 from lrix._grid import Grid
 from lrix._schemes.registry import spelling
 from lrix._study.axes import with_labels

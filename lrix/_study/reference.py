@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from lrix._checks import real
-from lrix._errors import LrixError
+from lrix._base.checks import real
+from lrix._base.errors import LrixError
 from lrix._grid import Grid
 from lrix._schemes.registry import BUILT_IN, Scheme, resolve, spelling
 from lrix._solver.clock import count_steps

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from lrix._errors import LrixError
+from lrix._base.errors import LrixError
 from lrix._schemes.registry import Scheme, require_support, resolve, supports
 from lrix._study import values
 from lrix._study.axes import BUILT_IN

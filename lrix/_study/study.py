@@ -13,8 +13,8 @@ import numpy as np
 import tomli_w
 import xarray as xr
 
-from lrix._checks import real, whole
-from lrix._errors import LrixError, warn
+from lrix._base.checks import real, whole
+from lrix._base.errors import LrixError, warn
 from lrix._grid import Grid
 from lrix._schemes.registry import Scheme, user_function
 from lrix._schemes.user import require_parameters

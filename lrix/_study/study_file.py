@@ -6,8 +6,8 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from lrix._errors import LrixError, suggest
-from lrix._text import read_text
+from lrix._base.errors import LrixError, suggest
+from lrix._base.text import read_text
 
 _PACKAGE = Path(__file__).parent.parent
 

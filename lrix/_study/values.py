@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from lrix._checks import label, real, whole
-from lrix._errors import LrixError, suggest
+from lrix._base.checks import label, real, whole
+from lrix._base.errors import LrixError, suggest
 from lrix._grid import Grid
 
 MAX_MEMBERS = 10**7

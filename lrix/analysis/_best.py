@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from lrix._errors import LrixError
+from lrix._base.errors import LrixError
 from lrix.analysis._compare import unresolved
 from lrix.analysis._cost import crossings, in_python
 from lrix.analysis._estimates import LEVEL, Estimate, mean, mean_interval, present

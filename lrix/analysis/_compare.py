@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from lrix._errors import LrixError, warn
+from lrix._base.errors import LrixError, warn
 from lrix.analysis._estimates import LEVEL, Estimate, log, mean, present, quantile
 from lrix.analysis._floor import on_any_floor
 from lrix.analysis._members import Members, choice, count, over

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from lrix._errors import LrixError
+from lrix._base.errors import LrixError
 from lrix.analysis._estimates import divide, geometric_mean, log, present, quantile
 from lrix.analysis._floor import on_any_floor
 from lrix.analysis._members import Members, over

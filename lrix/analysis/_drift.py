@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from lrix._errors import warn
+from lrix._base.errors import warn
 from lrix.analysis._estimates import Estimate, divide, log, mean_interval, present, quantile, slope
 from lrix.analysis._members import Members, count, over
 from lrix.analysis._metrics import choose_quantity, drift_scale, largest_drift, relative_drift, round_off

@@ -4,8 +4,8 @@ import numpy as np
 import xarray as xr
 from scipy.special import bdtr
 
-from lrix._errors import LrixError
-from lrix._variables import MASS_LIMIT
+from lrix._base.errors import LrixError
+from lrix._base.variables import MASS_LIMIT
 from lrix.analysis import _members
 from lrix.analysis._estimates import LEVEL, proportion
 from lrix.analysis._members import Members, choice, count

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from lrix._errors import LrixError, LrixWarning, suggest
+from lrix._base.errors import LrixError, LrixWarning, suggest
 
 BROKEN = ("diverged", "not_converged", "failed")
 STATUSES = ("ok", *BROKEN, "pending")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lrix._errors import LrixError
+from lrix._base.errors import LrixError
 from lrix.analysis._estimates import divide
 from lrix.analysis._grid import highest_wavenumber
 from lrix.analysis._members import BROKEN, Members, choice, listed

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from lrix._errors import LrixError, warn
+from lrix._base.errors import LrixError, warn
 from lrix.analysis import _members
 from lrix.analysis._artefacts import Artefacts, artefacts
 from lrix.analysis._estimates import Estimate, log, mean, mean_interval, present, slope

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from lrix._checks import real, whole
-from lrix._errors import LrixError
+from lrix._base.checks import real, whole
+from lrix._base.errors import LrixError
 from lrix._fields import checked_grid, labelled
 from lrix._grid import Grid
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import xarray as xr
 
-from lrix._errors import LrixError
+from lrix._base.errors import LrixError
 from lrix._fields import as_field, checked_grid, labelled
 from lrix._grid import Grid
 

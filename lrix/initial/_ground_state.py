@@ -9,11 +9,11 @@ import numpy as np
 import scipy.fft
 import xarray as xr
 
-from lrix._checks import real
-from lrix._errors import LrixError
+from lrix._base.checks import real
+from lrix._base.errors import LrixError
+from lrix._equations.potential import Potential, make_potential
 from lrix._fields import checked_grid, labelled
 from lrix._grid import Grid
-from lrix._potential import Potential, make_potential
 
 Operator = Callable[[np.ndarray], np.ndarray]
 OMEGAS = {"delta": 4, "inverse_sqrt": 6, "well": 14}  # the paper's potentials, with its ω

@@ -3,12 +3,11 @@
 import numpy as np
 import xarray as xr
 
-from lrix import _spectral
-from lrix._checks import real, whole
-from lrix._errors import LrixError
+from lrix._base.checks import real, whole
+from lrix._base.errors import LrixError
 from lrix._fields import checked_grid, labelled
 from lrix._fields.random import random_modes
-from lrix._grid import Grid
+from lrix._grid import Grid, spectral
 
 
 def rough(grid: Grid, alpha: float, seed: int = 0, norm: float = 1.0) -> xr.DataArray:
@@ -20,7 +19,7 @@ def rough(grid: Grid, alpha: float, seed: int = 0, norm: float = 1.0) -> xr.Data
     alpha, seed = checked_alpha(alpha), whole("seed", seed, least=0)
     norm = real("norm", norm, positive=True)
     c = rough_modes(checked_grid(grid), np.array([alpha]), np.array([seed]), norm)[0]
-    return labelled(_spectral.to_nodes(c, grid), grid, initial="rough", alpha=alpha, seed=seed, norm=norm)
+    return labelled(spectral.to_nodes(c, grid), grid, initial="rough", alpha=alpha, seed=seed, norm=norm)
 
 
 def checked_alpha(alpha: float) -> float:
@@ -35,5 +34,5 @@ def rough_modes(grid: Grid, alpha: np.ndarray, seed: np.ndarray, norm: float) ->
     Archives keep seeds, not data, so the numbers that this function returns are part of the archive format.
     """
     c = random_modes(grid, alpha, seed)
-    c *= norm / _spectral.sobolev_norm(c, grid, 0).reshape((-1,) + (1,) * grid.ndim)
+    c *= norm / spectral.sobolev_norm(c, grid, 0).reshape((-1,) + (1,) * grid.ndim)
     return c

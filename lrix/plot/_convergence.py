@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lrix import analysis
-from lrix._errors import LrixError, suggest
+from lrix._base.errors import LrixError, suggest
 from lrix.analysis._estimates import geometric_mean, log
 from lrix.analysis._members import Members, quiet
 from lrix.analysis._metrics import measure, norm_label

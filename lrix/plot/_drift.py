@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lrix import analysis
-from lrix._errors import LrixError
+from lrix._base.errors import LrixError
 from lrix.analysis._estimates import quantile
 from lrix.analysis._members import Members, choice, labelled, over, quiet
 from lrix.analysis._metrics import quantities

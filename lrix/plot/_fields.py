@@ -11,7 +11,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from lrix._errors import LrixError
+from lrix._base.errors import LrixError
 from lrix.analysis._members import SPACE, labelled
 from lrix.plot._lettering import label, linear_formatter
 from lrix.plot._panels import Panels, Where, with_dims

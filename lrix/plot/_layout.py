@@ -14,7 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator
 from matplotlib.transforms import ScaledTranslation
 
-from lrix._checks import real
+from lrix._base.checks import real
 from lrix.plot._lettering import em, label, width_of, wrapped
 from lrix.plot._style import ink, preferred
 

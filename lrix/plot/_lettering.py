@@ -14,7 +14,7 @@ from matplotlib.font_manager import FontProperties, findfont
 from matplotlib.textpath import text_to_path
 from matplotlib.ticker import Formatter, Locator, NullLocator, ScalarFormatter
 
-from lrix._typeset import mathtext, raised
+from lrix._base.typeset import mathtext, raised
 
 _VARIABLE = re.compile(r"(\$(?:\\.|[^$\\])*\$)|(?<![\w&'.-])[tuxyzkcNVLH](?![\w&'.-])")  # outside $...$
 

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from lrix._errors import LrixError
+from lrix._base.errors import LrixError
 from lrix.analysis._members import describe
 from lrix.plot._layout import Key, Sheet, label_axes, say_if_empty
 from lrix.plot._lettering import set_ticks

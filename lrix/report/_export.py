@@ -6,7 +6,7 @@ from typing import Any
 
 import xarray as xr
 
-from lrix._files import write_text
+from lrix._base.files import write_text
 from lrix.report._latex import longtables
 from lrix.report._readable import readable
 from lrix.report._tables import Findings

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from markupsafe import Markup
 
-from lrix._typeset import raised
+from lrix._base.typeset import raised
 from lrix.analysis._members import count
 from lrix.report._format import at_step, labels, symbol
 from lrix.report._tables import Findings

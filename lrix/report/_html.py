@@ -10,9 +10,9 @@ import jinja2
 import xarray as xr
 from markupsafe import Markup
 
-from lrix._errors import LrixError
-from lrix._files import write_text
-from lrix._typeset import markup
+from lrix._base.errors import LrixError
+from lrix._base.files import write_text
+from lrix._base.typeset import markup
 from lrix.report import _facts, _overview, _verdicts
 from lrix.report._answer import answer, cautions
 from lrix.report._format import at_step, listing, symbol

@@ -8,7 +8,7 @@ import re
 import textwrap
 from collections.abc import Iterator
 
-from lrix._typeset import latex
+from lrix._base.typeset import latex
 from lrix.report._format import GRID, PYTHON, other_remarks
 from lrix.report._readable import Column, Readable
 

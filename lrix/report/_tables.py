@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from lrix import analysis
-from lrix._errors import LrixError
+from lrix._base.errors import LrixError
 from lrix.analysis._compare import paired, unresolved
 from lrix.analysis._drift import drift_summary
 from lrix.analysis._estimates import log, quantile

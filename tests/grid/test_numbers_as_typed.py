@@ -3,7 +3,7 @@ import pytest
 import xarray as xr
 
 from lrix import Grid
-from lrix._checks import label, real
+from lrix._base.checks import label, real
 
 
 @pytest.mark.parametrize("typed", [0.01, 1e-3, -1.2, 0.0125, 123.456, 2.0**-20, 3 * 2.0**-14, 1e6, 0.0])

@@ -6,7 +6,7 @@ import scipy.integrate
 import xarray as xr
 
 import lrix
-from lrix._potential import make_potential, parameters_of
+from lrix._equations.potential import make_potential, parameters_of
 
 LINE = lrix.Grid(64, (-4, 4))
 

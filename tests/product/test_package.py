@@ -5,10 +5,12 @@ from support import ROOT
 import lrix
 
 LAYERS = [
-    {"_version", "_errors", "_checks", "_text", "_typeset", "_variables", "_files"},
-    {"_grid", "_spectral", "_fields", "_formats"},
-    {"_engine", "_potential"},
-    {"initial", "_schemes", "_measures"},
+    {"_base"},
+    {"_grid"},
+    {"_engine", "_functions", "_formats"},
+    {"_fields"},
+    {"_equations"},
+    {"initial", "_schemes"},
     {"_solver"},
     {"_study"},
     {"_archive"},

@@ -8,7 +8,7 @@ from synthetic import ensemble, spoil
 
 import lrix
 from lrix import report
-from lrix._typeset import latex
+from lrix._base.typeset import latex
 
 ARCHIVES = sorted((Path(__file__).parents[2] / "catalogs" / "archives").glob("*.nc"))
 needs_pdflatex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")

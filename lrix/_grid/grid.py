@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from lrix._checks import real, whole
-from lrix._errors import LrixError
+from lrix._base.checks import real, whole
+from lrix._base.errors import LrixError
 
 AXES = ("x", "y", "z")
 

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.fft
 
-from lrix._grid import Grid
+from lrix._grid.grid import Grid
 
 
 def space_axes(grid: Grid) -> tuple[int, ...]:
@@ -26,6 +26,16 @@ def squared(z: np.ndarray) -> np.ndarray:
 def sobolev_norm(c: np.ndarray, grid: Grid, s: float) -> np.ndarray:
     weighted = squared(c) * (1 + grid.k2) ** s if s else squared(c)
     return np.sqrt(grid.volume * weighted.sum(space_axes(grid)))
+
+
+def tail(c: np.ndarray, grid: Grid) -> np.ndarray:
+    """The share of the L² norm in the modes |m| > 3N/8 along any axis, where a resolved field has next to nothing."""
+    outer = np.zeros(grid.points, bool)
+    for m, n in zip(grid.modes, grid.points, strict=True):
+        outer |= 8 * np.abs(m) > 3 * n
+    density = squared(c)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.sqrt(np.nan_to_num(density[..., outer].sum(-1) / density.sum(space_axes(grid))))
 
 
 def invariants(

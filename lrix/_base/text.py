@@ -3,7 +3,7 @@
 import codecs
 from pathlib import Path
 
-from lrix._errors import LrixError
+from lrix._base.errors import LrixError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

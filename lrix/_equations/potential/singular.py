@@ -5,9 +5,8 @@ import math
 import numpy as np
 import scipy.special
 
-from lrix import _spectral
-from lrix._errors import LrixError
-from lrix._grid import Grid
+from lrix._base.errors import LrixError
+from lrix._grid import Grid, spectral
 
 
 def delta(grid: Grid) -> np.ndarray:
@@ -49,7 +48,7 @@ def _require_room(name: str, grid: Grid, reach: float) -> None:
 def _truncated(integrals: np.ndarray, grid: Grid) -> np.ndarray:
     """The Fourier series on the grid's modes, at its nodes. A Nyquist mode is the mean of those at ±N/2."""
     shift = sum(k * a for k, (a, _) in zip(grid.wavenumbers, grid.bounds, strict=True))
-    return _spectral.to_nodes(integrals * np.exp(1j * shift) / grid.volume, grid).real
+    return spectral.to_nodes(integrals * np.exp(1j * shift) / grid.volume, grid).real
 
 
 def _fresnel(k: np.ndarray, end: float) -> np.ndarray:

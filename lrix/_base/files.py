@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from lrix._errors import LrixError
+from lrix._base.errors import LrixError
 
 _ACL = "system.posix_acl_access"
 

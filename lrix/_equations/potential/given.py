@@ -12,11 +12,12 @@ import cloudpickle
 import numpy as np
 import xarray as xr
 
-from lrix._checks import real, whole
-from lrix._errors import LrixError, suggest
-from lrix._fields import Field, file_table, read_field
+from lrix._base.checks import real, whole
+from lrix._base.errors import LrixError, suggest
+from lrix._equations.potential.data import read_data
+from lrix._equations.potential.named import NAMES
+from lrix._fields import Field, read_field
 from lrix._grid import AXES, Grid
-from lrix._potential.named import NAMES
 
 _STORED = "stored"  # its name in a study's text, where only the archive can hold it
 _ROUND_OFF = 1e-14  # an imaginary part this small, relatively, is what a transform leaves of a real field
@@ -132,16 +133,10 @@ def _unread(given: Any) -> Potential | None:
 
 def _read(given: Any, grid: Grid) -> Potential:
     try:
-        table = file_table(given)
-        if table is None and np.isscalar(given):
-            given = np.full(grid.points, given)
-        found = read_field(given, grid, subject="The potential", prefer=("V", "potential", "v"))
-        if table is None and found.box is None:
-            found.exactly_on(grid)
-        found.resampled_to(grid)
+        found, file = read_data(given, grid)
     except LrixError as error:
         raise _refusal(error) from None
-    return Potential(replace(found, box=grid.bounds), file=table and table | {"file": Path(table["file"]).name})
+    return Potential(found, file=file)
 
 
 def _number(name: str, value: Any) -> Any:

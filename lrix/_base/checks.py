@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lrix._errors import LrixError
+from lrix._base.errors import LrixError
 
 
 def _plain(value: Any) -> Any:

@@ -4,12 +4,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from lrix import _spectral
-from lrix._checks import real, whole
-from lrix._errors import LrixError
+from lrix._base.checks import real, whole
+from lrix._base.errors import LrixError
+from lrix._equations.potential.singular import delta, inverse_sqrt, well
 from lrix._fields.random import random_modes
-from lrix._grid import Grid
-from lrix._potential.singular import delta, inverse_sqrt, well
+from lrix._grid import Grid, spectral
 
 _SCALED_ON = 32  # points along each axis
 
@@ -45,7 +44,7 @@ def rough(grid: Grid, regularity: float = 1.0, realisation: int = 0) -> np.ndarr
     seed = np.array([2**63 + whole("realisation", realisation, least=0)], dtype=np.uint64)  # past every datum's seed
 
     def unscaled(on: Grid) -> np.ndarray:
-        values = _spectral.to_nodes(random_modes(on, alpha, seed)[0], on).real
+        values = spectral.to_nodes(random_modes(on, alpha, seed)[0], on).real
         return values - values.mean()
 
     return unscaled(grid) / unscaled(Grid([_SCALED_ON] * grid.ndim, grid.bounds)).std()

@@ -1,4 +1,4 @@
-"""Norms, mass and energy of users' fields."""
+"""Norms and other integrals of users' fields."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,20 +6,18 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from lrix import _spectral
-from lrix._checks import real, whole
-from lrix._errors import LrixError
+from lrix._base.checks import real
+from lrix._base.errors import LrixError
 from lrix._fields import Field, as_field
 from lrix._fields.ends import warn_if_both_ends
 from lrix._fields.intake import box_of
 from lrix._fields.labels import arranged, axes_of
-from lrix._grid import Grid, checked_grid
-from lrix._potential import make_potential
+from lrix._grid import Grid, checked_grid, spectral
 
 Integral = Callable[[np.ndarray], np.ndarray]
 
 
-def _measure(u: Any, grid: Grid | None, name: str, integral_on: Callable[[Grid], Integral]) -> Any:
+def measure(u: Any, grid: Grid | None, name: str, integral_on: Callable[[Grid], Integral]) -> Any:
     """One number for one field, or a DataArray over the dimensions that are not space."""
     many, space = arranged(u) if isinstance(u, xr.DataArray) else (None, [])
     if many is None or len(space) in (0, many.ndim):
@@ -49,22 +47,9 @@ def norm(u: Any, s: float = 0, *, grid: Grid | None = None) -> Any:
     So do `mass` and `energy`.
     """
     s = real("s", s)
-    return _measure(u, grid, "norm", lambda on: lambda v: _spectral.sobolev_norm(_spectral.to_modes(v, on), on, s))
+    return measure(u, grid, "norm", lambda on: lambda v: spectral.sobolev_norm(spectral.to_modes(v, on), on, s))
 
 
 def mass(u: Any, *, grid: Grid | None = None) -> Any:
     """∫|u|²."""
-    return _measure(
-        u, grid, "mass", lambda on: lambda v: on.volume * _spectral.squared(v).mean(_spectral.space_axes(on))
-    )
-
-
-def energy(u: Any, mu: float, power: int = 1, *, grid: Grid | None = None, potential: Any = None) -> Any:
-    """∫|∇u|² + V|u|² + μ/(p + 1) |u|^{2p+2}, where p is `power` and V is `potential`, as in `solve`."""
-    mu, power = real("mu", mu), whole("power", power, least=1)
-
-    def integral_on(on: Grid) -> Integral:
-        nodal = None if potential is None else make_potential(potential, on).values(on)
-        return lambda v: _spectral.invariants(_spectral.to_modes(v, on), v, on, mu, power, nodal)["energy"]
-
-    return _measure(u, grid, "energy", integral_on)
+    return measure(u, grid, "mass", lambda on: lambda v: on.volume * spectral.squared(v).mean(spectral.space_axes(on)))

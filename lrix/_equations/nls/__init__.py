@@ -1,0 +1,1 @@
+"""The nonlinear Schrödinger equation."""
