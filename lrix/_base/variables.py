@@ -6,6 +6,8 @@ from typing import Any
 import xarray as xr
 
 MASS_LIMIT = 0.1  # the relative change of mass beyond which a solution is worthless, whatever its status
+OUTGROWN = "the solution has outgrown its grid"  # opens the message of such a member, whose status stays ok
+
 LONG_NAMES = {
     "u": "solution",
     "u_final": "solution at the final time",

@@ -16,6 +16,7 @@ from lrix._grid import Grid, spectral
 from lrix._solver.clock import SavedTimes
 from lrix._solver.integrate import INVARIANTS, Outcome, integrate
 from lrix._solver.problem import Problem
+from lrix._solver.state import State as SolverState
 from lrix._solver.stepper import describe
 from lrix._study.axes import row_of
 from lrix._study.measures import Observable, distances
@@ -87,14 +88,16 @@ class Batch:
             resume = pause.solver if pause and pause.run == run else None
             outcome = self._integrate(run, steps[run], lambda done: pulse(overall(done)), deadline, resume)
             if outcome.state is not None:
-                return Pause(run, outcome.state, overall(outcome.done))
+                self._record_invariants(outcome)
+                return Pause(run, outcome.state.arrays(), overall(outcome.done))
             self._finish(run, steps[run], outcome)
         return None
 
     def _integrate(self, run: int, steps: int, pulse: Pulse, deadline: float, resume: State | None) -> Outcome:
         job, problem, saved = self.job, self.problem, self.problem.saved
         tau, c = job.tau if run == 0 else saved.t_end / steps, self.data()
-        further: dict[str, Any] = {"parameters": self.parameters, "resume": resume, "deadline": deadline}
+        further: dict[str, Any] = {"parameters": self.parameters, "deadline": deadline}
+        further["resume"] = resume and SolverState.from_arrays(resume)
         if self.first:
             assert job.earlier is not None
             levels = spectral.resize(job.earlier["levels"][:, 2 * run : 2 * run + 2], problem.grid.points)
@@ -134,6 +137,10 @@ class Batch:
         for name, values in found.items():
             self.rows[name][:, when] = values
 
+    def _record_invariants(self, outcome: Outcome) -> None:
+        for name in INVARIANTS if self.kind == "member" else ():
+            np.copyto(self.rows[name][:, self.first :], found := outcome.invariants[name], where=~np.isnan(found))
+
     def _as_stored(self, c: np.ndarray) -> np.ndarray:
         return spectral.resize(c, self.setup.grids.field.points) if self.kind == "member" else c
 
@@ -166,7 +173,7 @@ class Batch:
         if self.kind == "reference":
             rows["kept"][:] = 1
             return
-        self._record(slice(self.first, None), {name: outcome.invariants[name] for name in INVARIANTS})
+        self._record_invariants(outcome)
         if not self.first:
             rows["t_valid"][:], rows["iterations"][:] = outcome.t_valid, outcome.iterations
             return

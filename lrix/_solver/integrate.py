@@ -12,6 +12,7 @@ from lrix._engine.batch import DIVERGED, NOT_CONVERGED, OK
 from lrix._grid import spectral
 from lrix._schemes import Scheme
 from lrix._solver.problem import Problem
+from lrix._solver.state import State
 from lrix._solver.stepper import MASS_GROWTH, Stepper
 
 STATUS = np.array(["ok", "diverged", "not_converged", "failed"], dtype=object)
@@ -24,7 +25,7 @@ Observer = Callable[[slice, np.ndarray, np.ndarray], None]
 
 @dataclass
 class Outcome:
-    """Arrays [member], and the invariants [member, time]."""
+    """Arrays [member], and the invariants [member, time], which are NaN at the times that were not observed."""
 
     status: np.ndarray
     message: np.ndarray
@@ -33,7 +34,7 @@ class Outcome:
     iterations: np.ndarray
     invariants: dict[str, np.ndarray]
     done: float  # the fraction of the steps
-    state: dict[str, np.ndarray] | None  # if it paused: what `resume` takes
+    state: State | None  # if it paused: what `resume` takes
     previous: np.ndarray | None  # if a two-step scheme ended: the coefficients one step before the last
 
 
@@ -68,7 +69,7 @@ def integrate(
     parameters: Mapping[str, Any] | None = None,
     previous: np.ndarray | None = None,
     first_mass: np.ndarray | None = None,
-    resume: Mapping[str, np.ndarray] | None = None,
+    resume: State | None = None,
     deadline: float = math.inf,
 ) -> Outcome:
     """Take `steps` steps from the coefficients `c[member, ...]`.
@@ -79,7 +80,8 @@ def integrate(
 
     To go on from an earlier run, give the coefficients `previous` one step before `c`, and the `first_mass` against
     which divergence is judged. Once `time.monotonic()` passes `deadline` the run pauses. The same call, with the
-    outcome's `state` as `resume`, then goes on bit for bit.
+    outcome's `state` as `resume`, then goes on bit for bit. `resume` may be the state at any step of the whole run,
+    such as the end of a shorter one. Only later times are then observed.
     """
     grid, members = problem.grid, len(mu)
     stepper = Stepper(scheme, problem, tau, mu, threads, parameters)
@@ -97,12 +99,11 @@ def integrate(
                 invariants[name][:, times] = values
         observe(times, saved, u)
 
+    stepper.start(c, previous, first_mass)
     if resume is None:
-        stepper.start(c, previous, first_mass)
         record(0, stepper.coefficients()[:, None])
     else:
         stepper.restore(resume)
-        invariants = {name: np.array(resume[name]) for name in INVARIANTS}
     stride = max(2**22 // (members * grid.size * (scheme.ffts or 20)), 1) if scheme.compiled else 1
     saved, paused = int(np.searchsorted(stops, stepper.n, "right")), False
     while not paused and stepper.n < steps and (batch.status == OK).any():
@@ -136,6 +137,6 @@ def integrate(
         iterations=np.where(batch.valid > 0, batch.rounds / np.maximum(batch.valid, 1), np.nan),
         invariants=invariants,
         done=stepper.n / steps if paused else 1.0,
-        state=stepper.state() | invariants if paused else None,
+        state=stepper.state() if paused else None,
         previous=before,
     )

@@ -12,13 +12,14 @@ from lrix._schemes.scheme import Scheme, first_step, later_step, levels
 from lrix._schemes.step import Step
 from lrix._solver.interpreter import Arrays, Interpreter, describe
 from lrix._solver.problem import Problem
+from lrix._solver.state import State
 
 __all__ = ["MASS_GROWTH", "Stepper", "describe", "fields_needed", "step_seconds"]
 
 MASS_GROWTH = 100  # a member whose mass grows by more than this factor has diverged
 _SNAPSHOT_POINTS = 2**16
 _NO_STOPS = np.zeros(0, np.int64)
-_COUNTERS = ("ceiling", "valid", "status", "rounds")
+_COUNTERS = ("valid", "status", "rounds")
 
 
 def fields_needed(scheme: Scheme) -> int:
@@ -75,22 +76,21 @@ class Stepper:
             )
             self.batch.ceiling[:] = np.minimum(MASS_GROWTH * squares, np.finfo(float).max)
 
-    def state(self) -> dict[str, np.ndarray]:
-        """All that `restore` needs after at least one step, in a form that does not depend on the processor."""
+    def state(self) -> State:
         fields = np.array([self._fields[level] for level in range(levels(self._scheme))])
-        state = {"n": np.array(self.n), "fields": fields, "seconds": self.cpu_time, "messages": np.array(self.messages)}
-        return state | {name: getattr(self.batch, name).copy() for name in _COUNTERS}
+        counters = {"seconds": self.cpu_time, "messages": np.array(self.messages)}
+        return State(self.n, fields, counters | {name: getattr(self.batch, name).copy() for name in _COUNTERS})
 
-    def restore(self, state: Mapping[str, np.ndarray]) -> None:
-        for level, x in enumerate(state["fields"]):
-            self._fields[level] = x
-        for name in _COUNTERS:
-            getattr(self.batch, name)[:] = state[name]
-        self.n, self.batch.seconds[:, 0], self.messages[:] = (
-            int(state["n"]),
-            state["seconds"],
-            state["messages"].tolist(),
-        )
+    def restore(self, state: State) -> None:
+        """After `start`, move on to a later state."""
+        for level, x in enumerate(state.levels):
+            self._fields[level] = spectral.resize(x, self._grid.points)
+        self._fresh, self.n, self.batch.valid[:] = len(state.levels) < levels(self._scheme), state.n, state.n
+        for name in state.counters.keys() & _COUNTERS:
+            getattr(self.batch, name)[:] = state.counters[name]
+        self.batch.seconds[:, 0] = state.counters.get("seconds", 0)
+        if "messages" in state.counters:
+            self.messages[:] = state.counters["messages"].tolist()
 
     @property
     def cpu_time(self) -> np.ndarray:
@@ -114,7 +114,7 @@ class Stepper:
         """Go on to step `last`, keeping the steps in `stops`: fewer than `room` of them, and perhaps `last` itself."""
         stops = stops[stops < last]
         if self._fresh:
-            self._run(1, stops)
+            self._run(self.n + 1, stops)
             self._fresh = False
             self.release()
         if last > self.n:
