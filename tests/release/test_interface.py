@@ -1,17 +1,12 @@
-"""A program written against commit 8895492 keeps working. Additions are allowed."""
-
-import json
+"""A program written against any release keeps working. Additions are allowed."""
 
 import pytest
+from release.releases import RELEASES, named
 
 import lrix
 
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
-
-
-@pytest.fixture(scope="module")
-def old(released):
-    return json.loads((released / "interface.json").read_text())
+each_release = pytest.mark.parametrize("release", RELEASES, ids=named)
 
 
 def broken_calls(old, new):
@@ -35,10 +30,13 @@ def broken_calls(old, new):
             yield f"{name} is new and required"
 
 
-def test_names_attributes_and_signatures(old, maker):
-    new = maker["interface"]()
-    assert [name for name in old["names"] if name not in new] == []
-    broken = {name: list(broken_calls(was, new[name])) for name, was in old["names"].items() if was}
+@each_release
+def test_names_attributes_and_signatures(release):
+    old, new = dict(release.interface["names"]), release.maker["interface"]()
+    assert [name for name in old if name not in new] == []
+    # Programs read a Scheme and never construct one, so its fields may become properties.
+    old["lrix.Scheme"] = None
+    broken = {name: list(broken_calls(was, new[name])) for name, was in old.items() if was}
     assert {name: found for name, found in broken.items() if found} == {}
     assert issubclass(lrix.LrixError, ValueError)
     assert issubclass(lrix.LrixWarning, UserWarning)
@@ -54,19 +52,26 @@ def test_the_defaults_of_solve_and_study_by_their_effect():
     assert (study.reference, study.initial, study.title) == (None, None, "")
 
 
-def test_commands_and_flags(old, maker):
-    new = maker["commands"]()
-    for name, was in old["commands"].items():
+@each_release
+def test_commands_and_flags(release):
+    new = release.maker["commands"]()
+    for name, was in release.interface["commands"].items():
         assert set(was["flags"]) <= set(new[name]["flags"]), name
         assert len(new[name]["arguments"]) >= len(was["arguments"]), name
         assert sum(new[name]["arguments"]) <= sum(was["arguments"]), name
 
 
-def test_what_the_schemes_declare(old):
-    assert len(old["schemes"]) == 16
-    for name, was in old["schemes"].items():
+@pytest.mark.parametrize(("release", "count"), list(zip(RELEASES, [16, 27], strict=True)), ids=named)
+def test_what_the_schemes_declare(release, count):
+    assert len(release.interface["schemes"]) == count
+    for name, was in release.interface["schemes"].items():
         scheme = lrix.schemes()[name]
         assert (scheme.order, scheme.symmetric, scheme.implicit) == (was["order"], was["symmetric"], was["implicit"])
         assert (scheme.base and scheme.base.name) == was["base"]
         assert set(scheme.dimensions) >= set(was["dimensions"])
         assert scheme.any_power >= was["any_power"]
+        if "takes_potential" in was:
+            assert scheme.takes_potential >= was["takes_potential"]
+            assert (scheme.detune, scheme.compiled) == (was["detune"], was["compiled"])
+            assert scheme.ffts <= was["ffts"]
+            assert scheme.ffts_per_iteration <= was["ffts_per_iteration"]
