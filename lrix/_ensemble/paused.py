@@ -45,4 +45,6 @@ def restore(batch: Batch, state: State | None) -> Pause | None:
         rows = scored(batch.setup, batch.job.labels, rows, batch.job.reference)
     for name, values in rows.items():
         batch.rows[name][...] = values
+    for name in batch.rows.keys() & solver.keys() & {"mass", "energy", "kinetic_energy"}:  # where lrix 0.2 kept them
+        batch.rows[name][:, batch.first :] = solver[name]
     return Pause(int(state["run"]), solver, 0.0)
