@@ -1,0 +1,23 @@
+"""Users' functions: how to call one, check it, and tell that it has changed. What it is for is not known here."""
+
+from lrix._functions.failures import describe, users_frame
+from lrix._functions.function import UserFunction, name_of
+from lrix._functions.hidden import MEMORY, RANDOM, Hidden, has_changed, hidden_input
+from lrix._functions.place import COORDINATES, WAVENUMBERS, place
+from lrix._functions.signature import REQUIRED
+
+__all__ = [
+    "COORDINATES",
+    "MEMORY",
+    "RANDOM",
+    "REQUIRED",
+    "WAVENUMBERS",
+    "Hidden",
+    "UserFunction",
+    "describe",
+    "has_changed",
+    "hidden_input",
+    "name_of",
+    "place",
+    "users_frame",
+]
