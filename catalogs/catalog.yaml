@@ -139,6 +139,7 @@ entries:
     output_instance: xarray:Dataset
     metadata:
       title: Every scheme against regularity
+      equation: nls
       scheme: [lri1, slri1, nrlri1, snrlri1, lri2, slri2, nrlri2, snrlri2, ulri, sulri,
         imslri1, imslri2, ewi, sewi, lie, strang]
       alpha: [0.5, 1.0, 1.5, 2.0, 3.0]
@@ -168,6 +169,7 @@ entries:
     output_instance: xarray:Dataset
     metadata:
       title: Where long-time schemes break
+      equation: nls
       scheme: [slri1, slri2, snrlri1, sewi, dslri2, dsnrlri2, dsnrlri3, strang, bm4]
       alpha: [2.0]
       mu: [-1.0, 1.0]
@@ -196,6 +198,7 @@ entries:
     output_instance: xarray:Dataset
     metadata:
       title: Convergence in two dimensions
+      equation: nls
       scheme: [slri1, slri2, snrlri1, strang]
       alpha: [2.0, 2.5, 3.0, 4.0]
       mu: [1.0]
@@ -224,6 +227,7 @@ entries:
     output_instance: xarray:Dataset
     metadata:
       title: Convergence in three dimensions
+      equation: nls
       scheme: [slri1, slri2, snrlri1, strang]
       alpha: [2.0, 3.0, 4.0]
       mu: [1.0]
@@ -252,6 +256,7 @@ entries:
     output_instance: xarray:Dataset
     metadata:
       title: 'Limits of detuning: 4096 points'
+      equation: nls
       scheme: [dsnrlri2, strang]
       alpha: [2.0]
       mu: [-6.0, 6.0]
@@ -280,6 +285,7 @@ entries:
     output_instance: xarray:Dataset
     metadata:
       title: 'Limits of detuning: grids, steps and rougher data'
+      equation: nls
       scheme: [dsnrlri2, strang]
       alpha: [1.0, 2.0]
       mu: [-6.0, 6.0]
@@ -308,6 +314,7 @@ entries:
     output_instance: xarray:Dataset
     metadata:
       title: 'Limits of detuning: T = 10,000'
+      equation: nls
       scheme: [dsnrlri2, strang]
       alpha: [2.0]
       mu: [-6.0, 6.0]
@@ -336,6 +343,7 @@ entries:
     output_instance: xarray:Dataset
     metadata:
       title: Long runs in two dimensions
+      equation: nls
       scheme: [slri1, slri2, dslri2, dsnrlri2, strang]
       alpha: [2.0]
       mu: [-6.0, 6.0, 20.0]
@@ -364,6 +372,7 @@ entries:
     output_instance: xarray:Dataset
     metadata:
       title: The amplitude at which long runs diverge
+      equation: nls
       scheme: [slri1, slri2, snrlri1, snrlri2, sulri, sewi, strang, dslri2, dsnrlri2,
         dsnrlri3]
       alpha: [2.0]
@@ -393,6 +402,7 @@ entries:
     output_instance: xarray:Dataset
     metadata:
       title: ulri and sulri against a Galerkin reference
+      equation: nls
       scheme: [ulri, sulri]
       alpha: [0.5, 1.0, 1.5, 2.0, 3.0]
       mu: [1.0]
@@ -421,6 +431,7 @@ entries:
     output_instance: xarray:Dataset
     metadata:
       title: Convergence of slri1 and slri2 at the paper's parameters
+      equation: nls
       scheme: [slri1, slri2]
       alpha: [1.0, 1.5, 2.0, 2.25, 3.0, 4.0]
       mu: [1.0]
@@ -449,6 +460,7 @@ entries:
     output_instance: xarray:Dataset
     metadata:
       title: Explicit against implicit on the ground state "delta"
+      equation: nls
       scheme: [slri1, slri2, imslri1, imslri2]
       alpha: []
       mu: [-1.0]
@@ -477,6 +489,7 @@ entries:
     output_instance: xarray:Dataset
     metadata:
       title: Explicit against implicit on the ground state "inverse_sqrt"
+      equation: nls
       scheme: [slri1, slri2, imslri1, imslri2]
       alpha: []
       mu: [-2.0]
@@ -505,6 +518,7 @@ entries:
     output_instance: xarray:Dataset
     metadata:
       title: Explicit against implicit on the ground state "well"
+      equation: nls
       scheme: [slri1, slri2, imslri1, imslri2]
       alpha: []
       mu: [-1.0]
@@ -533,6 +547,7 @@ entries:
     output_instance: xarray:Dataset
     metadata:
       title: Convergence with either sign of the nonlinearity
+      equation: nls
       scheme: [slri1, slri2]
       alpha: [2.0, 3.0]
       mu: [-1.0, 1.0]
@@ -561,6 +576,7 @@ entries:
     output_instance: xarray:Dataset
     metadata:
       title: Mass and energy to T = 1000
+      equation: nls
       scheme: [lri1, lri2, slri1, slri2]
       alpha: [1.0, 1.5, 2.0, 2.5]
       mu: [-1.0]
@@ -589,6 +605,7 @@ entries:
     output_instance: xarray:Dataset
     metadata:
       title: Mass and energy to T = 1000, quintic
+      equation: nls
       scheme: [lri1, slri1]
       alpha: [2.0]
       mu: [-1.0]
@@ -617,6 +634,7 @@ entries:
     output_instance: xarray:Dataset
     metadata:
       title: "Schemes in a \u03B4 potential"
+      equation: nls
       scheme: [slri1, snrlri1, lri2, nrlri2, nrlri3, sewi, lawson4, etdrk4, strang,
         yoshida4, bm4]
       alpha: [3.0]
@@ -647,6 +665,7 @@ entries:
     output_instance: xarray:Dataset
     metadata:
       title: "Schemes in an H\xB9 potential"
+      equation: nls
       scheme: [slri1, snrlri1, lri2, nrlri2, nrlri3, sewi, lawson4, etdrk4, strang,
         yoshida4, bm4]
       alpha: [3.0]
@@ -677,6 +696,7 @@ entries:
     output_instance: xarray:Dataset
     metadata:
       title: Schemes in a smooth potential
+      equation: nls
       scheme: [slri1, snrlri1, lri2, nrlri2, nrlri3, sewi, lawson4, etdrk4, strang,
         yoshida4, bm4]
       alpha: [3.0]
@@ -707,6 +727,7 @@ entries:
     output_instance: xarray:Dataset
     metadata:
       title: Schemes in a discontinuous potential
+      equation: nls
       scheme: [slri1, snrlri1, lri2, nrlri2, nrlri3, sewi, lawson4, etdrk4, strang,
         yoshida4, bm4]
       alpha: [3.0]
@@ -737,6 +758,7 @@ entries:
     output_instance: xarray:Dataset
     metadata:
       title: 'Quickstart: five schemes on rough random data'
+      equation: nls
       scheme: [lri1, slri1, nrlri3, strang, bm4]
       alpha: [1.5, 2.5]
       mu: [1.0]
@@ -765,6 +787,7 @@ entries:
     output_instance: xarray:Dataset
     metadata:
       title: Step-size resonance of two-step schemes
+      equation: nls
       scheme: [slri1, snrlri1, slri2, dslri2, dsnrlri2, dsnrlri3]
       alpha: [2.0]
       mu: [-1.0]
@@ -793,6 +816,7 @@ entries:
     output_instance: xarray:Dataset
     metadata:
       title: Work against precision
+      equation: nls
       scheme: [lri1, slri1, nrlri1, snrlri1, lri2, slri2, dslri2, nrlri2, snrlri2,
         dsnrlri2, lri3, slri3, nrlri3, snrlri3, dsnrlri3, imslri1, imslri2, ewi, sewi,
         lawson4, etdrk4, lie, strang, yoshida4, bm4]

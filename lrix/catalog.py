@@ -12,22 +12,25 @@ import xarray as xr
 from lrix._archive import open_archive
 from lrix._base.errors import LrixError, suggest, warn
 from lrix._base.files import write_text
+from lrix._equations.declared import Declared
 from lrix._study.axes import BUILT_IN
 
 __all__ = ["index", "search", "write_intake"]
 
 _STATUSES = ("ok", "diverged", "not_converged", "failed", "pending")
 _AXES = ("scheme", "alpha", "mu", "tau")  # every index has these columns
-_COLUMNS = ["title", *_AXES, "seeds", "t_end", "power", "ndim", "points", "initial", "reference", "keep", "members"]
+_SETTINGS = ("seeds", "t_end", "power", "ndim", "points", "initial", "reference", "keep", "members")
+_COLUMNS = ["title", "equation", *_AXES, *_SETTINGS]
 _MARK = "# Written by lrix from the archives below this folder. `lrix index` writes it again.\n"
 
 
 def index(folder: str | os.PathLike[str]) -> pd.DataFrame:
     """One row for each archive in or below `folder`, finished or not, with its parameters and its members' statuses.
 
-    Rows are named after the files. `scheme`, `alpha`, `mu`, `tau` and `points` hold tuples, and `path` can go to
-    `lrix.open_archive`. Every further axis of any archive, and `potential`, is a column too, empty where an archive
-    lacks it. A .nc file that is not a readable archive is left out, with a warning.
+    Rows are named after the files. `equation` is the equation's name, and `power` is missing for one that has none.
+    `scheme`, `alpha`, `mu`, `tau` and `points` hold tuples, and `path` can go to `lrix.open_archive`. Every further
+    axis of any archive, and `potential`, is a column too, empty where an archive lacks it. A .nc file that is not a
+    readable archive is left out, with a warning.
     """
     root = Path(folder).expanduser()
     if not root.is_dir():
@@ -45,7 +48,8 @@ def index(folder: str | os.PathLike[str]) -> pd.DataFrame:
     further = sorted({key for row in rows.values() for key in row} - {*_COLUMNS, *_STATUSES, "path"})
     blank = {key: "" if key == "potential" else () for key in (*_AXES, *further)}
     table = [blank | row for row in rows.values()]
-    return pd.DataFrame(table, pd.Index(names, name="name"), [*_COLUMNS, *further, *_STATUSES, "path"])
+    frame = pd.DataFrame(table, pd.Index(names, name="name"), [*_COLUMNS, *further, *_STATUSES, "path"])
+    return frame.astype({"power": "Int64"}) if frame["power"].isna().any() else frame
 
 
 def _column(dim: str) -> str:
@@ -54,15 +58,16 @@ def _column(dim: str) -> str:
 
 
 def _row(ds: xr.Dataset) -> dict[str, Any]:
-    attrs, status = ds.attrs, ds.status.values
+    attrs, status, declared = ds.attrs, ds.status.values, Declared.of(ds)
     dims = [str(dim) for dim in ds.status.coords if dim != "seed"]
     return {
         "title": attrs.get("title", ""),
+        "equation": declared.name,
         **{_column(dim): tuple(np.ravel(ds[dim]).tolist()) for dim in dims},
         **({"potential": attrs["potential"]} if "potential" in attrs else {}),
         "seeds": ds.sizes.get("seed", 0),
         "t_end": float(attrs["t_end"]),
-        "power": int(attrs["power"]),
+        "power": declared.power,
         "ndim": int(attrs["ndim"]),
         "points": tuple(np.ravel(attrs["points"]).tolist()),
         "initial": attrs["initial"],
@@ -112,7 +117,8 @@ def write_intake(folder: str | os.PathLike[str]) -> Path:
         if set("{}*?[]") & set(str(path.relative_to(root))):
             warn(f"The catalog leaves out {path}: intake reads braces, brackets, * and ? in a name as patterns.")
             continue
-        facts = {key: list(value) if isinstance(value, tuple) else value for key, value in row.drop("path").items()}
+        known = row.drop("path").dropna()
+        facts = {key: list(value) if isinstance(value, tuple) else value for key, value in known.items()}
         source = f"file{len(data)}"
         data[source] = {
             "datatype": "intake.readers.datatypes:HDF5",

@@ -3,7 +3,7 @@
 A grid flatters an order in two ways. If much of the error lies in its upper modes, the modes beyond it would add more.
 And once τk² is small for its highest k, every mode is followed in time and rough data pass for smooth. That error
 lies in the lower modes, and shows as an order that rises at the smallest steps, or is too high for the data's
-regularity. The thresholds are tuned in benchmarks/calibration.py.
+regularity. The thresholds are tuned on the NLS, in benchmarks/calibration.py. For another equation, |L| stands for k².
 """
 
 from typing import NamedTuple
@@ -11,10 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lrix.analysis._estimates import log, mean, slope
-from lrix.analysis._grid import highest_wavenumber, points
+from lrix.analysis._grid import fastest_rate, points
 from lrix.analysis._members import Members
 from lrix.analysis._metrics import sobolev_index
-from lrix.analysis._theory import regularity
 
 _LOWER_SHARE = 0.86  # of the error's norm that the lower modes must hold, as a geometric mean over the fit
 _GAP = 0.1  # between the orders of the whole error and of its lower modes
@@ -33,6 +32,12 @@ class Artefacts(NamedTuple):
     note: np.ndarray
 
 
+def regularity(members: Members) -> np.ndarray:
+    """The α of each member, or NaN. A parameter of that name need not be the regularity of any but rough data."""
+    rough = "alpha" in members and members.ds.attrs.get("initial", "rough") == "rough"
+    return members.at("alpha") if rough else np.full(members.shape, np.nan)
+
+
 def artefacts(members: Members, norm: str, fitted: np.ndarray) -> Artefacts:
     """Judge the fits to the log errors `fitted`, which are NaN where a member is left out."""
     used, x = ~np.isnan(fitted), np.log(members.spacing)
@@ -48,18 +53,20 @@ def artefacts(members: Members, norm: str, fitted: np.ndarray) -> Artefacts:
     s = members.ds.attrs.get("ndim", 1) / 2 if s is None else max(s, 0)  # L∞ by Sobolev's embedding
     excess = order - (regularity(members)[..., 0, 0] - s)
     steps = np.where(used.any(-1), members.steps, np.nan)
-    phases = steps * highest_wavenumber(members)[..., 0] ** 2
+    phases = steps * fastest_rate(members)[..., 0]
     least, most = np.fmin.reduce(phases, -1), np.fmax.reduce(phases, -1)
     decades = np.log10(least * most) / 2
     allowed = np.where(measured, *(base + more * decades for base, more in (_EXCESS, _EXCESS_ALONE)))
     last_two = np.flip(np.flip(used.any(-1), -1).cumsum(-1), -1) <= 2
     rise = mean(slope(x, np.where(last_two[..., None], fitted, np.nan).swapaxes(-1, -2))) - order
     rough = np.where(np.isnan(excess), measured & (share < _SMOOTH_SHARE), excess > 0)
+    # Another equation may smooth its data, so that α bounds no order. Only steps that follow all modes are suspect.
+    bounded = members.declared.is_laplacian | (least < _FOLLOWED)
     signs = {
         "the lower modes hold only {share:.0%} of the error": measured & (share < _LOWER_SHARE),
         "the lower modes give the order {order:.2f}": measured & (np.abs(order - low_order) > _GAP),
         "the order rises at steps that follow its every mode": rough & (rise > _RISE) & (least < _FOLLOWED),
-        "the order is high for this α at these steps": excess > np.maximum(allowed, 0),
+        "the order is high for this α at these steps": bounded & (excess > np.maximum(allowed, 0)),
     }
     sign = np.where(np.isnan(order), "", np.select(list(signs.values()), list(signs), ""))
     shapes, note = points(members)[..., 0, 0, :], np.full(order.shape, "", object)

@@ -19,7 +19,14 @@ _ROUT = 3  # a scheme that is behind by this factor on every seed is beaten, alt
 _SMALLEST = 1e-17  # stands for a drift of exactly zero, which has no logarithm
 
 
-def best(ds: xr.Dataset, metric: str = "mass_drift", *, error: float | None = None, norm: str = "l2") -> xr.Dataset:
+def best(
+    ds: xr.Dataset,
+    metric: str | None = None,
+    *,
+    error: float | None = None,
+    norm: str = "l2",
+    component: str | None = None,
+) -> xr.Dataset:
     """The schemes that are best, or tied with the best, in each cell.
 
     The leader has the smallest geometric mean among the schemes that lost the fewest seeds. Another of these is tied
@@ -31,6 +38,7 @@ def best(ds: xr.Dataset, metric: str = "mass_drift", *, error: float | None = No
         metric: As for `compare`, or "cost" for the CPU time in which a scheme reaches `error`, as in `cost_to_reach`.
         error: The target of "cost".
         norm: The norm of that target.
+        component: One component of a system, whose errors then count in the place of the whole state's.
 
     Returns:
         `best`, true for the `leader` and for all that are tied with it; `value`, the geometric mean over the valid
@@ -38,8 +46,8 @@ def best(ds: xr.Dataset, metric: str = "mass_drift", *, error: float | None = No
         compared, and of these `n_diverged` (for "cost", those that miss the target); `at_floor`; `upper_bound`, true
         where a cost might be less at a larger step; and `python`, for the schemes that ran in Python.
     """
-    members = Members(ds)
-    metric = choose_metric(members, metric, "cost")
+    members = Members(ds, component=component)
+    metric = choose_metric(members, metric, component, "cost")
     if (metric == "cost") != (error is not None):
         raise LrixError('The metric "cost" and a target go together, as in best(ds, "cost", error=1e-5).')
     if metric == "cost":

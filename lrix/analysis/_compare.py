@@ -7,13 +7,15 @@ from lrix._base.errors import LrixError, warn
 from lrix.analysis._estimates import LEVEL, Estimate, log, mean, present, quantile
 from lrix.analysis._floor import on_any_floor
 from lrix.analysis._members import Members, choice, count, over
-from lrix.analysis._metrics import choose_metric, measure, round_off
+from lrix.analysis._metrics import choose_metric, drift_round_off, measure
 from lrix.analysis._signed_rank import hodges_lehmann, holm, seeds_needed, signed_rank_p
 
 _WORST = 1e5  # stands for an infinite log ratio: far beyond any finite one, yet safe to average
 
 
-def compare(ds: xr.Dataset, first: str, second: str, metric: str = "mass_drift") -> xr.Dataset:
+def compare(
+    ds: xr.Dataset, first: str, second: str, metric: str | None = None, *, component: str | None = None
+) -> xr.Dataset:
     """Compare two schemes on the same data, in each cell.
 
     A member that diverged or failed counts as the worst result, and a seed on which both did is a tie. Warnings tell
@@ -23,8 +25,10 @@ def compare(ds: xr.Dataset, first: str, second: str, metric: str = "mass_drift")
         ds: An ensemble. Select the cells of interest first, since the correction covers all that it holds.
         first: The scheme in the numerator.
         second: The scheme in the denominator.
-        metric: "mass_drift", "energy_drift" or an observable's name with "_drift" (the largest over time);
-            "error_l2" or the error in any other stored norm (at the last saved time); or "cpu_time".
+        metric: The name of an invariant or an observable with "_drift" (the largest over time), by default that of the
+            first invariant, which for the NLS is "mass_drift"; "error_l2" or the error in any other stored norm (at
+            the last saved time); or "cpu_time".
+        component: One component of a system, whose errors then count in the place of the whole state's.
 
     Returns:
         `ratio`, below 1 where `first` is better: the Hodges–Lehmann estimate. Its 95% interval in this one cell,
@@ -33,13 +37,13 @@ def compare(ds: xr.Dataset, first: str, second: str, metric: str = "mass_drift")
         `n_diverged_first`, `n_diverged_second`, `n_diverged_both`, `n_missing` (pending, or without a reference) and
         `n_floor` (a value at a floor or at round-off).
     """
-    pair = Members(ds)
-    metric = choose_metric(pair, metric)
+    pair = Members(ds, component=component)
+    metric = choose_metric(pair, metric, component)
     first, second = (choice("scheme", name, pair.schemes) for name in (first, second))
     if first == second:
         raise LrixError(f"Give two different schemes to compare, not {first!r} twice.")
     values = measure(pair, metric)
-    result = paired(pair, values, unresolved(pair, values, metric), first, second).assign_attrs(metric=metric)
+    result = paired(pair, values, unresolved(pair, values, metric), first, second, metric=metric)
 
     tested = result["n_pairs"].values[result["n_pairs"].values > 0]
     if len(tested) and tested.min() < (needed := seeds_needed(len(tested))):
@@ -51,7 +55,7 @@ def compare(ds: xr.Dataset, first: str, second: str, metric: str = "mass_drift")
     lost = [int(result[f"n_diverged_{side}"].sum()) for side in ("first", "second")]
     if any(lost):
         warn(f"{count(lost[0], 'member')} of {first} and {lost[1]} of {second} diverged or failed, and count as worst.")
-    if metric.startswith("error") and (low := int(result["n_floor"].sum())):
+    if metric.startswith("error_") and (low := int(result["n_floor"].sum())):
         warn(f"In {count(low, 'pair')} an error lies at a floor, which distorts the ratio. See `n_floor`.")
     if metric == "cpu_time" and _shared(values[[pair.schemes.index(first), pair.schemes.index(second)]]):
         warn(
@@ -73,10 +77,12 @@ def unresolved(members: Members, values: np.ndarray, metric: str) -> np.ndarray:
     """The values of a metric that lie at a floor or at round-off."""
     if metric.startswith("error_"):
         return on_any_floor(members, values, metric.removeprefix("error_"))
-    return (values <= round_off(members)) & (metric != "cpu_time")
+    if metric.endswith("_drift"):
+        return values <= drift_round_off(members, metric.removesuffix("_drift"))
+    return np.zeros(values.shape, bool)
 
 
-def paired(members: Members, values: np.ndarray, low: np.ndarray, first: str, second: str) -> xr.Dataset:
+def paired(members: Members, values: np.ndarray, low: np.ndarray, first: str, second: str, **attrs: str) -> xr.Dataset:
     """The result of `compare`, from the values of a metric and those of them that are `unresolved`."""
     i, j = members.schemes.index(first), members.schemes.index(second)
     a, b = values[i], values[j]
@@ -105,10 +111,10 @@ def paired(members: Members, values: np.ndarray, low: np.ndarray, first: str, se
         n_missing=missing.sum(-1),
         n_floor=((low[i] | low[j]) & compared).sum(-1),
     )
-    return members.result(variables, first=first, second=second)
+    return members.result(variables, first=first, second=second, **attrs)
 
 
-def ranking(ds: xr.Dataset, metric: str = "mass_drift") -> xr.Dataset:
+def ranking(ds: xr.Dataset, metric: str | None = None, *, component: str | None = None) -> xr.Dataset:
     """Rank all schemes on each seed, and then by their mean rank, in each cell.
 
     A member that diverged or failed ranks last. A seed counts once every scheme with any result in the cell has a
@@ -117,6 +123,7 @@ def ranking(ds: xr.Dataset, metric: str = "mass_drift") -> xr.Dataset:
     Args:
         ds: An ensemble.
         metric: As for `compare`.
+        component: One component of a system, whose errors then count in the place of the whole state's.
 
     Returns:
         `rank`, 1 for the best and equal for ties; `mean_rank`; the `median` of the metric; `n_seeds` ranked; and of
@@ -124,8 +131,8 @@ def ranking(ds: xr.Dataset, metric: str = "mass_drift") -> xr.Dataset:
     """
     from scipy.stats import rankdata  # slow to import, and needed only here
 
-    members = Members(ds)
-    metric = choose_metric(members, metric)
+    members = Members(ds, component=component)
+    metric = choose_metric(members, metric, component)
     values = measure(members, metric)
     low = unresolved(members, values, metric)
     entered = present(values)[..., None] > 0

@@ -14,19 +14,20 @@ from lrix.analysis._members import Members, over
 from lrix.analysis._metrics import at_round_off, choose_norm, measure, reference_floor
 
 
-def work_precision(ds: xr.Dataset, norm: str = "l2") -> xr.Dataset:
+def work_precision(ds: xr.Dataset, norm: str = "l2", *, component: str | None = None) -> xr.Dataset:
     """The error at the last saved time and the CPU time that bought it, in each cell.
 
     Args:
         ds: An ensemble with errors and `cpu_time`, which counts the time loop alone.
         norm: Any norm that it stores.
+        component: One component of a system, whose errors then count in the place of the whole state's.
 
     Returns:
         `error`, the geometric mean over the `n_seeds` valid members, with its 95% interval `error_low` and
         `error_high`; their median `cpu_time`; `n_diverged`, the members that these leave out; and `n_floor`, the
         members whose error lies at a floor. `python` marks the schemes that ran in Python.
     """
-    members = Members(ds)
+    members = Members(ds, component=component)
     norm = choose_norm(members, norm)
     errors, seconds = measure(members, f"error_{norm}"), measure(members, "cpu_time")
     valid = np.isfinite(errors)
@@ -41,7 +42,7 @@ def work_precision(ds: xr.Dataset, norm: str = "l2") -> xr.Dataset:
     return members.result(variables | in_python(members), norm=norm)
 
 
-def cost_to_reach(ds: xr.Dataset, error: float, norm: str = "l2") -> xr.Dataset:
+def cost_to_reach(ds: xr.Dataset, error: float, norm: str = "l2", *, component: str | None = None) -> xr.Dataset:
     """The CPU time that each scheme needs to reach an error, for each value of the dimensions other than τ.
 
     For each seed this is where its error falls below the target for good, interpolated between two steps on
@@ -51,13 +52,14 @@ def cost_to_reach(ds: xr.Dataset, error: float, norm: str = "l2") -> xr.Dataset:
         ds: An ensemble with errors and `cpu_time`.
         error: The target, at the last saved time.
         norm: Any norm that it stores.
+        component: One component of a system, whose errors then count in the place of the whole state's.
 
     Returns:
         `cpu_time`, the geometric mean over seeds, with its 95% interval `cpu_time_low` and `cpu_time_high`; the step
         `tau_needed`; `upper_bound`, true where a seed met the target at its largest valid step, so that a larger step
         might do; `n_reached` out of `n_seeds`; and a `note` in words. `python` marks the schemes that ran in Python.
     """
-    members = Members(ds)
+    members = Members(ds, component=component)
     norm = choose_norm(members, norm)
     seeds = crossings(members, error, norm)
     complete = (seeds.reached == seeds.ran).all(-1) & seeds.ran.any(-1)

@@ -1,4 +1,4 @@
-"""How far each member strays from its initial mass, energy or other observable."""
+"""How far each member strays from the initial value of an invariant or an observable."""
 
 import numpy as np
 import xarray as xr
@@ -6,7 +6,7 @@ import xarray as xr
 from lrix._base.errors import warn
 from lrix.analysis._estimates import Estimate, divide, log, mean_interval, present, quantile, slope
 from lrix.analysis._members import Members, count, over
-from lrix.analysis._metrics import choose_quantity, drift_scale, largest_drift, relative_drift, round_off
+from lrix.analysis._metrics import choose_quantity, drift_round_off, drift_scale, largest_drift, relative_drift
 
 TOO_SHORT = "too short to tell"
 
@@ -15,22 +15,23 @@ _GROWING_IF_SPARSE = 0.5  # with so few saved times that the exponent of mere no
 _LONG = 4  # nonlinear times in a run whose trend is judged; tuned in benchmarks/calibration.py
 _FEWEST_TIMES = 4  # in the fit of a growth exponent
 _SETTLING = 10  # saved times over which the running maximum of even a bounded drift still climbs
-_CANCELLATION = 0.1  # |energy| as a share of the size of its terms
+_CANCELLATION = 0.1  # an invariant as a share of the size of its terms
 
 
-def drift(ds: xr.Dataset, quantity: str = "mass") -> xr.Dataset:
+def drift(ds: xr.Dataset, quantity: str | None = None) -> xr.Dataset:
     """The relative drift |q(t) − q(0)| / |q(0)| of each member, over the saved times.
 
     A member that diverged or failed has an infinite drift, so that no mean or maximum can skip it. A pending member
-    has NaN. An initial energy near zero brings a warning.
+    has NaN. An initial value near zero brings a warning.
 
-    Momentum may well start at zero, so its change is divided by its bound √(mass · kinetic energy). Any other
-    observable that starts at zero in some member gets its absolute drift in all, with a warning. The attribute `scale`
-    says which: "initial value", "bound" or "none".
+    What may well start at zero is divided by something else: an invariant by the size that `<name>_scale` holds, and
+    the NLS's momentum by its bound √(mass · kinetic energy). Anything else that starts at zero in some member gets its
+    absolute drift in all, with a warning. The attribute `scale` says which: "initial value", "size", "bound" or "none".
 
     Args:
         ds: An ensemble, or the result of `solve`.
-        quantity: "mass", "energy", or an observable: any real variable over time.
+        quantity: An invariant, by default the equation's first, which for the NLS is "mass". Any other real variable
+            over time gives its change, which need not be an error.
 
     Returns:
         For each member: `max_drift`, `final_drift`, and `growth`, the exponent g in (largest drift so far) ≈ Ct^g over
@@ -110,21 +111,20 @@ def _trend(members: Members, each: dict[str, np.ndarray]) -> np.ndarray:
 
 
 def _nonlinear_times(members: Members) -> np.ndarray:
-    """The length of each cell's run in units of mass / |energy − kinetic energy|, or NaN where that is unknown.
+    """The length of each cell's run in units of the equation's nonlinear time, or NaN where that is unknown.
 
     A scheme's error oscillates on that scale. Over a shorter run the first rise looks like growth, and a slow growth
     hides under the oscillation.
     """
-    if not all(name in members for name in ("mass", "energy", "kinetic_energy")):
+    if (rate := members.declared.nonlinear_rate(members.initial)) is None:
         return np.full(members.shape[:-1], np.nan)
-    rate = divide(np.abs(members.at("energy", 0) - members.at("kinetic_energy", 0)), members.at("mass", 0))
     return quantile(rate, 0.5) * abs(members.time[-1] - members.time[0])
 
 
 def _measure(members: Members, quantity: str) -> tuple[dict[str, np.ndarray], np.ndarray]:
     series = relative_drift(members, quantity)
     largest = largest_drift(members, series)
-    rounding = largest <= round_off(members)
+    rounding = largest <= drift_round_off(members, quantity)
     growth = np.where(rounding, np.nan, _growth(np.abs(members.time - members.time[0]), series))
     per_member = {
         "max_drift": largest,
@@ -144,19 +144,13 @@ def _growth(elapsed: np.ndarray, series: np.ndarray) -> np.ndarray:
 
 
 def _near_zero(members: Members, quantity: str) -> np.ndarray:
-    initial = members.at(quantity, 0)
-    if quantity == "mass":
-        return initial == 0
-    if quantity != "energy":
-        scale, _ = drift_scale(members, quantity)
-        return (np.abs(initial) <= _CANCELLATION * quantile(np.abs(initial), 0.5)[..., None]) & (
-            scale == "initial value"
-        )
-    if "kinetic_energy" in members:
-        kinetic = members.at("kinetic_energy", 0)
-        size = kinetic + np.abs(initial - kinetic)
-    else:  # the other seeds, and the mass, hint at the size of the terms
-        size = quantile(np.abs(initial), 0.5)[..., None]
-        if "mass" in members:
-            size = np.fmax(size, members.at("mass", 0) / 10)
-    return np.abs(initial) <= _CANCELLATION * size
+    declared, initial = members.declared, np.abs(members.initial(quantity))
+    if drift_scale(members, quantity)[0] != "initial value":
+        return np.zeros(members.shape, bool)
+    size = quantile(initial, 0.5)[..., None]  # the other seeds hint at the size of the terms, and so may the solution's
+    if quantity in declared.invariants:
+        if (terms := declared.size_of_terms(quantity, members.initial)) is not None:
+            size = terms
+        elif (squared := declared.squared_size(members.initial)) is not None:
+            size = np.fmax(size, squared / 10)
+    return initial <= _CANCELLATION * size

@@ -4,11 +4,10 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.special import fdtrc
 
+from lrix._base.stalling import FLAT, stalls
 from lrix.analysis._estimates import log, mean, slope
 from lrix.analysis._members import Members
 from lrix.analysis._metrics import at_round_off, reference_floor
-
-FLAT = 0.1  # a local order that counts as no convergence
 
 _STEP_SHARE = 0.25  # of its members at a floor, for a whole step to be left out
 _SIGNIFICANCE = 0.01  # of the floor's improvement on a pure power law
@@ -35,6 +34,21 @@ def floors(members: Members, errors: np.ndarray, norm: str) -> dict[str, np.ndar
 
 def on_any_floor(members: Members, errors: np.ndarray, norm: str) -> np.ndarray:
     return np.logical_or.reduce(list(floors(members, errors, norm).values()))
+
+
+def stalled(members: Members, errors: np.ndarray, norm: str) -> np.ndarray:
+    """The fits in τ of users' schemes whose error does not fall, although no floor that is known holds it up."""
+    users = np.isin(members.schemes, members.declared.user_schemes).reshape(-1, *[1] * (errors.ndim - 3))
+    if members.along != "tau" or not users.any():
+        return np.zeros(members.shape[:-2], bool)
+    curves = np.exp(_mean_curves(log(errors)))
+    flat, least = stalls(members.tau, curves), np.fmin.reduce(curves, -1)
+    shared = np.where(flat & ~users, least, np.inf).min(0)  # a floor under the built-in schemes too
+    excused = at_round_off(members, errors, norm) | (errors <= reference_floor(members, norm))
+    if (lower := f"low_error_{norm}") in members:  # an error in the upper modes is the grid's
+        excused |= 2 * members.at(lower) < errors
+    floor = np.where(excused[..., -1, :].mean(-1) >= 0.5, np.inf, 2 * np.nan_to_num(shared, posinf=0))
+    return users & stalls(members.tau, curves, floor)
 
 
 def _mean_curves(y: np.ndarray) -> np.ndarray:

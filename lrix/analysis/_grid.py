@@ -19,6 +19,13 @@ def highest_wavenumber(members: Members) -> np.ndarray:
     return (np.pi * points(members) / lengths).min(-1)
 
 
+def fastest_rate(members: Members) -> np.ndarray:
+    """The rate at which the linear part turns or damps the highest mode of each member's grid, or NaN."""
+    finest = np.atleast_1d(members.ds.attrs.get("points", np.nan))
+    refinement = (points(members) / finest).min(-1) if "resolution" in members else np.ones(members.shape)
+    return members.declared.fastest_rate(highest_wavenumber(members), refinement)
+
+
 def on_reference_grid(members: Members) -> np.ndarray:
     """The members whose grid is as fine as the reference's, so that their error has no spatial part."""
     if members.ds.attrs.get("reference_scheme") == "exact":

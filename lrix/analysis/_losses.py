@@ -7,60 +7,62 @@ from scipy.special import bdtr
 from lrix._base.errors import LrixError
 from lrix._base.variables import MASS_LIMIT
 from lrix.analysis import _members
-from lrix.analysis._estimates import LEVEL, proportion
+from lrix.analysis._estimates import LEVEL, divide, proportion
 from lrix.analysis._members import Members, choice, count
-from lrix.analysis._metrics import relative_drift
+from lrix.analysis._metrics import drift_round_off
 
 
-def mass_off(members: Members) -> np.ndarray:
-    """The members that did not break down, yet whose mass is off by more than `MASS_LIMIT` at some saved time."""
-    return _beyond_limit(members).any(-1) & ~members.broken & (members.status != "pending")
+def off(members: Members, invariant: str) -> np.ndarray:
+    """The members that did not break down, yet whose invariant is off by more than the limit at some saved time."""
+    return _beyond_limit(members, invariant).any(-1) & ~members.broken & (members.status != "pending")
 
 
-def _beyond_limit(members: Members) -> np.ndarray:
-    if "mass" not in members or len(members.time) < 2:
-        return np.zeros((*members.shape, len(members.time)), bool)
-    return relative_drift(members, "mass") > MASS_LIMIT
+def deviation(members: Members, invariant: str) -> np.ndarray:
+    """An invariant's change at each saved time, or NaN. Its terms may cancel, so their size is the measure."""
+    if invariant in members and len(members.time) > 1:
+        values, size = members.series(invariant), members.declared.size_of_terms(invariant, members.initial)
+        if size is not None:
+            with np.errstate(invalid="ignore"):
+                return divide(np.abs(values - values[..., :1]), size[..., None])
+    return np.full((*members.shape, len(members.time)), np.nan)
 
 
-def _energy_beyond_limit(members: Members) -> np.ndarray:
-    """A splitting keeps the mass whatever happens. The energy's terms may cancel, so their size is the measure."""
-    if "energy" not in members or "kinetic_energy" not in members:
-        return np.zeros((*members.shape, len(members.time)), bool)
-    energy, kinetic = members.series("energy"), members.series("kinetic_energy")[..., :1]
-    with np.errstate(invalid="ignore"):
-        return np.abs(energy - energy[..., :1]) > MASS_LIMIT * (kinetic + np.abs(energy[..., :1] - kinetic))
+def _beyond_limit(members: Members, invariant: str) -> np.ndarray:
+    rounding = drift_round_off(members, invariant)[..., None] if invariant in members else 0
+    return deviation(members, invariant) > np.fmax(MASS_LIMIT, rounding)
 
 
 def losses(ds: xr.Dataset) -> xr.Dataset:
-    """The members that are lost: they broke down, or their mass or energy is off by more than 10% at some saved time.
+    """The members that are lost: they broke down, or an invariant is off by more than 10% at some saved time.
 
-    The energy is measured against |kinetic| + |potential| at the start, where `kinetic_energy` is stored.
+    The invariants are those that the equation declares: for the NLS, mass and energy. One whose terms may cancel is
+    measured against their size at the start, such as |kinetic| + |potential| for an energy.
 
     Args:
         ds: An ensemble, or the result of `solve`.
 
     Returns:
-        For each member: `lost`; `mass_off` and `energy_off`, which say why if its status is `ok`; whether it has
-        `finished`; and `t_lost`, the first saved time with such a mass or energy, or else `t_valid`. For each cell:
-        the `share` of the `n_seeds` finished seeds that are lost, with its exact 95% interval `share_low` and
-        `share_high`; `n_lost`, `n_mass_off` and `n_energy_off`.
+        For each member: `lost`; `<name>_off` for each invariant, such as `mass_off`, which say why if its status is
+        `ok`; whether it has `finished`; and `t_lost`, the first saved time with such an invariant, or else `t_valid`.
+        For each cell: the `share` of the `n_seeds` finished seeds that are lost, with its exact 95% interval
+        `share_low` and `share_high`; `n_lost`, and `n_<name>_off` for each invariant.
     """
     members = Members(ds)
-    finished, off, heated = members.status != "pending", mass_off(members), _energy_beyond_limit(members)
-    beyond, energy_off = _beyond_limit(members) | heated, heated.any(-1) & finished & ~members.broken
-    valid = np.isfinite(members.series("mass")) if "mass" in members else np.zeros(beyond.shape, bool)
-    unrecorded = "status" not in members and "mass" in members  # then a mass that is not finite tells
-    lost = finished & (members.broken | off | energy_off | (unrecorded & ~valid[..., -1]))
+    finished, never = members.status != "pending", np.zeros((*members.shape, len(members.time)), bool)
+    limits = {f"{name}_off": _beyond_limit(members, name) for name in members.declared.invariants}
+    offs = {name: found.any(-1) & finished & ~members.broken for name, found in limits.items()}
+    beyond, size = np.any([never, *limits.values()], 0), members.declared.size_variable
+    valid = np.isfinite(members.series(size)) if size else never
+    unrecorded = "status" not in members and size is not None  # then a size that is not finite tells
+    lost = finished & (members.broken | beyond.any(-1) | (unrecorded & ~valid[..., -1]))
     ended = members.at("t_valid") if "t_valid" in members else np.r_[np.nan, members.time][valid.sum(-1)]
     t_lost = np.where(lost, np.where(beyond.any(-1), members.time[beyond.argmax(-1)], ended), np.nan)
-    each = _members.over(members.dims, lost=lost, mass_off=off, energy_off=energy_off, finished=finished, t_lost=t_lost)
+    each = _members.over(members.dims, lost=lost, **offs, finished=finished, t_lost=t_lost)
     cells = _members.over(
         members.dims[:-1],
         **proportion(lost.sum(-1), finished.sum(-1)).named("share"),
         n_lost=lost.sum(-1),
-        n_mass_off=off.sum(-1),
-        n_energy_off=energy_off.sum(-1),
+        **{f"n_{name}": found.sum(-1) for name, found in offs.items()},
         n_seeds=finished.sum(-1),
     )
     return members.result(each | cells)

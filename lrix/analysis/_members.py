@@ -1,6 +1,5 @@
 """Anybody's Dataset as plain arrays over (scheme, ..., tau, seed), and results back as a Dataset."""
 
-import json
 import warnings
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
@@ -11,13 +10,15 @@ import numpy as np
 import xarray as xr
 
 from lrix._base.errors import LrixError, LrixWarning, suggest
+from lrix._equations.declared import Declared
+from lrix.analysis._components import ERRORS_OF, with_own_errors
 
 BROKEN = ("diverged", "not_converged", "failed")
 STATUSES = ("ok", *BROKEN, "pending")
 SPACE = ("x", "y", "z")
 SYMBOLS = {"alpha": "α", "mu": "μ", "tau": "τ", "seed": "seed", "time": "t"}
 
-_RECORDS = ("status", "message", "t_valid", "cpu_time", "mass", "energy", "kinetic_energy", "reference_status")
+_RECORDS = ("status", "message", "t_valid", "cpu_time", "reference_status")
 _ERRORS = ("error_", "low_error_", "reference_error_")
 # Variables of the results that a user might well name a parameter after.
 _TAKEN = (
@@ -48,27 +49,23 @@ def labelled(ds: xr.Dataset) -> xr.Dataset:
     if not isinstance(ds, xr.Dataset):
         raise LrixError(f"Give an xarray Dataset from lrix.run or lrix.open_archive, not a {type(ds).__name__}.")
     ds = ds.rename({name: f"{name}_" for name in _TAKEN if name in ds.coords or name in ds.dims})
-    names = ("scheme", "alpha", "mu", "tau")
+    names = ("scheme", "alpha", "tau", *Declared.of(ds).labels)
     ds = ds.set_coords([name for name in names if name in ds.data_vars])
     absent = [name for name in names if name not in ds.coords and name not in ds.dims]
     ds = ds.assign_coords({name: ds.attrs[name] for name in absent if np.isscalar(ds.attrs.get(name))})
     return ds.assign_coords(scheme=ds["scheme"].astype(str)) if "scheme" in ds.coords or "scheme" in ds.dims else ds
 
 
-def without_fields(ds: xr.Dataset) -> xr.Dataset:
-    """The variables that the analysis reads. Nothing is loaded."""
-    ds = labelled(ds)
+def without_fields(ds: xr.Dataset, component: str | None = None) -> xr.Dataset:
+    """The variables that the analysis reads, with the errors of one `component` if asked. Nothing is loaded."""
+    ds = with_own_errors(labelled(ds), component)
     axes = sum(axis in ds.dims or axis in ds.coords for axis in SPACE)
-    known = [name for name in ds.data_vars if name in _RECORDS or str(name).startswith(_ERRORS)]
+    records = (*_RECORDS, *Declared.of(ds).records)
+    known = [name for name in ds.data_vars if name in records or str(name).startswith(_ERRORS)]
     dims = {*_PLACEHOLDERS, *ds[known].dims} if known else set(ds.dims) - set(SPACE)
     series = [name for name, v in ds.items() if "time" in v.dims and set(v.dims) <= dims and v.dtype.kind in "iuf"]
     light = ds[list(dict.fromkeys(known + series))]
     return light.assign_attrs(ndim=axes) if axes and "ndim" not in ds.attrs else light
-
-
-def listed(ds: xr.Dataset, attribute: str) -> list[str]:
-    """The names in an attribute that joins them by commas."""
-    return [name.strip() for name in str(ds.attrs.get(attribute, "")).split(",") if name.strip()]
 
 
 class Members:
@@ -80,10 +77,13 @@ class Members:
         time: The saved times in the order of the run, which may go backward from `start`.
         spacing: What tends to zero along it: τ, or 1/N.
         parameters: The dimensions between `scheme` and `along`, and those that a selection has left one value of.
+        declared: What the Dataset says of its equation.
+        component: The one component of a system whose errors these are, or None for the whole state.
     """
 
-    def __init__(self, ds: xr.Dataset, along: str = "tau") -> None:
-        ds = without_fields(ds)
+    def __init__(self, ds: xr.Dataset, along: str = "tau", component: str | None = None) -> None:
+        ds = without_fields(ds, component)
+        self.declared, self.component = Declared.of(ds), ds.attrs.get(ERRORS_OF)
         if empty := [dim for dim, size in ds.sizes.items() if size == 0]:
             raise LrixError(f"The Dataset has no values of {empty[0]}: the selection is empty.")
         for dim in {"tau", along} & (set(ds.dims) - set(ds.coords)):
@@ -122,11 +122,7 @@ class Members:
     @cached_property
     def python_schemes(self) -> list[str]:
         """The schemes that ran in Python, so that their cost says little about the method."""
-        names = listed(self.ds, "python_schemes")
-        if "python_schemes" not in self.ds.attrs:  # lrix 0.1 ran every user's scheme so, and noted its constants
-            definitions = json.loads(self.ds.attrs.get("lrix_definitions", "{}"))
-            names = [name for name, entry in definitions.items() if "constants" in entry]
-        return [name for name in self.schemes if name in names]
+        return [name for name in self.schemes if name in self.declared.python_schemes]
 
     def __contains__(self, name: str) -> bool:
         return name in self.ds.variables
@@ -138,6 +134,10 @@ class Members:
     def at(self, name: str, index: int = -1) -> np.ndarray:
         """One value for each member: at the last saved time, or at the one with this index."""
         return self._spread(self._variable(name).isel(time=index, missing_dims="ignore"), self.dims)
+
+    def initial(self, name: str) -> np.ndarray:
+        """One value for each member, at the first saved time."""
+        return self.at(name, 0)
 
     def series(self, name: str) -> np.ndarray:
         """The values at all saved times, along one more axis."""
@@ -174,6 +174,8 @@ class Members:
         """Label arrays as the Dataset was labelled: with its order of steps, and without the dimensions it lacks."""
         if clash := set(variables) & {*self.ds.coords, *self.dims}:
             raise LrixError(f"The coordinate {clash.pop()!r} has the name of a result. Give it another with `rename`.")
+        if self.component and ("norm" in attrs or attrs.get("metric", "").startswith("error_")):
+            attrs["component"] = self.component
         result = xr.Dataset(variables, attrs=attrs)
         result = result.isel({self.along: np.argsort(self._coarse_first)}, missing_dims="ignore")
         coords = self.ds.coords.to_dataset().drop_dims(set(self.ds.dims) - set(result.dims), errors="ignore").coords

@@ -5,12 +5,12 @@ import numpy as np
 from lrix._base.errors import LrixError
 from lrix.analysis._estimates import divide
 from lrix.analysis._grid import highest_wavenumber
-from lrix.analysis._members import BROKEN, Members, choice, listed
+from lrix.analysis._members import BROKEN, Members, choice
 
 REFERENCE_MARGIN = 10  # an error is resolved above this multiple of the reference's estimated error
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_ZERO = 1e-12  # an observable's initial value, as a share of its later values or of the mass
+_ZERO = 1e-12  # an observable's initial value, as a share of its later values or of ∫|u|²
 
 
 def norms(members: Members) -> list[str]:
@@ -20,9 +20,8 @@ def norms(members: Members) -> list[str]:
 
 
 def quantities(members: Members) -> list[str]:
-    """Mass, energy and the study's observables, as far as they are stored at two times or more."""
-    names = dict.fromkeys(["mass", "energy", *listed(members.ds, "observables")])
-    return [name for name in names if name in members and len(members.time) > 1]
+    """The invariants, observables and the like, as far as they are stored at two times or more."""
+    return list(members.declared.quantities) if len(members.time) > 1 else []
 
 
 def sobolev_index(norm: str) -> float | None:
@@ -40,6 +39,16 @@ def norm_label(norm: str) -> str:
     return "H" + (f"{s:g}".translate(_SUPERSCRIPTS) if s.is_integer() else f"^{s:g}".replace("-", "−"))
 
 
+def error_label(members: Members, norm: str) -> str:
+    """As in "L² error", or "L² error of a" for one component."""
+    return f"{norm_label(norm)} error" + f" of {members.component}" * bool(members.component)
+
+
+def quantity_label(members: Members, quantity: str) -> str:
+    """Its name, or words for the size of the solution, which nobody asked for by name."""
+    return "L² norm" if quantity == members.declared.size_variable == "l2" else quantity
+
+
 def choose_norm(members: Members, norm: str) -> str:
     stored = norms(members)
     if not stored:
@@ -55,22 +64,41 @@ def choose_norm(members: Members, norm: str) -> str:
     return choice("norm", norm, stored)
 
 
-def choose_quantity(members: Members, quantity: str) -> str:
-    return choice("quantity", quantity, _series(members))
+def choose_quantity(members: Members, quantity: str | None) -> str:
+    """By default, the first invariant."""
+    if quantity is not None:
+        return choice("quantity", quantity, _series(members))
+    if not members.declared.invariants:
+        names = ", ".join(map(repr, members.declared.quantities))
+        advice = f" For the change in another quantity, name it: {names}." * bool(names)
+        raise LrixError(f"The equation declares no invariant in this run, so nothing drifts.{advice}")
+    return members.declared.invariants[0]
 
 
-def choose_metric(members: Members, metric: str, *more: str) -> str:
+def choose_metric(members: Members, metric: str | None, component: str | None, *more: str) -> str:
+    """By default, the drift of the first invariant. Only errors, and the `more` that rest on them, take a component."""
+    errors = [f"error_{norm}" for norm in norms(members)]
+    if metric is None and not members.declared.invariants:
+        raise LrixError(
+            "The equation declares no invariant in this run, so there is no drift to go by. "
+            f"Give a `metric`: {', '.join(map(repr, [*errors, 'cpu_time', *more]))}."
+        )
+    if metric is None:
+        metric = f"{members.declared.invariants[0]}_drift"
     if str(metric).lower().startswith("error_"):
         return f"error_{choose_norm(members, metric[len('error_') :])}"
-    errors = [f"error_{norm}" for norm in norms(members)]
-    return choice("metric", metric, [*(f"{name}_drift" for name in _series(members)), *errors, "cpu_time", *more])
+    metric = choice("metric", metric, [*(f"{name}_drift" for name in _series(members)), *errors, "cpu_time", *more])
+    if component is not None and metric not in more:
+        raise LrixError(f"The metric {metric!r} is that of the whole state. `component` goes with one like 'error_l2'.")
+    return metric
 
 
 def _series(members: Members) -> list[str]:
-    """The names that may have a drift. Asking for mass or energy where they are absent gets a message of its own."""
+    """The names that may have a drift. Asking for an invariant that is absent gets a message of its own."""
     timed = [str(name) for name, values in members.ds.items() if "time" in values.dims and values.dtype.kind in "iuf"]
     bookkeeping = ("error_", "low_error_", "reference_", "t_valid", "cpu_time")
-    return list(dict.fromkeys(["mass", "energy", *(name for name in timed if not name.startswith(bookkeeping))]))
+    others = [name for name in timed if not name.startswith(bookkeeping)]
+    return list(dict.fromkeys([*members.declared.invariants, *others]))
 
 
 def measure(members: Members, metric: str) -> np.ndarray:
@@ -96,17 +124,15 @@ def relative_drift(members: Members, quantity: str) -> np.ndarray:
 
 def drift_scale(members: Members, quantity: str) -> tuple[str, np.ndarray]:
     """What a change in a quantity is divided by: in a word or two, and for each member."""
-    initial = np.abs(members.at(quantity, 0))
-    if quantity in ("mass", "energy"):
-        return "initial value", initial
-    if quantity in ("momentum", "momentum_x", "momentum_y", "momentum_z") and {"mass", "kinetic_energy"} <= set(
-        members.ds
-    ):
-        bound = np.sqrt(members.at("mass", 0) * members.at("kinetic_energy", 0))  # by Cauchy–Schwarz
-        if not (bound == 0).any():
-            return "bound", bound
+    declared, initial = members.declared, np.abs(members.initial(quantity))
+    if found := declared.scale(quantity, members.initial):
+        if found[0] == "initial value" or not (found[1] == 0).any():
+            return found
+        if declared.conserves(quantity) and not declared.as_released:
+            return "none", np.ones(members.shape)
     later = np.where(members.broken, 0, np.fmax.reduce(np.abs(members.series(quantity)), -1))
-    size = np.fmax(later, members.at("mass", 0) if "mass" in members else 0)
+    squared = declared.squared_size(members.initial)
+    size = later if squared is None else np.fmax(later, squared)
     # One scale serves the whole Dataset: a median over relative and absolute drifts would mean nothing.
     return ("none", np.ones(members.shape)) if (initial <= _ZERO * size).any() else ("initial value", initial)
 
@@ -125,14 +151,23 @@ def round_off(members: Members) -> np.ndarray:
     return np.finfo(float).eps * (1000 + 10 * steps)
 
 
+def drift_round_off(members: Members, quantity: str) -> np.ndarray:
+    """The drift that rounding may cause. A solution that has grown from a small datum is rounded at its later size."""
+    scale, squared = drift_scale(members, quantity)[0], members.declared.squared_size(members.series)
+    if members.declared.as_released or squared is None or scale not in ("size", "none"):
+        return round_off(members)
+    size = np.sqrt(np.where(np.isfinite(squared), squared, np.nan))
+    largest = np.fmax.reduce(size, -1)
+    return round_off(members) * np.nan_to_num(largest if scale == "none" else divide(largest, size[..., 0]), nan=1)
+
+
 def at_round_off(members: Members, errors: np.ndarray, norm: str) -> np.ndarray:
-    """The errors that rounding could explain, given the norm of the datum (or 1, where that is unknown)."""
-    s = sobolev_index(norm) or 0
-    terms = ["mass", "kinetic_energy"] if s > 0 else ["mass"]
-    squares = [members.at(term, 0) for term in terms if term in members]
-    size = np.sqrt(np.sum(squares, 0) if squares else 1.0)
-    if s > 1:  # rounding reaches the highest modes, whose weight the datum's norm does not show
-        size = size * np.fmax(highest_wavenumber(members), 1) ** (s - 1)
+    """The errors at the last saved time that rounding could explain, given the solution's size then, or else 1."""
+    declared, s = members.declared, sobolev_index(norm) or 0
+    squared = declared.squared_size(members.initial if declared.as_released else members.at, gradient=s > 0)
+    size = np.sqrt(1.0 if squared is None else squared)
+    if (more := s - declared.has_gradient) > 0:  # rounding reaches the highest modes, whose weight that size hides
+        size = size * np.fmax(highest_wavenumber(members), 1) ** more
     return errors <= round_off(members) * size
 
 

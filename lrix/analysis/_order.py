@@ -6,14 +6,14 @@ import numpy as np
 import xarray as xr
 
 from lrix._base.errors import LrixError, warn
+from lrix._base.stalling import FLAT, OTHER_EQUATION, STALLED
 from lrix.analysis import _members
-from lrix.analysis._artefacts import Artefacts, artefacts
+from lrix.analysis._artefacts import Artefacts, artefacts, regularity
 from lrix.analysis._estimates import Estimate, log, mean, mean_interval, present, slope
-from lrix.analysis._floor import FLAT, floors
+from lrix.analysis._floor import floors, stalled
 from lrix.analysis._grid import on_reference_grid
 from lrix.analysis._members import Members, choice, count
 from lrix.analysis._metrics import choose_norm, measure
-from lrix.analysis._theory import proven_for, regularity
 
 # Why a member is left out of a fit. It counts under the first reason that applies.
 REASONS = {
@@ -44,6 +44,7 @@ def convergence_order(
     over: str = "tau",
     tau: tuple[float, float] | None = None,
     keep_floor: bool = False,
+    component: str | None = None,
 ) -> xr.Dataset:
     """Fit error ≈ Cτ^order at the last saved time, for each scheme and each value of the other dimensions.
 
@@ -56,6 +57,7 @@ def convergence_order(
         over: "tau", or "resolution" for the spatial order: error ≈ C/N^order, at each τ.
         tau: The smallest and the largest step to fit, both included. By default, all.
         keep_floor: Fit the errors near the reference's own, on its grid, on a plateau and at round-off as well.
+        component: One component of a system, whose errors then count in the place of the whole state's.
 
     Returns:
         `order`, `order_low`, `order_high`; `grid_limited`, true where the order in τ may be an artefact of the grid,
@@ -67,7 +69,7 @@ def convergence_order(
         next coarser one.
     """
     over = choice("value for `over`,", over, _WORDS)
-    members = Members(ds, over)
+    members = Members(ds, over, component)
     norm = choose_norm(members, norm)
     errors = measure(members, f"error_{norm}")
     used, left_out = _select(members, errors, norm, tau, keep_floor)
@@ -86,10 +88,12 @@ def convergence_order(
 
     middle = (n_steps[..., None] + 1) / 2
     halves, tail = _bend(x, y, steps, middle), _bend(x, y, steps, n_steps[..., None] - 1)
+    astray = stalled(members, np.where(_inside(members, tau), errors, np.nan), norm)
     note = np.empty(order.shape, object)
     noun, coarse, fine, last = _WORDS[over]
     for cell in np.ndindex(order.shape):
-        remarks = [_shortage(n_seeds.item(cell), n_steps.item(cell), order.item(cell), noun), grid.note.item(cell)]
+        remarks = [f"the error {STALLED}: {OTHER_EQUATION}"] * astray.item(cell)
+        remarks += [_shortage(n_seeds.item(cell), n_steps.item(cell), order.item(cell), noun), grid.note.item(cell)]
         remarks += [f"{n[cell]} {REASONS[reason]}" for reason, n in left_out.items() if n[cell] and reason != "outside"]
         if not np.isnan(halves[cell]).any():
             remarks.append(
@@ -192,4 +196,4 @@ def _proven(members: Members, norm: str) -> np.ndarray:
     if members.along != "tau":
         return np.full(members.shape[:-2], np.nan)
     alphas = regularity(members)[..., 0, 0]
-    return np.array([proven_for(members, *pair, norm) for pair in zip(members.schemes, alphas, strict=True)])
+    return np.array([members.declared.proven_order(*pair, norm) for pair in zip(members.schemes, alphas, strict=True)])

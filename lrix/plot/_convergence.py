@@ -13,8 +13,7 @@ from lrix import analysis
 from lrix._base.errors import LrixError, suggest
 from lrix.analysis._estimates import geometric_mean, log
 from lrix.analysis._members import Members, quiet
-from lrix.analysis._metrics import measure, norm_label
-from lrix.analysis._theory import proven_for
+from lrix.analysis._metrics import error_label, measure, norm_label
 from lrix.plot._lettering import label, tick_at
 from lrix.plot._panels import Panels, Where, with_dims
 from lrix.plot._style import CROWD, ink, marker_size, paper
@@ -30,6 +29,7 @@ def convergence(
     *,
     over: str = "tau",
     tau: tuple[float, float] | None = None,
+    component: str | None = None,
     ax: Axes | None = None,
     fig: Figure | None = None,
     width: float | None = None,
@@ -40,9 +40,9 @@ def convergence(
     marks a curve whose order may be an artefact of the grid. With `over="resolution"` the error is drawn against N.
     """
     with quiet():
-        fits = analysis.convergence_order(ds, norm, over=over, tau=tau)
+        fits = analysis.convergence_order(ds, norm, over=over, tau=tau, component=component)
     over, norm = fits.attrs["over"], fits.attrs["norm"]
-    members = Members(ds, over)
+    members = Members(ds, over, component)
     errors = measure(members, f"error_{norm}")
     means = geometric_mean(errors).named("error") | {"n_diverged": np.isinf(errors).sum(-1)}
     data = members.result({name: (members.dims[:-1], values) for name, values in means.items()})
@@ -62,7 +62,7 @@ def convergence(
         _reference_slopes(axes, cell.transpose("scheme", over), over)
         if over == "resolution":
             tick_at(axes, steps)
-    return panels.finish(_AXIS_LABELS[over], f"{norm_label(norm)} error")
+    return panels.finish(_AXIS_LABELS[over], error_label(members, norm))
 
 
 def order(
@@ -71,6 +71,7 @@ def order(
     *,
     against: str = "alpha",
     tau: tuple[float, float] | None = None,
+    component: str | None = None,
     ax: Axes | None = None,
     fig: Figure | None = None,
     width: float | None = None,
@@ -80,8 +81,8 @@ def order(
     `against` names another parameter to draw it against. A ring marks an order that may be an artefact of the grid.
     """
     with quiet():
-        fits = analysis.convergence_order(ds, norm, tau=tau)
-    members, norm = Members(ds), fits.attrs["norm"]
+        fits = analysis.convergence_order(ds, norm, tau=tau, component=component)
+    members, norm = Members(ds, component=component), fits.attrs["norm"]
     numeric = [name for name in members.parameters if name in fits.coords and fits[name].dtype.kind in "iuf"]
     if against not in numeric:
         advice = f"Choose another with `against`. {suggest(against, numeric)}" if numeric else "Try plot.convergence."
@@ -98,7 +99,7 @@ def order(
             bars = line["order_low"].values, line["order_high"].values
             axes.vlines(x, *bars, color=style["color"], linewidth=0.8 * style["linewidth"])
             _ring(panels, axes, x[limited], value[limited], style)
-            if against == "alpha" and np.isfinite(proven := proven_for(members, name, dense, norm)).any():
+            if against == "alpha" and np.isfinite(proven := members.declared.proven_order(name, dense, norm)).any():
                 broad: dict[str, Any] = {
                     "ls": "-",
                     "lw": 4 * style["linewidth"],
@@ -111,18 +112,25 @@ def order(
         axes.autoscale_view()
         if against == "resolution":
             tick_at(axes, x)
-    return panels.finish(_AXIS_LABELS.get(against, against), f"order in {norm_label(norm)}")
+    subject = f"order of {members.component}" if members.component else "order"
+    return panels.finish(_AXIS_LABELS.get(against, against), f"{subject} in {norm_label(norm)}")
 
 
 def work_precision(
-    ds: xr.Dataset, norm: str = "l2", *, ax: Axes | None = None, fig: Figure | None = None, width: float | None = None
+    ds: xr.Dataset,
+    norm: str = "l2",
+    *,
+    component: str | None = None,
+    ax: Axes | None = None,
+    fig: Figure | None = None,
+    width: float | None = None,
 ) -> Any:
     """The error against the CPU time of the time loop, with 95% intervals. Lower left is better.
 
     A dagger marks a scheme that ran in Python, whose time says little about its method. In a crowd of
     schemes, those that are the cheapest at some error are named beside their curves.
     """
-    data = with_dims(analysis.work_precision(ds, norm), "scheme", "tau").sortby("tau")
+    data = with_dims(analysis.work_precision(ds, norm, component=component), "scheme", "tau").sortby("tau")
     panels = Panels(data, ("scheme", "tau"), Where(ax, fig, width), log="xy")
     for axes, cell in panels:
         for line, style in panels.schemes(cell):
@@ -134,7 +142,9 @@ def work_precision(
                 panels.footnote(style["label"], "†", "ran in Python: try compiled=True")
         if len(panels.styles) > CROWD:
             _name_the_cheapest(axes, cell.transpose("scheme", "tau"))
-    return panels.finish("CPU seconds for one member", f"{norm_label(data.attrs['norm'])} error")
+    return panels.finish(
+        "CPU seconds for one member", error_label(Members(ds, component=component), data.attrs["norm"])
+    )
 
 
 def _curve(

@@ -1,4 +1,4 @@
-"""Mass, energy and observables: their drift over time and over seeds, and their values."""
+"""Invariants and observables: their drift over time and over seeds, and their values."""
 
 from typing import Any
 
@@ -10,9 +10,10 @@ from matplotlib.figure import Figure
 
 from lrix import analysis
 from lrix._base.errors import LrixError
+from lrix._equations.declared import Declared
 from lrix.analysis._estimates import quantile
 from lrix.analysis._members import Members, choice, labelled, over, quiet
-from lrix.analysis._metrics import quantities
+from lrix.analysis._metrics import quantities, quantity_label
 from lrix.plot._lettering import label
 from lrix.plot._panels import Panels, Where, with_dims
 from lrix.plot._style import ink, marker_size, preferred
@@ -24,7 +25,7 @@ _SMALLEST = 1e-17  # where a drift of exactly zero is drawn
 
 def drift(
     ds: xr.Dataset,
-    quantity: str = "mass",
+    quantity: str | None = None,
     *,
     ax: Axes | None = None,
     fig: Figure | None = None,
@@ -35,6 +36,7 @@ def drift(
     The slope is the growth exponent. A cross marks when a member diverged; from then on it counts as the largest,
     and the band keeps its last drift. The line and the band end once half of the seeds have diverged.
     Of several steps the smallest is drawn: select another with `ds.sel(tau=...)`.
+    The `quantity` is by default the equation's first invariant.
     """
     data = _at_one_step(ds, quantity)
     time = np.abs(data["time"].values - data["time"].values[0])
@@ -58,12 +60,12 @@ def drift(
             ends = np.unique(np.maximum(lost.argmax(0), 1)[lost[-1]])
             panels.mark_diverged(axes, time[ends], style["color"])
     start = data["time"].values[0]
-    return panels.finish(f"time since t = {start:g}" if start else "time t", f"largest {_subject(data)} so far")
+    return panels.finish(f"time since t = {start:g}" if start else "time t", f"largest {_subject(ds, data)} so far")
 
 
 def drift_distribution(
     ds: xr.Dataset,
-    quantity: str = "mass",
+    quantity: str | None = None,
     *,
     ax: Axes | None = None,
     fig: Figure | None = None,
@@ -73,6 +75,7 @@ def drift_distribution(
 
     Diverged members are counted along the top. Past 100 seeds the dots are evenly spaced order statistics.
     Of several steps the smallest is drawn: select another with `ds.sel(tau=...)`.
+    The `quantity` is by default the equation's first invariant.
     """
     data = _at_one_step(ds, quantity)[["max_drift"]]
     names = data["scheme"].values.tolist()
@@ -98,20 +101,20 @@ def drift_distribution(
         axes.set_xticks(places, list(map(label, names)), fontsize=preferred("xtick.labelsize", "small"))
         axes.set_xlim(-0.6, len(names) - 0.4)
         axes.xaxis.grid(False)
-    return panels.finish("", f"largest {_subject(data)}")
+    return panels.finish("", f"largest {_subject(ds, data)}")
 
 
 def observable(
     ds: xr.Dataset, quantity: str, *, ax: Axes | None = None, fig: Figure | None = None, width: float | None = None
 ) -> Any:
-    """The mass, the energy or an observable against time: the median over seeds, in a band from the least to the most.
+    """An invariant or an observable against time: the median over seeds, in a band from the least to the most.
 
     A cross marks the last valid time of a member that diverged. From then on the curve is that of the others.
     Of several steps the smallest is drawn: select another with `ds.sel(tau=...)`.
     """
     members = Members(_smallest_step(ds))
     if not quantities(members):
-        raise LrixError("The Dataset holds no mass, energy or observable at two or more saved times.")
+        raise LrixError("The Dataset holds no invariant or observable at two or more saved times.")
     quantity = choice("quantity", quantity, quantities(members))
     values = members.series(quantity)
     values = np.where(np.isfinite(values), values, np.nan)
@@ -125,7 +128,7 @@ def observable(
             axes.plot(time, quantile(series, 0.5), **style | {"markevery": max(len(time) // 6, 1)})
             last = np.isfinite(series).cumsum(0).argmax(0)
             panels.mark_diverged(axes, np.unique(time[last[line["lost"].values]]), style["color"])
-    return panels.finish("time t", quantity)
+    return panels.finish("time t", quantity_label(members, quantity))
 
 
 def _smallest_step(ds: xr.Dataset) -> xr.Dataset:
@@ -133,14 +136,16 @@ def _smallest_step(ds: xr.Dataset) -> xr.Dataset:
     return ds.isel(tau=int(ds["tau"].values.argmin())) if ds.sizes.get("tau") else ds
 
 
-def _at_one_step(ds: xr.Dataset, quantity: str) -> xr.Dataset:
+def _at_one_step(ds: xr.Dataset, quantity: str | None) -> xr.Dataset:
     with quiet():
         result = analysis.drift(_smallest_step(ds), quantity)
     return with_dims(result[["relative_drift", "max_drift"]], "scheme", "seed")
 
 
-def _subject(data: xr.Dataset) -> str:
-    return f"{'absolute ' * (data.attrs['scale'] == 'none')}{data.attrs['quantity']} drift"
+def _subject(ds: xr.Dataset, data: xr.Dataset) -> str:
+    declared, quantity = Declared.of(ds), data.attrs["quantity"]
+    word = "drift" if declared.as_released or declared.conserves(quantity) else "change"
+    return f"{'absolute ' * (data.attrs['scale'] == 'none')}{quantity} {word}"
 
 
 def _dots(values: np.ndarray) -> np.ndarray:

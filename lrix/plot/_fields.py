@@ -1,7 +1,8 @@
 """Pictures of the solution and of the potential. Only the members that are drawn are loaded."""
 
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import matplotlib
 import numpy as np
@@ -12,12 +13,22 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lrix._base.errors import LrixError
+from lrix._equations.declared import Declared
 from lrix.analysis._members import SPACE, labelled
 from lrix.plot._lettering import label, linear_formatter
 from lrix.plot._panels import Panels, Where, with_dims
 from lrix.plot._style import ink, preferred
 
 _MOST_PIXELS = 1024  # along each axis of `density`
+_RIPPLE = 0.02  # of a real field's largest size: less than this of the other sign is no change of sign
+
+
+class _Shown(NamedTuple):
+    """What a panel draws of its values."""
+
+    values: xr.DataArray
+    name: str
+    signed: bool = False
 
 
 def density(
@@ -25,13 +36,14 @@ def density(
 ) -> Any:
     """|u|² of a 1D solution over x and time, with a panel for each scheme. Grey marks times with no valid solution.
 
+    A real field is drawn itself, with its sign, and each component of a system has its own panels.
     Of an ensemble this draws the first member at the smallest step, on the finest grid: select another with `ds.sel`.
     """
     u = _field(ds)
     if _space(u) != ["x"] or u.sizes.get("time", 0) < 2:
         raise LrixError('`density` needs a 1D `u` at several times: run with keep="all", or try lrix.plot.snapshot.')
     strides = {dim: slice(None, None, math.ceil(u.sizes[dim] / _MOST_PIXELS)) for dim in ("time", "x")}
-    return _heat_maps(abs(u.isel(strides)) ** 2, "|u|²", Where(ax, fig, width))
+    return _heat_maps(u.isel(strides), _view(ds), Where(ax, fig, width))
 
 
 def snapshot(
@@ -44,17 +56,20 @@ def snapshot(
 ) -> Any:
     """|u|² at the saved time nearest to `time`, or the last: a curve in 1D, a map in 2D, and the middle z in 3D.
 
+    A real field is drawn itself, with its sign, and each component of a system has its own panels.
     Of an ensemble this draws the first member at the smallest step, on the finest grid: select another with `ds.sel`.
     """
-    u = _plane(_at_time(_field(ds), time))
+    u, view = _plane(_at_time(_field(ds), time)), _view(ds)
     if len(axes := _space(u)) == 2:
-        return _heat_maps(abs(u) ** 2, "|u|²", Where(ax, fig, width))
+        return _heat_maps(u, view, Where(ax, fig, width))
     panels = Panels(with_dims(u.to_dataset(name="u"), "scheme"), ("scheme", *axes), Where(ax, fig, width))
+    names = []
     for panel, cell in panels:
         for line, style in panels.schemes(cell):
-            values = np.abs(line["u"].values) ** 2
-            panel.plot(line[axes[0]].values, values, **style | {"markevery": []})
-    return panels.finish(axes[0], "|u|²")
+            shown = view(line["u"])
+            panel.plot(line[axes[0]].values, shown.values.values, **style | {"markevery": []})
+        names.append(shown.name)
+    return panels.finish(axes[0], names)
 
 
 def spectrum(
@@ -89,28 +104,50 @@ def spectrum(
 
 
 def potential(ds: xr.Dataset, *, ax: Axes | None = None, fig: Figure | None = None, width: float | None = None) -> Any:
-    """The stored potential V: a curve in 1D, a map in 2D, and the middle z in 3D. Each V of a study has a panel."""
+    """The stored potential V: a curve in 1D, a map in 2D, and the middle z in 3D. Each V of a study has a panel.
+
+    A complex V has one for each of its parts.
+    """
     if "potential" not in labelled(ds).data_vars or not _space(ds["potential"]):
         raise LrixError("The Dataset holds no potential. Give `solve` or the study one, as in potential='well'.")
-    values = _plane(ds["potential"])
+    values = _plane(ds["potential"]).isel(time=0, missing_dims="ignore")
+    if values.dtype.kind == "c":
+        values = xr.concat([values.real, values.imag], xr.DataArray(["real", "imaginary"], dims="part of V"))
     if len(axes := _space(values)) == 2:
-        return _heat_maps(values, "potential V", Where(ax, fig, width))
+        return _heat_maps(values, lambda heights: _Shown(heights, "potential V"), Where(ax, fig, width))
     panels = Panels(values.to_dataset(name="potential"), axes, Where(ax, fig, width))
     for panel, cell in panels:
         panel.plot(cell[axes[0]].values, cell["potential"].values, color=ink(0.85), label="potential")
     return panels.finish(axes[0], "potential V")
 
 
+def field_label(declared: Declared, component: str) -> str:
+    return component if declared.is_real(component) else f"|{component}|²"
+
+
+def _view(ds: xr.Dataset | xr.DataArray) -> Callable[[xr.DataArray], _Shown]:
+    """A real field is shown itself, and a complex one by its squared modulus."""
+    declared = Declared.of(ds)
+
+    def view(u: xr.DataArray) -> _Shown:
+        component = str(u["component"].item()) if declared.has_components else "u"
+        real = declared.is_real(component)
+        return _Shown(u.real if real else abs(u) ** 2, field_label(declared, component), real)
+
+    return view
+
+
 def _field(ds: xr.Dataset | xr.DataArray) -> xr.DataArray:
     """The solution of one member of each scheme, still unloaded."""
-    ds = labelled(ds.to_dataset(name="u") if isinstance(ds, xr.DataArray) else ds)
+    given, ds = ds, labelled(ds.to_dataset(name="u") if isinstance(ds, xr.DataArray) else ds)
+    drawn = ("scheme", "time", *SPACE, *["component"] * Declared.of(given).has_components)
     name = next((name for name in ("u", "u_final") if name in ds), None)
     if name is None or not _space(ds[name]):
         raise LrixError('The Dataset holds no field over x. Run the study with keep="final" or keep="all".')
     u = ds[name]
     if "complex" in u.dims:
         raise LrixError("The field has a dimension `complex`. Open the file with lrix.open_archive, which restores it.")
-    others = [dim for dim in u.dims if dim not in ("scheme", "time", *SPACE)]
+    others = [dim for dim in u.dims if dim not in drawn]
     finest: dict[Any, Any] = {"tau": np.argmin, "resolution": np.argmax}
     return u.isel({dim: int(finest[dim](u[dim].values)) if dim in finest else 0 for dim in others})
 
@@ -131,19 +168,29 @@ def _at_time(u: xr.DataArray, time: float | None) -> xr.DataArray:
     return u
 
 
-def _heat_maps(values: xr.DataArray, name: str, where: Where) -> Any:
-    """Maps over the two axes of space, or over x and time. Values of both signs have a scale that is white at zero."""
+def _heat_maps(values: xr.DataArray, view: Callable[[xr.DataArray], _Shown], where: Where) -> Any:
+    """Maps over the two axes of space, or over x and time."""
     x, y = [*_space(values), "time"][:2]
     panels = Panels(values.to_dataset(name="u"), (x, y), where)
     for panel, cell in panels:
-        heights = cell["u"].transpose(y, x).values
-        largest = np.abs(heights[np.isfinite(heights)]).max(initial=0)
-        ours, limits = ("vlag", (-largest, largest)) if (heights < 0).any() else ("rocket", (0, None))
+        shown = view(cell["u"].transpose(y, x))
+        heights = shown.values.values
+        ours, limits = _colour_scale(heights[np.isfinite(heights)], signed=shown.signed)
         colours = matplotlib.colormaps.get_cmap(preferred("image.cmap", sns.color_palette(ours, as_cmap=True)))
         mesh = panel.pcolormesh(cell[x].values, cell[y].values, heights, cmap=colours.with_extremes(bad="0.8"))
         mesh.set(clim=limits, rasterized=True)
         panel.grid(False)
         panel.set_aspect("auto" if y == "time" else "equal")
         side = panel.inset_axes((1.03, 0, 0.04, 1))
-        panel.figure.colorbar(mesh, cax=side, label=label(name), format=linear_formatter()).outline.set_visible(False)
+        bar = panel.figure.colorbar(mesh, cax=side, label=label(shown.name), format=linear_formatter())
+        bar.outline.set_visible(False)
     return panels.finish(x, "time t" if y == "time" else y, bars=True)
+
+
+def _colour_scale(heights: np.ndarray, *, signed: bool) -> tuple[str, tuple[float | None, float | None]]:
+    """A colour map and its limits. Values of both signs have one that is white at zero."""
+    below, above = -heights.min(initial=0), heights.max(initial=0)
+    largest = max(below, above)
+    if signed and min(below, above) <= _RIPPLE * largest:
+        return "rocket" if above >= below else "rocket_r", (None, None)
+    return ("vlag", (-largest, largest)) if below > 0 else ("rocket", (0, None))

@@ -55,18 +55,18 @@ class Sheet:
         grid = figure.add_gridspec(self._rows, self._columns)
         self.axes = [figure.add_subplot(grid[index]) for index in range(number)]
 
-    def arrange(self, titles: Sequence[str], xlabel: str, ylabel: str, key: Key, *, bars: bool) -> None:
+    def arrange(self, titles: Sequence[str], xlabel: str, ylabels: Sequence[str], key: Key, *, bars: bool) -> None:
         """Label the axes and place them, with room beside each for a colour bar if there are `bars`."""
         settings: Any = matplotlib.rcParams
         unit, rows, columns = self._em, self._rows, self._columns
         pad = {name: (settings[f"{name}tick.major.size"] + settings[f"{name}tick.major.pad"]) / 72 for name in "xy"}
         ticks = pad["y"] + max(_tick_width(ax.yaxis, settings["ytick.labelsize"]) for ax in self.axes)
         line = _LINE * em(settings["axes.labelsize"])
-        beside = 5.5 * unit * bars
+        beside, alike = 5.5 * unit * bars, len(set(ylabels)) == 1
         left, right, gap = (
             ticks + line + settings["axes.labelpad"] / 72 + 0.4 * unit,
             unit + beside,
-            ticks + unit + beside,
+            ticks + unit + beside + line * (not alike),
         )
         width = max((self._width - left - right - (columns - 1) * gap) / columns, unit)
 
@@ -83,11 +83,11 @@ class Sheet:
         height = _SHAPE * width if self._height is None else (self._height - margins) / rows
         height = max(height, _LOWEST * unit)
         total = margins + rows * height
-        folded = wrapped(ylabel, height + 2 * min(bottom, above), settings["axes.labelsize"])
-        extra = line * folded.count("\n")
+        folded = {text: wrapped(text, height + 2 * min(bottom, above), settings["axes.labelsize"]) for text in ylabels}
+        extra = line * max(text.count("\n") for text in folded.values())
         for index, ax in enumerate(self.axes):
             ax.set_xlabel(label(xlabel) if index + columns >= len(self.axes) else "")
-            ax.set_ylabel("" if index % columns else folded)
+            ax.set_ylabel("" if index % columns and alike else folded[ylabels[index]])
         self._figure.set_layout_engine("none")
         self._figure.set_size_inches(self._width, total)
         edges = (left + extra) / self._width, bottom / total, 1 - right / self._width, 1 - top / total

@@ -80,15 +80,16 @@ class Panels:
         self._schemes[name].set_label(f"{name}{sign}")
         self.explain(f"{sign} {text}", marker="none")
 
-    def finish(self, xlabel: str, ylabel: str, *, bars: bool = False) -> Any:
-        """Label the panels, whose labels are plain text. Returns the figure, or the given axes."""
+    def finish(self, xlabel: str, ylabel: str | list[str], *, bars: bool = False) -> Any:
+        """Label the panels in plain text, along y alike or each its own way. Returns the figure, or the given axes."""
+        ylabels = [ylabel] * len(self._axes) if isinstance(ylabel, str) else ylabel
         key = Key(list(self._schemes.values()), list(self._symbols.values()))
         for ax in self._axes:
             say_if_empty(ax)
         if self._sheet is None:
-            label_axes(self._axes[0], self._titles[0], xlabel, ylabel, key)
+            label_axes(self._axes[0], self._titles[0], xlabel, ylabels[0], key)
             return self._axes[0]
-        self._sheet.arrange(self._titles, xlabel, ylabel, key, bars=bars)
+        self._sheet.arrange(self._titles, xlabel, ylabels, key, bars=bars)
         return self._figure
 
     def band(self, ax: Axes, x: np.ndarray, low: np.ndarray, high: np.ndarray, style: dict[str, Any]) -> None:

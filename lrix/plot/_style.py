@@ -24,7 +24,11 @@ _FAMILIES: tuple[tuple[tuple[str, ...], str | None, str], ...] = (
     (("sewi", "ewi"), "#ca9161", "P"),
     (("slri3", "lri3"), "#2fb8e6", "<"),
     (("snrlri3", "nrlri3", "dsnrlri3"), "#d1135c", "*"),
-    (("imslri1", "imslri2"), "#332288", "p"),
+    (("imslri1", "imslri2", "imlri2"), "#332288", "p"),
+    (("mlri2", "dmlri2"), "#b2182b", "s"),
+    (("selri2", "elri2"), "#6a51a3", "D"),
+    (("fstrang", "dfstrang"), "#7f3b08", "8"),
+    (("glri3",), "#f032e6", "P"),
     (("strang", "lie"), None, "h"),  # the colour of the text
     (("yoshida4",), "#7cb518", "X"),
     (("bm4",), "#8a3ffc", ">"),

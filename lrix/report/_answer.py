@@ -6,12 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from lrix._base.stalling import OTHER_EQUATION, STALLED
+from lrix._base.variables import MASS_LIMIT, OUTGROWN
 from lrix.analysis._drift import TOO_SHORT
-from lrix.analysis._losses import MASS_LIMIT, mass_off
-from lrix.analysis._members import BROKEN, count
-from lrix.analysis._metrics import measure, norm_label
+from lrix.analysis._losses import deviation
+from lrix.analysis._members import BROKEN, Members, count
+from lrix.analysis._metrics import norm_label
 from lrix.report._format import GRID, PYTHON, at_step, brief, groups, labels, listing, metric_name, number, span, symbol
-from lrix.report._tables import CONSERVED, Findings
+from lrix.report._tables import Findings
 
 _MOST_CASES = 3  # different outcomes that one line spells out
 _MOST_NAMES = 4
@@ -25,7 +27,7 @@ def answer(findings: Findings) -> dict[str, list[str]]:
     answers = (
         [on_metric(findings, f"error_{norm}") for norm in findings.norms[:1]],
         [on_cost(findings, norm) for norm in findings.timed_norms[:1]],
-        [on_metric(findings, f"{name}_drift") for name in CONSERVED if name in findings.quantities],
+        [on_metric(findings, f"{name}_drift") for name in findings.invariants],
     )
     return {heading: list(filter(None, lines)) for heading, lines in zip(headings, answers, strict=True) if any(lines)}
 
@@ -85,29 +87,50 @@ def _winners(findings: Findings, best: pd.DataFrame, values: pd.Series, python: 
 
 def cautions(findings: Findings) -> list[str]:
     """What a reader must know before using any number."""
-    return [*_on_members(findings), *_on_reference(findings), *_on_verdicts(findings)]
+    return [*_on_setting(findings), *_on_members(findings), *_on_reference(findings), *_on_verdicts(findings)]
+
+
+def _on_setting(findings: Findings) -> Iterator[str]:
+    """What may make the numbers describe something else than the reader thinks."""
+    members, orders = findings.members, findings.orders
+    if "message" in members:
+        outgrown = np.char.startswith(members.at("message").astype(str), OUTGROWN) & (members.status == "ok")
+        if outgrown.any():
+            grids = labels(np.unique(members.at("resolution")[outgrown]).tolist()) if "resolution" in members else []
+            yield (
+                f"In {outgrown.sum():,} of {count(outgrown.size, 'member')} {OUTGROWN}"
+                f"{f' of {listing(grids)} points' * bool(grids)}, although the status is ok "
+                f"({_split(members, outgrown)}). Smooth data have reached the highest modes: run with more points."
+            )
+    if not orders.empty and not (astray := orders[orders["note"].str.contains(STALLED, regex=False)]).empty:
+        yield from (f"The error of {name} {STALLED}: {OTHER_EQUATION}." for name, _ in groups(astray, "scheme"))
+    if members.component and findings.norms:
+        yield f"The errors are those of {members.component} alone. All else describes the whole state."
+
+
+def _split(members: Members, chosen: np.ndarray) -> str:
+    hit = Counter(dict(zip(members.schemes, chosen.reshape(len(chosen), -1).sum(1), strict=True)))
+    parts = [f"{name}: {n:,}" for name, n in hit.most_common() if n]
+    return ", ".join(parts) if len(parts) <= 8 else listing(parts, 7)
 
 
 def _on_members(findings: Findings) -> Iterator[str]:
     members = findings.members
     everyone = count(members.status.size, "member")
-
-    def split(chosen: np.ndarray) -> str:
-        hit = Counter(dict(zip(members.schemes, chosen.reshape(len(chosen), -1).sum(1), strict=True)))
-        parts = [f"{name}: {n:,}" for name, n in hit.most_common() if n]
-        return ", ".join(parts) if len(parts) <= 8 else listing(parts, 7)
-
     if pending := (members.status == "pending").sum():
         yield f"The study is unfinished: {pending:,} of {everyone} are pending."
     for status, verb in zip(BROKEN, ("diverged", "did not converge", "failed"), strict=True):
         if (hit := members.status == status).any():
-            yield f"{hit.sum():,} of {everyone} {verb} ({split(hit)})."
+            yield f"{hit.sum():,} of {everyone} {verb} ({_split(members, hit)})."
     if (failed := members.status == "failed").any() and "message" in members:
         yield f"The first failure says: {members.at('message')[failed][0]}"
-    if (off := mass_off(members)).any():
+    for name, off in findings.off.items():
+        worst = np.nanmax(deviation(members, name)[off])
+        start = "value" if findings.declared.as_released else "size"
         yield (
-            f"The mass of {off.sum():,} of {everyone} is off by more than {MASS_LIMIT:.0%}, although the status is ok "
-            f"({split(off)}). The worst is off by {_share(measure(members, 'mass_drift')[off].max())}."
+            f"The {name} of {off.sum():,} of {everyone} is off by more than {MASS_LIMIT:.0%}, although the status is "
+            f"ok ({_split(members, off)}). The worst is off by "
+            + (f"{worst:.0%}." if worst < 10 else f"{brief(worst)} times its initial {start}.")
         )
 
 
@@ -137,7 +160,3 @@ def _on_verdicts(findings: Findings) -> Iterator[str]:
         yield f"{names} ran in Python, which inflates the cost. For a fair one, register a scheme with compiled=True."
     if members.shape[-1] == 1 and members.status.size > 1:
         yield "There is one datum in each cell, so there are no intervals and no tests."
-
-
-def _share(drift: float) -> str:
-    return f"{drift:.0%}" if drift < 10 else f"{brief(drift)} times its initial value"

@@ -1,35 +1,25 @@
 """What was computed: the equation and the study's settings."""
 
-import re
 from typing import Any
 
 import numpy as np
 from markupsafe import Markup
 
-from lrix._base.typeset import raised
 from lrix.analysis._members import count
 from lrix.report._format import at_step, labels, symbol
+from lrix.report._formula import formula
 from lrix.report._tables import Findings
 
 _MOST_VALUES = 12  # of a parameter, to list them all
-_EQUATION = re.compile(r"i u_t = -Laplacian\(u\)( \+ V\b[^+]*?)? \+ mu \|u\|\^(\d+) u")
-_MATHML = (
-    '<math><mi mathvariant="normal">i</mi><mspace width=".1em"></mspace><msub><mi>u</mi><mi>t</mi></msub><mo>=</mo>'
-    '<mrow><mo>−</mo><mi mathvariant="normal">Δ</mi><mi>u</mi></mrow>{}<mo>+</mo><mi>μ</mi>'
-    '<msup><mrow><mo stretchy="false">|</mo><mi>u</mi><mo stretchy="false">|</mo></mrow><mn>{}</mn></msup>'
-    "<mi>u</mi></math>"
-)
+NO_INVARIANT = "The equation declares no invariant in this run, so there is no drift."
 
 
 def equation(findings: Findings, *, mathml: bool = False) -> str:
     """The stored equation in Unicode or MathML. One that lrix did not write stays as it is."""
-    text = str(findings.ds.attrs.get("equation", ""))
-    if not (match := _EQUATION.fullmatch(text)):
-        return text
-    potential, exponent = bool(match[1]), int(match[2])
-    if mathml:
-        return Markup(_MATHML.format("<mo>+</mo><mi>V</mi><mi>u</mi>" * potential, exponent))
-    return f"i uₜ = −Δu{' + Vu' * potential} + μ|u|{raised(exponent)}u"
+    declared = findings.declared
+    if declared.by_user or not (found := formula(declared.text)):
+        return declared.text
+    return Markup(found.mathml) if mathml else found.unicode
 
 
 def grid(findings: Findings) -> str:
@@ -48,7 +38,8 @@ def facts(findings: Findings) -> list[tuple[str, str]]:
     edges = np.reshape(attrs.get("bounds", []), (-1, 2))
     box = " × ".join(f"({a:.6g}, {b:.6g})" for a, b in edges).replace(f"{np.pi:.6g}", "π").replace("-", "−")
     found: list[tuple[str, Any]] = [
-        ("Potential V", attrs.get("potential")),
+        *findings.declared.settings.items(),
+        ("Components", ", ".join(findings.components)),
         ("Initial data", attrs.get("initial")),
         ("Grid", grid(findings) and grid(findings) + f" on {box}" * bool(box)),
         ("Schemes", ", ".join(members.schemes) * ("scheme" in ds.coords)),

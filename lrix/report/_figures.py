@@ -9,18 +9,22 @@ import numpy as np
 import xarray as xr
 
 from lrix import plot
-from lrix.analysis._members import SPACE
-from lrix.analysis._metrics import norm_label
+from lrix._equations.declared import Declared
+from lrix.analysis._components import components
+from lrix.analysis._members import SPACE, count, without_fields
+from lrix.analysis._metrics import norm_label, quantities, quantity_label
+from lrix.plot._fields import field_label
 from lrix.plot._style import CROWD, relatives
 from lrix.report._format import listing, symbol
 from lrix.report._pictures import Picture, draw
-from lrix.report._tables import CONSERVED, Findings
+from lrix.report._tables import Findings
 
 _MOST_PANELS = 9
 _MOST_FIELDS = 3
+_MOST_COMPONENTS = 6
 
 
-def of_convergence(findings: Findings) -> Iterator[Picture]:
+def of_convergence(findings: Findings, ds: xr.Dataset) -> Iterator[Picture]:
     if findings.orders.empty:
         return
     for norm in findings.norms:
@@ -29,6 +33,10 @@ def of_convergence(findings: Findings) -> Iterator[Picture]:
         if norm == findings.norms[0] and findings.ds.sizes.get("alpha", 0) > 1:
             caption = f"Fitted order in {norm_label(norm)} against α, with 95% intervals."
             yield from _in_groups(plot.order, findings.ds, caption, norm, shown="alpha")
+    norm, names = findings.norms[0], components(ds)
+    for name in names[:_MOST_COMPONENTS] if len(names) > 1 and f"component_error_{norm}" in ds else []:
+        caption = f"{norm_label(norm)} error of the component {name} alone."
+        yield from _in_groups(plot.convergence, without_fields(ds, name), caption, norm)
 
 
 def of_resolution(findings: Findings) -> Iterator[Picture]:
@@ -39,7 +47,7 @@ def of_resolution(findings: Findings) -> Iterator[Picture]:
 
 
 def of_drift(findings: Findings) -> Iterator[Picture]:
-    ds, names = _at_drift_step(findings), [name for name in findings.quantities if name in CONSERVED]
+    ds, names = _at_drift_step(findings), findings.invariants
     for name in names if len(findings.members.time) > 2 else []:
         yield from _in_groups(plot.drift, ds, f"Largest drift of the {name} so far{_spread(findings)}.", name)
     for name in names if findings.members.shape[-1] > 1 else []:
@@ -49,13 +57,14 @@ def of_drift(findings: Findings) -> Iterator[Picture]:
 
 
 def of_observables(findings: Findings) -> Iterator[Picture]:
-    """The drift of the momentum, which the equation conserves if it has no potential, and the values of the others."""
-    ds, spread = _at_drift_step(findings), _spread(findings)
-    for name in findings.quantities:
-        if name.startswith("momentum") and "potential" not in findings.ds.attrs:
+    """The drift of those that the equation is known to conserve, and the values of the others."""
+    ds, spread, members = _at_drift_step(findings), _spread(findings), findings.members
+    for name in (name for name in quantities(members) if name not in findings.invariants):
+        if findings.declared.conserves(name):
             yield from _in_groups(plot.drift, ds, f"Largest drift of the {name} so far{spread}.", name)
-        elif name not in CONSERVED:
-            yield from _in_groups(plot.observable, ds, f"The observable {name} over time{spread}.", name)
+        else:
+            subject = quantity_label(members, name) if name in findings.courses else f"observable {name}"
+            yield from _in_groups(plot.observable, ds, f"The {subject} over time{spread}.", name)
 
 
 def of_cost(findings: Findings) -> Iterator[Picture]:
@@ -75,12 +84,17 @@ def of_fields(ds: xr.Dataset) -> Iterator[Picture]:
         yield draw(plot.potential, few, f"The potential V.{remark}")
     if not ({"u", "u_final"} & set(ds.data_vars)) or "complex" in ds.dims:
         return
-    few = ds.isel(scheme=slice(_MOST_FIELDS), missing_dims="ignore")
-    remark = f" This shows the first {_MOST_FIELDS} schemes." * (ds.sizes.get("scheme", 1) > _MOST_FIELDS)
+    if len(names := components(ds)) > _MOST_COMPONENTS:
+        ds = ds.isel(component=slice(_MOST_COMPONENTS))
+    shown = listing(field_label(Declared.of(ds), name) for name in names[:_MOST_COMPONENTS] or ["u"])
+    most = max(min(_MOST_FIELDS, _MOST_PANELS // max(len(names), 1)), 1)
+    few = ds.isel(scheme=slice(most), missing_dims="ignore")
+    remark = f" This shows the first {count(most, 'scheme')}." * (ds.sizes.get("scheme", 1) > most)
+    remark += f" It shows {_MOST_COMPONENTS} of the {len(names)} components." * (len(names) > _MOST_COMPONENTS)
     if "u" in ds and ds["u"].sizes.get("time", 0) > 2 and not set(SPACE[1:]) & set(ds.dims):
-        yield draw(plot.density, few, f"|u|² of one member over x and time.{remark}")
+        yield draw(plot.density, few, f"{shown} of one member over x and time.{remark}")
     else:
-        yield draw(plot.snapshot, few, f"|u|² of one member at the last saved time.{remark}")
+        yield draw(plot.snapshot, few, f"{shown} of one member at the last saved time.{remark}")
     yield draw(plot.spectrum, ds, "Fourier coefficients of that member at the last saved time.")
 
 

@@ -82,7 +82,7 @@ def _sections(findings: Findings, ds: xr.Dataset) -> list[_Section]:
             "An order is the mean over seeds of the slope of log error against log τ. A proven order holds as τ → 0, "
             "so a fit over large steps may fall below it.",
             overviews=_overview.of_orders(findings),
-            pictures=_figures.of_convergence(findings),
+            pictures=_figures.of_convergence(findings, ds),
             details=_verdicts.on_orders(findings),
             tables=["orders"],
         ),
@@ -109,7 +109,12 @@ def _sections(findings: Findings, ds: xr.Dataset) -> list[_Section]:
             details=_verdicts.on_drift(findings),
             tables=["drift"],
         ),
-        _Section("Observables", "Their drifts are in the tables above.", pictures=_figures.of_observables(findings)),
+        _Section(
+            "Observables",
+            _on_observables(findings),
+            overviews=_overview.of_courses(findings),
+            pictures=_figures.of_observables(findings),
+        ),
         _Section(
             "Comparisons",
             "The list names the best schemes for each metric, with their geometric means over seeds. Schemes tie if "
@@ -121,3 +126,11 @@ def _sections(findings: Findings, ds: xr.Dataset) -> list[_Section]:
         ),
         _Section("Fields", "", pictures=_figures.of_fields(ds)),
     ]
+
+
+def _on_observables(findings: Findings) -> str:
+    if not findings.courses:
+        return "Their drifts are in the tables above."
+    if not findings.declared.invariants:
+        return f"{_facts.NO_INVARIANT} A change in these quantities is no sign of an error."
+    return "These are not among the equation's invariants in this run, so a change in them is no sign of an error."

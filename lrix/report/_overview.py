@@ -1,12 +1,14 @@
 """Orders and drifts in tables short enough to take in at a glance, however many cells a study has."""
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from lrix.analysis._drift import TOO_SHORT
-from lrix.analysis._metrics import norm_label
+from lrix.analysis._estimates import quantile
+from lrix.analysis._metrics import norm_label, quantity_label
 from lrix.report._format import (
     ABSENT,
     GRID,
@@ -17,6 +19,7 @@ from lrix.report._format import (
     fixed,
     groups,
     labels,
+    number,
     other_remarks,
     span,
     symbol,
@@ -30,6 +33,7 @@ _MOST_ACROSS = 5  # values of a parameter, to give each a column
 SIDE_BY_SIDE = 2  # norms or quantities in one table. Further norms are left to the full tables.
 _SHORT = "too short"
 _NOTED_FOOTNOTE = f"{NOTED} Members left out, too few steps or no single order: see the full table's note."
+_NO_TIME_SCALE = "This equation's time scale is unknown. In a short run, an oscillation's first rise passes for growth."
 
 
 def of_orders(findings: Findings) -> Iterator[Readable]:
@@ -59,7 +63,23 @@ def of_drift(findings: Findings) -> Iterator[Readable]:
             footnotes.append(f"Too short: the run is {TOO_SHORT} whether the drift grows or stays bounded.")
         if start == 0 and findings.drift_at_step["trend"].any():
             footnotes.append(f"A trend describes this run, up to t = {findings.members.time[-1]:g}, and no later time.")
+            footnotes += [_NO_TIME_SCALE] * (not findings.declared.has_time_scale)
         yield Readable(f"Largest relative drift{step}" + f" ({'; '.join(over)})" * bool(over), columns, footnotes)
+
+
+def of_courses(findings: Findings) -> Iterator[Readable]:
+    """Where the quantities that have no drift start and end."""
+    members = findings.members
+    at = int(np.argmax(members.tau == findings.drift_step))
+    over = ["median over seeds"] * (members.shape[-1] > 1) + _ranges(findings.varying)
+    caption = f"Other quantities{at_step(findings.drift_step)}" + f" ({'; '.join(over)})" * bool(over)
+    for start in range(0, len(findings.courses), SIDE_BY_SIDE):
+        columns = [Column("scheme", members.schemes, "key")]
+        for name, index in itertools.product(findings.courses[start : start + SIDE_BY_SIDE], (0, -1)):
+            medians = quantile(members.at(name, index)[..., at, :], 0.5).reshape(len(members.schemes), -1)
+            heading = f"{quantity_label(members, name)} at t = {members.time[index]:g}"
+            columns.append(Column(heading, [span(pd.Series(values), number) for values in medians]))
+        yield Readable(caption, columns)
 
 
 def _orders(findings: Findings, table: pd.DataFrame, caption: str) -> Iterator[Readable]:

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from lrix._base.variables import MASS_LIMIT
 from lrix.analysis._metrics import norm_label
 from lrix.report import _format
 from lrix.report._format import ABSENT, fixed, labels, number, symbol, with_interval
@@ -37,7 +38,6 @@ _HEADINGS = {
     "n_diverged_first": "first diverged",
     "n_diverged_second": "second diverged",
     "n_floor": "at a floor",
-    "mass_off": "ok, but mass off by over 10%",
 }
 _REDUNDANT = {"p_uncorrected", "significant", "n_diverged_both", "upper_bound", "low_order", "scale"}
 _MARKS = {  # a column of flags: the column that bears its sign, the sign, and what it means
@@ -48,6 +48,7 @@ _ORDER_COUNTS = {"n_seeds", "n_steps"}  # the note tells the rest
 _DECIMALS = {"order": 2, "proven_order": 2, "growth": 2, "mean_rank": 2, "rank": 0}
 _SCALES = {
     "bound": "The change in {} is divided by √(mass · kinetic energy).",
+    "size": "The change in {} is divided by a size of it at the datum, since its own value may be zero.",
     "none": "The drift of {} is absolute, since it starts at zero.",
 }
 
@@ -78,6 +79,7 @@ def readable(findings: Findings, name: str, most: int | None = None) -> Readable
     table = getattr(findings, name).iloc[:most]
     keys = [column for column in table if column in (*LABELS, "scheme", "tau", *findings.parameters)]
     columns = {key: _key(key, table[key]) for key in keys}
+    headings = _HEADINGS | {f"{name}_off": f"ok, but {name} off by over {MASS_LIMIT:.0%}" for name in findings.off}
     for variable, values in table.drop(columns=keys).items():
         counted = variable.startswith("n_")
         if variable in _REDUNDANT | set(_MARKS) or variable.endswith(("_low", "_high")):
@@ -85,7 +87,7 @@ def readable(findings: Findings, name: str, most: int | None = None) -> Readable
         if counted and (not values.any() or ("order" in table and variable not in _ORDER_COUNTS)):
             continue
         if set(cells := _cells(table, variable, findings)) - {"", ABSENT}:
-            heading = _HEADINGS.get(variable, variable.removeprefix("n_").replace("_", " "))
+            heading = headings.get(variable, variable.removeprefix("n_").replace("_", " "))
             columns[variable] = Column(
                 heading, cells, "note" if variable == "note" else "value", values.dtype.kind in "if"
             )

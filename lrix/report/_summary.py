@@ -38,13 +38,19 @@ def _parts(findings: Findings) -> Iterator[RenderableType]:
     yield opening
     setting = [_facts.equation(findings), _facts.grid(findings), count(findings.members.status.size, "member")]
     yield Text("\n" + "; ".join(filter(None, setting)) + ".", "dim")
+    if not findings.declared.invariants:
+        yield Text(_facts.NO_INVARIANT, "dim")
     said: set[str] = set()
     for table in _overview.of_orders(findings):
         yield from _table(table, said)
     yield from map(Text, left_out(findings.orders, findings.norms[: _overview.SIDE_BY_SIDE]))
     if not findings.orders.empty and (more := findings.norms[_overview.SIDE_BY_SIDE :]):
         yield Text(f"The report has the orders in {listing(map(norm_label, more))} too.")
-    for table in (*_overview.of_spatial_orders(findings), *_overview.of_drift(findings)):
+    for table in (
+        *_overview.of_spatial_orders(findings),
+        *_overview.of_drift(findings),
+        *_overview.of_courses(findings),
+    ):
         yield from _table(table, said)
 
 

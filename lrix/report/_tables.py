@@ -11,14 +11,14 @@ import xarray as xr
 from lrix import analysis
 from lrix._base.errors import LrixError
 from lrix.analysis._compare import paired, unresolved
+from lrix.analysis._components import components
 from lrix.analysis._drift import drift_summary
 from lrix.analysis._estimates import log, quantile
-from lrix.analysis._losses import mass_off
+from lrix.analysis._losses import off
 from lrix.analysis._members import STATUSES, Members, over, quiet, without_fields
 from lrix.analysis._metrics import measure, norms, quantities
 
 LABELS = ("norm", "quantity", "metric", "first", "second", "target")  # columns that say what a row is about
-CONSERVED = ("mass", "energy")
 _NAMES = ("status", "orders", "spatial_orders", "drift", "comparisons", "ranking", "work_precision", "cost")
 
 
@@ -26,7 +26,7 @@ def tables(ds: xr.Dataset) -> dict[str, pd.DataFrame]:
     """The tables that apply to a Dataset, by name, with one row for each cell.
 
     `status` counts the members. `orders`, `work_precision` and `cost` need a reference, `spatial_orders` several
-    resolutions too, and `drift` needs mass, energy or an observable. `comparisons` and `ranking` need two schemes, and
+    resolutions too, and `drift` needs an invariant. `comparisons` and `ranking` need two schemes, and
     use one step for each metric: the smallest of those with the fewest errors at a floor and members pending.
 
     Each dimension has a column. One that is named like a column of the tables, as `norm` is, gains a trailing `_`.
@@ -48,17 +48,24 @@ class Findings:
     Attributes:
         parameters: The columns that tell cells apart: all dimensions but the scheme, the step and the seed.
         varying: Those of them that have several values.
+        quantities: Those whose drift is tabulated.
+        invariants: Those of them that the equation declares.
+        courses: The other quantities over time, whose change is no error.
     """
 
     def __init__(self, ds: xr.Dataset) -> None:
-        ds = without_fields(ds).compute()
+        whole, ds = ds, without_fields(ds).compute()
+        self.components = components(whole)
         unlabelled = set(ds.dims) - set(ds.coords) - {"tau", "time"}
         self.ds = ds.assign_coords({dim: ds[dim].values for dim in unlabelled})
         self.members = members = Members(self.ds)
         for dim in set(members.dims[:-1]) & set(self.ds.indexes):
             if not self.ds.indexes[dim].is_unique:
                 raise LrixError(f"The dimension {dim} has a label twice. Give it distinct ones with `assign_coords`.")
-        self.norms, self.quantities = norms(members), quantities(members)
+        self.declared, self.norms = members.declared, norms(members)
+        self.quantities = list(self.declared.drifting) if len(members.time) > 1 else []
+        self.invariants = [name for name in self.quantities if name in self.declared.invariants]
+        self.courses = [name for name in quantities(members) if name not in self.quantities]
         self.metrics = [f"error_{norm}" for norm in self.norms] + [f"{name}_drift" for name in self.quantities]
         self.timed_norms = self.norms if "cpu_time" in members and len(members.tau) > 1 else []
         self.dims = {f"{dim}_" if dim in LABELS else dim: dim for dim in members.parameters}
@@ -70,10 +77,14 @@ class Findings:
         return {name: table for name in _NAMES if not (table := getattr(self, name)).empty}
 
     @cached_property
+    def off(self) -> dict[str, np.ndarray]:
+        """For each invariant that some members have lost although their status is ok, those members."""
+        return {name: chosen for name in self.declared.watched if (chosen := off(self.members, name)).any()}
+
+    @cached_property
     def status(self) -> pd.DataFrame:
         members = {name: self.members.status == name for name in STATUSES}
-        if (off := mass_off(self.members)).any():
-            members["mass_off"] = off
+        members |= {f"{name}_off": chosen for name, chosen in self.off.items()}
         counts = {name: chosen.reshape(len(chosen), -1).sum(1) for name, chosen in members.items()}
         return self._flat(self.members.result(over(("scheme",), **counts)))
 
@@ -103,7 +114,7 @@ class Findings:
     def comparisons(self) -> pd.DataFrame:
         """Each symmetrised or detuned scheme against its base, and each other scheme against the first."""
         names, rows = self.members.schemes, []
-        bases = {name: re.sub("^(symmetrised_|detuned_|s|d(?=s))", "", name) for name in names}
+        bases = {name: re.sub("^(symmetrised_|detuned_|s|d(?=s|mlri2|fstrang))", "", name) for name in names}
         pairs = [(name, base) for name, base in bases.items() if base != name and base in names]
         pairs += [(name, names[0]) for name in names[1:] if not any(name == one for one, _ in pairs)]
         pairs = [pair for index, pair in enumerate(pairs) if pair[::-1] not in pairs[:index]]

@@ -2,14 +2,6 @@
 
 import numpy as np
 
-from lrix.analysis._members import Members
-
-
-def regularity(members: Members) -> np.ndarray:
-    """The α of each member, or NaN. A parameter of that name need not be the regularity of any but rough data."""
-    rough = "alpha" in members and members.ds.attrs.get("initial", "rough") == "rough"
-    return members.at("alpha") if rough else np.full(members.shape, np.nan)
-
 
 def proven_order(scheme: str, alpha: np.ndarray, norm: str, ndim: int) -> np.ndarray:
     """The supremum of the proven orders, or NaN where no theorem applies."""
@@ -25,12 +17,3 @@ def proven_order(scheme: str, alpha: np.ndarray, norm: str, ndim: int) -> np.nda
     else:
         return np.full_like(alpha, np.nan)
     return np.where(holds, np.minimum(order, 2), np.nan)
-
-
-def proven_for(members: Members, scheme: str, alpha: np.ndarray, norm: str) -> np.ndarray:
-    """`proven_order` for the equation of a Dataset. If its dimension is unknown, all three must agree."""
-    attrs = members.ds.attrs
-    dimensions = [int(attrs["ndim"])] if "ndim" in attrs else [1, 2, 3]
-    orders = np.array([proven_order(scheme, alpha, norm, ndim) for ndim in dimensions])
-    covered = attrs.get("power", 1) == 1 and "potential" not in attrs
-    return np.where((orders == orders[0]).all(0) & covered, orders[0], np.nan)
