@@ -1,9 +1,8 @@
 """From whatever a user hands over to a `Field`."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
-from functools import partial
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -17,29 +16,41 @@ from lrix._fields.ends import warn_if_both_ends
 from lrix._fields.evaluating import evaluate
 from lrix._fields.field import Field, finite_values, labelled, origin_of
 from lrix._fields.labels import arranged, axes_of
-from lrix._formats import NoVariableError, from_dataset, from_pandas, read_file
+from lrix._formats import Variable, from_dataset, from_pandas, read_file
 from lrix._grid import Grid, checked_grid
 
 
-def read_field(u: Any, grid: Grid | None = None, *, subject: str = "The datum", prefer: Sequence[str] = ()) -> Field:
+def read_field(u: Any, grid: Grid | None = None, *, subject: str = "The datum") -> Field:
     """One field from an array, a DataArray, a Dataset, a pandas object, a file, or a function of x (y, z) on `grid`.
 
-    Warnings call it `subject`. Among several variables or columns, those named in `prefer` come before u.
+    Warnings call it `subject`.
     """
     if grid is not None:
         checked_grid(grid)
-    if table := file_table(u):
-        path = Path(table["file"]).expanduser()
-        read = partial(read_file, path)
-        found = read(table["variable"]) if "variable" in table else _preferred(read, prefer)
-        try:
-            return read_field(found, grid, subject=f"{subject} in {path}")
-        except LrixError as error:
-            raise LrixError(f"{path}: {error}") from None
     if callable(u):
         return evaluate(u, grid)
-    if isinstance(u, xr.Dataset | pd.Series | pd.DataFrame):
-        u = _preferred(partial(from_dataset if isinstance(u, xr.Dataset) else from_pandas, u), prefer)
+    with unpacked(u, subject) as (found, subject):
+        return field_of(found, grid, subject)
+
+
+@contextmanager
+def unpacked(u: Any, subject: str, sought: Variable = None) -> Iterator[tuple[Any, str]]:
+    """The array or DataArray in a file or another container, and what to call it. Refusals within name the file."""
+    if table := file_table(u):
+        path = Path(table["file"]).expanduser()
+        found = read_file(path, table.get("variable", sought))
+        try:
+            yield found, f"{subject} in {path}"
+        except LrixError as error:
+            raise LrixError(f"{path}: {error}") from None
+    elif isinstance(u, xr.Dataset):
+        yield from_dataset(u, sought), subject
+    else:
+        yield from_pandas(u, sought) if isinstance(u, pd.Series | pd.DataFrame) else u, subject
+
+
+def field_of(u: Any, grid: Grid | None, subject: str) -> Field:
+    """An array or a DataArray as a field."""
     axes = None
     if isinstance(u, xr.DataArray):
         u, space = arranged(u)
@@ -83,13 +94,6 @@ def file_table(given: Any) -> dict[str, Any] | None:
     if not isinstance(given["file"], str | os.PathLike):
         raise LrixError(f"file = {given['file']!r} will not do: give the name of a file.")
     return {key: value for key, value in given.items() if value is not None} | {"file": os.fspath(given["file"])}
-
-
-def _preferred(read: Callable[[str | None], Any], names: Sequence[str]) -> Any:
-    for name in names:
-        with suppress(NoVariableError):
-            return read(name)
-    return read(None)
 
 
 def box_of(axes: list[Axis] | None) -> tuple[tuple[tuple[float, float], ...] | None, float]:

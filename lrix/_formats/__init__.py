@@ -5,12 +5,12 @@ from typing import Any
 
 from lrix._base.errors import LrixError
 from lrix._formats.arrays import read_hdf5, read_matlab, read_numpy
-from lrix._formats.choice import NoVariableError
+from lrix._formats.choice import POTENTIAL, Variable
 from lrix._formats.datasets import from_dataset, read_netcdf
 from lrix._formats.frames import from_pandas
 from lrix._formats.text import read_table
 
-__all__ = ["NoVariableError", "from_dataset", "from_pandas", "read_file"]
+__all__ = ["POTENTIAL", "Variable", "from_dataset", "from_pandas", "read_file"]
 
 _READERS = {
     **dict.fromkeys([".nc", ".nc4", ".cdf"], read_netcdf),
@@ -20,14 +20,14 @@ _READERS = {
 }
 
 
-def read_file(path: Path, variable: str | None) -> Any:
+def read_file(path: Path, variable: Variable) -> Any:
     """An array or a DataArray. Every refusal names the file."""
     if not path.is_file():
         raise LrixError(f"There is no file {path}.")
     try:
         return _READERS.get(path.suffix.lower(), read_table)(path, variable)
     except LrixError as error:
-        raise type(error)(f"{path}: {error}") from None
+        raise LrixError(f"{path}: {error}") from None
     except Warning:  # a filter has made it an error
         raise
     except Exception as error:  # each library has its own errors for a damaged file

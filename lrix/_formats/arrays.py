@@ -7,14 +7,14 @@ import numpy as np
 import xarray as xr
 
 from lrix._base.errors import LrixError, warn
-from lrix._formats.choice import choose
+from lrix._formats.choice import Variable, asked_for, choose
 from lrix._formats.columns import from_columns
 from lrix._formats.names import axis_named, role_of
 from lrix._formats.pairs import complex_of
 from lrix._grid import AXES
 
 
-def read_numpy(path: Path, variable: str | None) -> Any:
+def read_numpy(path: Path, variable: Variable) -> Any:
     found = np.load(path, allow_pickle=False)
     if isinstance(found, np.ndarray):
         if found.dtype.names and found.ndim == 1:
@@ -24,7 +24,7 @@ def read_numpy(path: Path, variable: str | None) -> Any:
         return _from_arrays(dict(found), variable)
 
 
-def read_matlab(path: Path, variable: str | None) -> Any:
+def read_matlab(path: Path, variable: Variable) -> Any:
     import h5py
     import scipy.io
 
@@ -37,7 +37,7 @@ def read_matlab(path: Path, variable: str | None) -> Any:
     return _from_arrays(_flattened({name: value for name, value in found.items() if name[:2] != "__"}), variable)
 
 
-def read_hdf5(path: Path, variable: str | None) -> Any:
+def read_hdf5(path: Path, variable: Variable) -> Any:
     return _from_arrays(_hdf5_arrays(path), variable, either_order=True)
 
 
@@ -65,12 +65,14 @@ def _hdf5_arrays(path: Path) -> dict[str, np.ndarray]:
     return found
 
 
-def _from_arrays(found: dict[str, Any], variable: str | None, *, either_order: bool = False) -> Any:
+def _from_arrays(found: dict[str, Any], variable: Variable, *, either_order: bool = False) -> Any:
     """The field, with the coordinates beside it. With `either_order`, writers differ on which index is x."""
     last = [name.rpartition("/")[2] for name in found]
     names = [
         short if last.count(short) == 1 and name != variable else name for name, short in zip(found, last, strict=True)
     ]
+    if empty := [n for n, x in zip(names, found.values(), strict=True) if asked_for(n, variable) and not np.size(x)]:
+        raise LrixError(f"The variable {empty[0]} is empty.")
     arrays = {
         name: array.squeeze()
         for name, value in zip(names, found.values(), strict=True)

@@ -1,28 +1,43 @@
-"""Which of several variables or columns make up the field."""
+"""Which of several variables or columns make up the field, or the potential."""
 
+import re
 from collections.abc import Mapping
+from enum import Enum
 from typing import Any
 
 import numpy as np
 
 from lrix._base.errors import LrixError, suggest, warn
-from lrix._formats.names import in_degrees, role_of
+from lrix._formats.names import in_degrees, part_of_potential, role_of
 
 
-class NoVariableError(LrixError):
-    """The variable that was asked for is not there."""
+class Sought(Enum):
+    POTENTIAL = "V"
 
 
-def choose(found: Mapping[str, Any], variable: str | None) -> Any:
+POTENTIAL = Sought.POTENTIAL
+Variable = str | Sought | None  # what a reader looks for: a name, the potential, or else the field
+POTENTIAL_HELP = "Call it V, or its parts Re V and Im V. Or say which one it is, with variable = ..."
+
+
+def asked_for(name: str, variable: Variable) -> bool:
+    return part_of_potential(name) is not None if variable is POTENTIAL else name == variable
+
+
+def choose(found: Mapping[str, Any], variable: Variable) -> Any:
     """The field among arrays or DataArrays by name, none of them a coordinate.
 
     It is `variable`; else u0, u or psi; else made of two parts; else the only one.
     """
+    if isinstance(variable, Sought):
+        return _potential(found)
     if variable is not None:
         if variable not in found:
-            raise NoVariableError(f"There is no variable {variable!r}. {suggest(variable, found)}")
+            raise LrixError(f"There is no variable {variable!r}. {suggest(variable, found)}")
         return found[variable]
-    named, listed = _by_role(found), ", ".join(found) or "nothing"
+    listed = ", ".join(found) or "nothing"
+    found = {name: u for name, u in found.items() if part_of_potential(name) not in ("re", "im")} or found
+    named = _by_role(found)
     one = {role: names[0] for role, names in named.items() if len(names) == 1}
     if whole := next((name for name in ("u0", "u") if name in found), one.get("u")):
         if not np.iscomplexobj(found[whole]) and ("im" in named or "phase" in named):
@@ -41,6 +56,27 @@ def choose(found: Mapping[str, Any], variable: str | None) -> Any:
             "Or say which one it is, with variable = ..."
         )
     return next(iter(found.values()))
+
+
+def _potential(found: Mapping[str, Any]) -> Any:
+    """What is named as V or as its parts; else the only one, unless that is named as a wave function is."""
+    whole, real, imaginary = ([n for n in found if part_of_potential(n) == part] for part in ("whole", "re", "im"))
+    names = [name for name in ("V", "potential", "v") if name in whole][:1] or whole or real
+    if not names and not imaginary:
+        names = [name for name in found if re.match("value", name, re.IGNORECASE)] or list(found)
+        names = [] if any(_is_no_potential(name, found[name]) for name in names) else names
+    if len(names) != 1 or len(imaginary) > 1:
+        raise LrixError(f"Cannot tell the potential from {', '.join(found) or 'nothing'}. {POTENTIAL_HELP}")
+    if imaginary and not np.iscomplexobj(found[names[0]]):
+        return _real(found, names[0]) + 1j * _real(found, _like(found, imaginary[0], names[0]))
+    return found[names[0]]
+
+
+def _is_no_potential(name: str, values: Any) -> bool:
+    role = role_of(name)
+    if role == "u" and not re.match("value", name, re.IGNORECASE):  # a real U or φ often is one
+        return bool(re.match("psi|ψ|wave", name, re.IGNORECASE)) or not np.allclose(np.imag(values), 0)
+    return role in ("x", "re", "im", "phase")
 
 
 def _by_role(found: Mapping[str, Any]) -> dict[str | None, list[str]]:

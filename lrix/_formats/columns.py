@@ -7,36 +7,37 @@ import numpy as np
 import xarray as xr
 
 from lrix._base.errors import LrixError, warn
-from lrix._formats.choice import choose
-from lrix._formats.names import axis_named, role_of
+from lrix._formats.choice import POTENTIAL, POTENTIAL_HELP, Variable, asked_for, choose
+from lrix._formats.names import axis_named, part_of_potential, role_of
 from lrix._grid import AXES
 
 HELP = "Give the columns u; x, u; re, im; or x, re, im, or name them in a header."
 _EVIDENCE = 5  # in fewer rows than this, a pattern may be chance
 
 
-def from_columns(columns: dict[str, np.ndarray], variable: str | None) -> Any:
+def from_columns(columns: dict[str, np.ndarray], variable: Variable) -> Any:
     """The field in named columns, with one row for each node. Columns of text are left out."""
     listed = ", ".join(name or "(no name)" for name in columns)
     numeric = {name: column for name, column in columns.items() if column.dtype.kind in "biufc"}
-    if text := [name for name in columns if name not in numeric and role_of(name) not in (None, "row")]:
+    if text := [name for name in columns if name not in numeric and is_needed(name, variable)]:
         raise LrixError(f"The column {text[0]} holds text, and not only numbers.")
-    roles = {name: None if name == variable else role_of(name) for name in numeric}
+    roles = {name: None if asked_for(name, variable) else role_of(name) for name in numeric}
     nodes = {name: numeric[name] for name, role in roles.items() if role and axis_named(name)}
     rows = [name for name, role in roles.items() if role == "row" and _numbers_rows(name, numeric[name])]
     rest = {name: column for name, column in numeric.items() if name not in nodes and name not in rows}
     if not rest and nodes:  # x with y as the values, or x and y with z
         name = list(nodes)[-1]
-        rest = {"u": nodes.pop(name)}
-        if _even(rest["u"]):
+        rest = {"values": nodes.pop(name)}
+        if _even(rest["values"]):
             raise LrixError(f"The columns {listed} are coordinates, and none holds a field.")
     elif not rest and rows:
-        rest = {"u": numeric[rows[-1]]}
+        rest = {"values": numeric[rows[-1]]}
     nodes = {name: x for name, x in nodes.items() if np.ptp(x.real) > 0} or nodes
     if not nodes and (spectral := [name for name in rest if roles.get(name) == "spectral"]):
         raise LrixError(f"Of the columns {listed}, {spectral[0]} suggests a spectrum. Give values at the nodes x.")
     first = next(iter(rest), "")
-    if not nodes and len(rest) > 1 and first != variable and roles[first] in (None, "row") and is_axis(rest[first]):
+    unnamed = len(rest) > 1 and not asked_for(first, variable) and roles[first] in (None, "row")
+    if not nodes and unnamed and is_axis(rest[first]):
         nodes = {"x": rest.pop(first)}
         if roles[first] == "row" and (nodes["x"] % 1 == 0).all() and nodes["x"].min() >= 0:
             warn(f"The first of the columns {listed} may number the rows, and is taken as x. Call it x or index.")
@@ -48,7 +49,14 @@ def from_columns(columns: dict[str, np.ndarray], variable: str | None) -> Any:
     return _gridded(u, nodes)
 
 
-def from_unnamed(columns: list[np.ndarray]) -> Any:
+def is_needed(name: str, variable: Variable) -> bool:
+    """Whether a column must be full of numbers. Any other may hold notes, or nothing."""
+    if variable is POTENTIAL:
+        return asked_for(name, variable) or axis_named(name)
+    return asked_for(name, variable) or role_of(name) not in (None, "row")
+
+
+def from_unnamed(columns: list[np.ndarray], variable: Variable) -> Any:
     """The field in columns without names: u; x, u; re, im; or x, re, im. A running number may come first."""
     count = len(columns)
     if count > 2 and _counts(columns[0]) and len(columns[0]) >= _EVIDENCE and is_axis(columns[1]):
@@ -57,6 +65,8 @@ def from_unnamed(columns: list[np.ndarray]) -> Any:
     parts = columns[x is not None :]
     if len(parts) > 2 or (len(parts) == 2 and any(np.iscomplexobj(part) for part in parts)):
         raise too_wide(count)
+    if len(parts) == 2 and variable is POTENTIAL and parts[1].any():
+        raise LrixError(f"Cannot tell the potential from {count} columns without known names. {POTENTIAL_HELP}")
     if len(parts) == 2 and len(parts[0]) >= _EVIDENCE:
         _doubt_parts(*parts, after_x=x is not None)
     if count == 1 and _even(columns[0]):
@@ -131,7 +141,9 @@ def _doubt_parts(first: np.ndarray, second: np.ndarray, *, after_x: bool) -> Non
 
 def _warn_of_unused(u: np.ndarray, rest: dict[str, np.ndarray], listed: str) -> None:
     """A real field beside an unknown column of numbers may be half of a complex one."""
-    unknown = [name for name, column in rest.items() if column is not u and name not in ("V", "potential")]
+    unknown = [
+        name for name, column in rest.items() if column is not u and (name == "v" or not part_of_potential(name))
+    ]
     unknown = [name for name in unknown if role_of(name) in (None, "row", "u")]
     if np.isrealobj(u) and (unknown := [name for name in unknown if np.ptp(rest[name].astype(complex).real) > 0]):
         warn(

@@ -7,15 +7,16 @@ import pandas as pd
 import xarray as xr
 
 from lrix._base.errors import LrixError
+from lrix._formats.choice import Variable
 from lrix._formats.columns import from_columns
 from lrix._formats.names import role_of
 
 
-def from_pandas(table: pd.Series | pd.DataFrame, variable: str | None) -> Any:
+def from_pandas(table: pd.Series | pd.DataFrame, variable: Variable) -> Any:
     """The index gives the nodes, unless it only numbers the rows. Named columns are read as in a text file."""
     table = table.infer_objects()
     if isinstance(table.index, pd.MultiIndex):
-        return _from_named(table.to_frame("u") if isinstance(table, pd.Series) else table, variable)
+        return _from_named(table.to_frame("values") if isinstance(table, pd.Series) else table, variable)
     if isinstance(table, pd.DataFrame) and any(isinstance(name, str) for name in table.columns):
         return _from_named(table, variable)
     if all(_numbers_rows(index) for index in table.axes):
@@ -33,7 +34,7 @@ def _numbers_rows(index: pd.Index) -> bool:
     return isinstance(index, pd.RangeIndex) or counts
 
 
-def _from_named(frame: pd.DataFrame, variable: str | None) -> Any:
+def _from_named(frame: pd.DataFrame, variable: Variable) -> Any:
     columns = {}
     if not _numbers_rows(frame.index):
         levels = [frame.index.get_level_values(i) for i in range(frame.index.nlevels)]

@@ -6,6 +6,7 @@ import numpy as np
 
 from lrix._base.errors import LrixError, warn
 from lrix._formats.cells import Line, split
+from lrix._formats.choice import Variable, asked_for
 from lrix._formats.columns import HELP, is_axis
 from lrix._formats.names import role_of
 from lrix._formats.numerals import meant_as_number, number
@@ -50,14 +51,14 @@ def _default_names(cells: list[str], below: list[Line]) -> bool:
     return False
 
 
-def header_of(above: list[Line], rows: list[Line]) -> list[str] | None:
+def header_of(above: list[Line], rows: list[Line], variable: Variable) -> list[str] | None:
     """The names of the columns: of the lines just above with the right number of them, the one with most known."""
     least, most = min(len(row.cells) for row in rows), max(len(row.cells) for row in rows)
     numbered = [row.cells[0] for row in rows[:2]] in (["0", "1"], ["1", "2"])
     candidates: list[tuple[int, list[str]]] = []
     for line in above[:-4:-1]:
         for names in _readings(line):
-            known = sum(bool(name and role_of(name)) for name in names)
+            known = sum(bool(name and role_of(name)) or asked_for(name, variable) for name in names)
             if len(names) == least - 1 == known and numbered:  # R gives its row numbers no name
                 names = ["", *names]
             if len(names) > most and known == len(names) and not candidates:
@@ -65,7 +66,7 @@ def header_of(above: list[Line], rows: list[Line]) -> list[str] | None:
             fits = len(names) == most or (len(names) > most and known >= 2 and names is line.cells)  # empty notes
             fits = fits or (known >= 2 and ends_in_notes(names, rows))
             if fits and not _PROSE & set(names) and (known or line is above[-1]):
-                candidates.append((known, names))
+                candidates.append((known + (names[0] == ""), names))  # pandas gives its index no name
     return max(candidates, key=lambda candidate: candidate[0])[1] if candidates else None
 
 
@@ -78,8 +79,12 @@ def ends_in_notes(header: list[str], rows: list[Line]) -> bool:
 def _readings(line: Line) -> list[list[str]]:
     """The ways in which a line may list names. A header often has another separator than its rows."""
     text = re.sub(r"^\s*(?:[#%!]+|//)\s*(?:\w[\w ]*[:=] )?", "", line.text)
-    tight = re.sub(r"(?i)\b(re|im|real|imag|abs|arg) (?=u|psi|phi|part)|\s+(?=[(\[][^\s]*[)\]])", r"\1", text)
+    tight = re.sub(
+        r"(?i)\b(re|im|real|imag|abs|arg) (?=u|psi|phi|part|v(?!al)|pot)|\s+(?=[(\[][^\s]*[)\]])", r"\1", text
+    )
     found = [line.cells, *(split(text, mark) for mark in ",;\t|"), split(text, None), split(tight, None)]
+    if (plain := re.sub(r"\([xyz](, ?[xyzt])+\)", "", text)) != text:  # the commas in V(x,y) separate nothing
+        found.insert(0, split(plain, ","))
     if line.cells and line.text.rstrip(" ")[-1] in ",;\t":  # the last column has no name
         found.append([*line.cells, ""])
     return [names for names in found if names]

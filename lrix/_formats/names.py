@@ -26,6 +26,13 @@ _WORDS = {
     "phase": ("phase", "arg", "angle"),
     "amplitude": ("amplitude", "abs", "modulus", "magnitude"),
 }
+_KIND = r"(?:ext(?:ernal)?|trap(?:ping)?|eff(?:ective)?|tot(?:al)?|pot)"
+_V = rf"(?:{_KIND}?(?:v|pot|potential)(?:{_KIND}|energy|0)?|[ue](?:ext|trap|pot))"
+_PARTS_OF_V = {
+    "whole": _V,
+    "re": rf"{_V}(r|re(al)?(part)?)|re(al)?(part)?{_V}",
+    "im": rf"{_V}(i|im(ag(inary)?)?(part)?)|im(ag(inary)?)?(part)?{_V}",
+}
 
 
 def role_of(name: str) -> str | None:
@@ -33,14 +40,27 @@ def role_of(name: str) -> str | None:
     if re.fullmatch(r"A(\s*[(\[].*)?", name.strip()):
         return "amplitude"
     name = name.strip().lower()
-    bare = re.sub(r"\s*[(\[][^(\[]*[)\]]$|\s*/.*$|[ _](in )?(deg(rees)?|rad(ians)?)$", "", name) or name  # no unit
-    for text in (name, bare):
+    for text in (name, _without_unit(name)):
         for spelling in (text, re.sub(r"[ _.()\[\]{}-]", "", text) or text):
             if role := next((role for role, rule in _ROLES.items() if re.fullmatch(rule, spelling)), None):
                 return role
     words = re.findall(r"[^\W_]+", name)
     found = [role for role, marks in _WORDS.items() if set(marks) & set(words)]
     return found[0] if len(found) == 1 and len(words) <= 3 and not {"err", "error", "2"} & set(words) else None
+
+
+def part_of_potential(name: str) -> str | None:
+    """whole for a name such as V(x), Vext or Potential [eV]; re or im for Re V or V_im; None for any other."""
+    name = re.sub(r"\([xyzr, ]+\)|\s+\[.*\]$", "", name.strip().lower())
+    for text in (name, _without_unit(name)):
+        letters = re.sub(r"[\W_]", "", text)
+        if part := next((part for part, rule in _PARTS_OF_V.items() if re.fullmatch(rule, letters)), None):
+            return part
+    return None
+
+
+def _without_unit(name: str) -> str:
+    return re.sub(r"\s*[(\[][^(\[]*[)\]]$|\s*/.*$|[ _](in )?(deg(rees)?|rad(ians)?)$", "", name) or name
 
 
 def axis_named(name: str) -> bool:

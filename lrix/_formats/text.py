@@ -10,8 +10,8 @@ import numpy as np
 
 from lrix._base.errors import LrixError, warn
 from lrix._formats.cells import Line, read_lines
-from lrix._formats.choice import NoVariableError
-from lrix._formats.columns import HELP, from_columns, from_unnamed, too_wide
+from lrix._formats.choice import POTENTIAL, Variable, asked_for
+from lrix._formats.columns import HELP, from_columns, from_unnamed, is_axis, is_needed, too_wide
 from lrix._formats.heading import ends_in_notes, first_row, header_of
 from lrix._formats.names import role_of
 from lrix._formats.numerals import meant_as_number, number
@@ -20,20 +20,20 @@ _LONG_ROW = 5  # a few rows with this many numbers are columns that lie on their
 _STOCK_NAMES = r"((var|column|v|x)?\d ?)+"  # what MATLAB, Julia, R and pandas call columns without names
 
 
-def read_table(path: Path, variable: str | None) -> Any:
+def read_table(path: Path, variable: Variable) -> Any:
     lines = _upright(read_lines(path))
     start = first_row(lines)
     rows = _without_count([line for line in lines[start:] if line.cells])
     width = len(rows[0].cells)
-    header = header_of(lines[:start], rows)
-    if header is None and variable is None and len(rows) == 1:
+    header = header_of(lines[:start], rows, variable)
+    if header is None and not isinstance(variable, str) and len(rows) == 1:
         return np.concatenate([_column(rows, i) for i in range(width)])
-    if header and any(role_of(name) or name == variable for name in header):
-        u = from_columns(_named(header, rows), variable)
-    elif variable is None:
-        u = _without_names(rows, header, lines[:start])
+    if header and any(role_of(name) or asked_for(name, variable) for name in header):
+        u = from_columns(_named(header, rows, variable), variable)
+    elif isinstance(variable, str):
+        raise LrixError(f"No header calls a column {variable!r}.")
     else:
-        raise NoVariableError(f"No header calls a column {variable!r}.")
+        u = _without_names(rows, header, lines[:start], variable)
     if isinstance(u, np.ndarray):
         _warn_of_gaps(lines[start:])
     return u
@@ -47,12 +47,14 @@ def _warn_of_gaps(lines: list[Line]) -> None:
         warn(f"Line {empty} is empty, and is skipped. If no value is missing there, remove it.")
 
 
-def _without_names(rows: list[Line], header: list[str] | None, above: list[Line]) -> Any:
+def _without_names(rows: list[Line], header: list[str] | None, above: list[Line], variable: Variable) -> Any:
     _require_width(rows, len(rows[0].cells), len(rows[0].cells))
     if len(rows[0].cells) >= _LONG_ROW:
         raise too_wide(len(rows[0].cells))
     columns = [_column(rows, i) for i in range(len(rows[0].cells))]
-    u = from_unnamed(columns)
+    if variable is POTENTIAL and above and len(above[-1].cells) > len(columns) == 1 and is_axis(columns[0]):
+        raise LrixError(f"Of the columns {', '.join(above[-1].cells)}, only the first holds numbers.")
+    u = from_unnamed(columns, variable)
     if len(columns) > 1 and np.iscomplexobj(u) and not np.iscomplexobj(columns[-1]):
         if header and above[-1].cells and not re.fullmatch(_STOCK_NAMES, " ".join(header), re.IGNORECASE):
             raise LrixError(f"Cannot tell what the columns {', '.join(header)} hold. {HELP}")
@@ -83,11 +85,14 @@ def _without_count(rows: list[Line]) -> list[Line]:
     return rows[1:] if counted and not all(re.fullmatch(r"-?\d+", "".join(row.cells)) for row in rows) else rows
 
 
-def _named(header: list[str], rows: list[Line]) -> dict[str, np.ndarray]:
+def _named(header: list[str], rows: list[Line], variable: Variable) -> dict[str, np.ndarray]:
     """The columns by name. One whose name means nothing here may hold notes, or nothing."""
-    if ends_in_notes(header, rows):
+    if ends_in_notes(header, rows) and not asked_for(header[-1], variable):
         rows = [replace(row, cells=row.cells[: len(header)]) for row in rows]
-    needed = [i for i, name in enumerate(header) if role_of(name) not in (None, "row")]
+    needed = [i for i, name in enumerate(header) if is_needed(name, variable)]
+    for i in needed:
+        if not any(cell for row in rows for cell in row.cells[i : i + 1]):
+            raise LrixError(f"The column {header[i]} is empty.")
     _require_width(rows, max(needed, default=0) + 1, len(header))
     if twice := [name for i, name in enumerate(header) if name in header[:i] and i in needed]:
         raise LrixError(f"Two of the columns {', '.join(header)} are called {twice[0]}.")
@@ -95,19 +100,21 @@ def _named(header: list[str], rows: list[Line]) -> dict[str, np.ndarray]:
     for i, name in enumerate(header):
         if i not in needed:
             filled = sum(i < len(row.cells) and number(row.cells[i]) is not None for row in rows)
-            if filled < len(rows) and (2 * filled <= len(rows) or _complete(header)):
+            if filled < len(rows) and (2 * filled <= len(rows) or _complete(header, variable)):
                 continue
         _require_width(rows, i + 1, len(header))
         columns[name] = _column(rows, i)
     defaults = [name for name in columns if name.isdigit()]
     if len(defaults) > 1:  # pandas' names say nothing
         others = {name: column for name, column in columns.items() if name not in defaults}
-        u = from_unnamed([columns[name] for name in defaults])
-        return others | ({"x": u.x.values} if hasattr(u, "x") else {}) | {"u": np.asarray(u)}
+        u = from_unnamed([columns[name] for name in defaults], variable)
+        return others | ({"x": u.x.values} if hasattr(u, "x") else {}) | {"values": np.asarray(u)}
     return columns
 
 
-def _complete(header: list[str]) -> bool:
+def _complete(header: list[str], variable: Variable) -> bool:
+    if variable is POTENTIAL:
+        return any(asked_for(name, variable) for name in header)
     roles = {role_of(name) for name in header}
     return {"re", "im"} <= roles or {"amplitude", "phase"} <= roles
 

@@ -70,6 +70,7 @@ def test_a_parameter_reaches_a_scheme_and_a_potential():
     assert abs(ds.potential - ds.depth * np.cos(ds.x)).max() < 1e-14
 
 
+@pytest.mark.filterwarnings("ignore:The potential .* gets ripples")
 @pytest.mark.parametrize("given", ["file", "function"])
 def test_a_finer_reference_sees_the_same_potential_even_from_the_archive(tmp_path, given):
     def kinked(x):
