@@ -1,6 +1,6 @@
 """How far each member of a batch has come. Members take turns, and share nothing but the formula."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,17 +8,18 @@ OK, DIVERGED, NOT_CONVERGED, FAILED = range(4)
 
 
 class Batch(NamedTuple):
-    places: np.ndarray  # [member, level]: the addresses of the fields of its state
+    places: np.ndarray  # [member, level and component]: the addresses of the fields of its state
     number: np.ndarray  # its `own_number`
     ceiling: np.ndarray  # the Σ|c|² above which it has diverged
     valid: np.ndarray  # its last good step
     status: np.ndarray
     rounds: np.ndarray  # of the fixed-point iteration, summed over the steps
     seconds: np.ndarray  # [member, thread]: CPU time
+    seed: np.ndarray  # of its `random_number`
 
     @classmethod
     def new(cls, places: np.ndarray, number: np.ndarray, threads: int) -> "Batch":
-        valid, status, rounds = np.zeros((3, len(number)), np.int64)
+        valid, status, rounds, seed = np.zeros((4, len(number)), np.int64)
         return cls(
             places,
             np.array(number, float),
@@ -27,4 +28,22 @@ class Batch(NamedTuple):
             status,
             rounds,
             np.zeros((len(number), threads)),
+            seed,
         )
+
+
+def hashed(seed: Any, n: Any) -> Any:
+    """`uniform` of two unsigned words, as NumPy and Numba both run it: MurmurHash3's finaliser (Appleby), twice."""
+    bits = np.uint64(0x243F6A8885A308D3)
+    for word in (seed, n):
+        bits += word * np.uint64(0xD1342543DE82EF95)
+        bits = (bits ^ (bits >> np.uint64(33))) * np.uint64(0xFF51AFD7ED558CCD)
+        bits = (bits ^ (bits >> np.uint64(33))) * np.uint64(0xC4CEB9FE1A85EC53)
+        bits ^= bits >> np.uint64(33)
+    return np.int64(bits >> np.uint64(11)) * 2.0**-53
+
+
+def uniform(seed: int, n: int) -> float:
+    """The number in [0, 1) that a member with this seed draws after n steps."""
+    with np.errstate(over="ignore"):
+        return float(hashed(np.uint64(int(seed) % 2**64), np.uint64(int(n) % 2**64)))

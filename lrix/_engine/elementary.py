@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from lrix._engine.graph import UNIT, Graph, Term
+from lrix._engine.graph import COUNT, RANDOM, SCALAR, UNIT, Graph, Term
 
 # Real functions that the C library has, under its own name where that differs.
-_LIBRARY = {
-    name: name for name in "exp exp2 expm1 log log2 log10 log1p tan sinh cosh tanh cbrt hypot floor ceil".split()
-}
+_LIBRARY = {name: name for name in "exp exp2 expm1 log log2 log10 log1p tan sinh cosh tanh cbrt hypot".split()}
+_LIBRARY |= {name: name for name in "floor ceil rint trunc fmod".split()}
 _LIBRARY |= {f"arc{name}": f"a{name}" for name in "sin cos tan tan2 sinh cosh tanh".split()} | {"power": "pow"}
+_ROUNDED = {"add": "fadd", "subtract": "fsub", "multiply": "fmul", "divide": "fdiv"}
 
 
 def _power(graph: Graph, x: Term, n: int) -> Term:
@@ -47,11 +47,24 @@ def _absolute(graph: Graph, x: Term) -> Term:
     return Term(abs(x.scale), graph.node("sqrt", graph.abs2(x).node, real=True))
 
 
+def _is_time(args: list[Term]) -> bool:
+    """Whether these are real numbers, of which one comes straight from the count of steps or the random number.
+
+    Such arithmetic is rounded as NumPy rounds it, so that `t < 1` turns false in the same step.
+    """
+    nodes = [x.node for x in args]
+    if not all(node.space == SCALAR for node in nodes):
+        return False
+    return any(node.op == "rounded" or (node.op == "number" and node.data in (COUNT, RANDOM)) for node in nodes)
+
+
 def primitive(graph: Graph, name: str, args: list[Term], real: bool) -> Term | None:
     """The ufunc of this name, if the graph has it. `real` tells whether NumPy sees only real arguments."""
     x, y = args[0], args[-1]
     if name == "power" and y.node is graph.one and abs(y.scale) <= 64 and y.scale == round(y.scale.real):
         return _power(graph, x, round(y.scale.real))
+    if real and name in _ROUNDED and _is_time(args):
+        return graph.apply("rounded", x, y, data=_ROUNDED[name])
     rules: dict[str, Callable[[], Term]] = {
         "add": lambda: graph.add([x, y]),
         "subtract": lambda: graph.add([x, y.times(-UNIT)]),
@@ -74,6 +87,11 @@ def primitive(graph: Graph, name: str, args: list[Term], real: bool) -> Term | N
 
 def _true(x: Any) -> Any:
     return x != 0
+
+
+def _remainder(x: Any, y: Any) -> Any:
+    rest = np.fmod(x, y)
+    return np.where((rest != 0) & ((rest < 0) != (y < 0)), rest + y, rest)
 
 
 def _sqrt(z: Any) -> Any:
@@ -110,6 +128,9 @@ COMPOSITE: dict[str, Callable[..., Any]] = {
     "sign": lambda x: np.where(x == 0, 0, x / abs(x)),
     "power": lambda x, y: np.where(x == 0, 1.0 * (y == 0), np.exp(y * np.log(x + 0j))),
     "float_power": lambda x, y: x**y,
+    "remainder": _remainder,
+    "floor_divide": lambda x, y: np.rint((x - x % y) / y),
+    "heaviside": lambda x, y: np.where(x == 0, y, np.where(x != x, x, x > 0)),
     "sqrt": _sqrt,
     "log": lambda z: np.log(abs(z)) + 1j * np.angle(z),
     "expm1": _expm1,

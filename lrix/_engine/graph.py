@@ -13,16 +13,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lrix._engine import symmetry
+from lrix._engine.refusal import Overwritten, UntraceableError
+
 # Where a node lies. Modes and nodes are stored in different orders. An array that is made of constants and sums
 # alone suits either.
 MODES, NODES, EITHER, SCALAR = range(4)
 REDUCTIONS = ("total", "largest")
+OWN, COUNT, RANDOM, TOLERANCE = range(4)  # the first of a step's numbers. The time loop sets three, and reads tol²
 Scale = Any  # a Fraction, a float or a complex
 UNIT = Fraction(1)
-
-
-class UntraceableError(BaseException):
-    """The step does something that the engine cannot compile. An `except Exception` in the step must not hide that."""
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -32,6 +32,7 @@ class Node:
     data: Any  # a sum's scales, a constant's or a variable's number, or a function's name
     space: int
     real: bool
+    symmetry: int  # see `symmetry`
 
 
 class Term(NamedTuple):
@@ -39,7 +40,28 @@ class Term(NamedTuple):
     node: Node
 
     def times(self, factor: Scale) -> "Term":
-        return self if factor is UNIT else Term(factor if self.scale is UNIT else self.scale * factor, self.node)
+        if factor is UNIT or self.scale is UNIT:
+            return self if factor is UNIT else Term(factor, self.node)
+        scale = self.scale * factor
+        return Term(scale.real if is_imaginary(self.scale) and is_imaginary(factor) else scale, self.node)
+
+
+class Loop(NamedTuple):
+    """A fixed-point iteration, with a node in each list for each component."""
+
+    guesses: list[Node]
+    unknowns: list[Node]
+    updates: list[Node]
+    solutions: list[Node]
+    size: Node  # ‖scale‖²
+    tol: float
+    rounds: int
+
+
+def common_space(spaces: Iterable[int]) -> int:
+    if {MODES, NODES} <= (found := set(spaces)):
+        raise UntraceableError("it combines values at the nodes with Fourier coefficients")
+    return min(found)
 
 
 def is_imaginary(scale: Scale) -> bool:
@@ -62,10 +84,12 @@ def ordered(roots: Iterable[Node], leaves: Any = ()) -> list[Node]:
 class Graph:
     """Builds nodes over fields of one shape, and holds the constant arrays that they use."""
 
-    def __init__(self, shape: tuple[int, ...]) -> None:
+    def __init__(self, shape: tuple[int, ...], components: int = 1) -> None:
         self.shape, self.size = shape, math.prod(shape)
+        self.most_components = 16 * components  # in a stack. A dense matrix must not be unrolled
         self.arrays: list[np.ndarray] = []
-        self.loop: tuple[Node, Node, Node, Node, int] | None = None  # guess, unknown, update, allowed², most rounds
+        self.loop: Loop | None = None
+        self.overwritten = Overwritten()
         self._nodes: dict[Any, Node] = {}
         self._alike: dict[Any, list[int]] = {}
         self.one = self.node("one", space=SCALAR, real=True)
@@ -73,24 +97,29 @@ class Graph:
     def node(self, op: str, *args: Node, data: Any = None, space: int | None = None, real: bool) -> Node:
         key = (op, args, data, tuple(map(type, data)) if op == "sum" else None)
         if key not in self._nodes:
-            if space is None:
-                spaces = {arg.space for arg in args}
-                if {MODES, NODES} <= spaces:
-                    raise UntraceableError("it combines values at the nodes with Fourier coefficients")
-                space = min(spaces)
-            self._nodes[key] = Node(op, args, data, space, real)
+            space = common_space(arg.space for arg in args) if space is None else space
+            if space == SCALAR:
+                sign = int(real)
+            elif op == "transform":
+                sign = int(space == MODES and args[0].real)
+            elif op == "constant":
+                sign = symmetry.of_array(self.arrays[data], self.shape)
+            else:
+                sign = symmetry.of_operation(op, [arg.symmetry for arg in args], data)
+            self._nodes[key] = Node(op, args, data, space, real, sign)
         return self._nodes[key]
 
-    def variable(self, name: int | str) -> Term:
-        return Term(UNIT, self.node("variable", data=name, space=MODES, real=False))
+    def variable(self, name: Any, space: int, real: bool, sign: int) -> Node:
+        return self._nodes.setdefault((name, space, real, sign), Node("variable", (), name, space, real, sign))
 
     def constant(self, value: np.ndarray) -> Term:
         """A number or an array. An array that equals an earlier one, or its conjugate, is stored once."""
+        if value.dtype.kind == "c" and not value.real.any() and (value.size == 1 or value.imag.any()):
+            scale, node = self.constant(value.imag)
+            return Term(complex(0, scale), node)
+        value = value.astype(complex) if value.dtype.kind == "c" and value.imag.any() else value.real.astype(float)
         if value.size == 1:
-            return Term(complex(value.item()) if value.dtype.kind == "c" else float(value.item()), self.one)
-        if value.dtype.kind == "c" and not value.real.any():
-            return self.constant(value.imag).times(1j)
-        value = value.astype(complex if value.dtype.kind == "c" else float)
+            return Term(value.item(), self.one)
         alike = self._alike.setdefault((value.shape, value.dtype, (value.real.flat[:16] + 0.0).tobytes()), [])
         for index in alike:
             if np.array_equal(self.arrays[index], value):
@@ -160,16 +189,31 @@ class Graph:
             return Term(x.scale * self.size, node.args[0])
         if mirrored := self._mirrored(node):
             return self.conj(self.transform(mirrored, to)).times(x.scale)
-        return Term(x.scale, self.node("transform", node, space=to, real=False))
+        if to == NODES and node.symmetry == -1:
+            return self.transform(Term(UNIT, self.plain(Term(-1j, node))), to).times(1j).times(x.scale)
+        return Term(x.scale, self.node("transform", node, space=to, real=to == NODES and node.symmetry == 1))
+
+    def roll(self, x: Term, shift: tuple[int, ...]) -> Term:
+        """A field is moved point by point. In what suits either space, the constants are moved instead."""
+        if x.node.space < EITHER:
+            return Term(x.scale, self.node("roll", x.node, data=shift, real=x.node.real))
+        new: dict[Node, Node] = {}
+        for node in ordered([x.node]):
+            if node.op == "constant":
+                whole = symmetry.unfold(self.arrays[node.data], self.shape)
+                new[node] = self.plain(self.constant(np.roll(whole, shift, range(len(shift)))))
+            elif node.space == EITHER and node.args:
+                new[node] = self.node(node.op, *(new[arg] for arg in node.args), data=node.data, real=node.real)
+            else:
+                new[node] = node
+        return Term(x.scale, new[x.node])
 
     def _mirrored(self, node: Node) -> Term | None:
         """m(k)·T(x̄) is the mirror image of conj(m(−k))·T(x), which saves a transform wherever T(x) is at hand."""
         for weight, other in (node.args, node.args[::-1]) if node.op == "multiply" else ():
             source = weight.args[0] if weight.op == "conj" else weight
             if source.op == "constant" and other.op == "transform" and other.args[0].op == "conj":
-                array = self.arrays[source.data]
-                whole = tuple(axis for axis, n in enumerate(self.shape) if array.shape[axis] == n)
-                array = np.roll(np.flip(array, whole), 1, whole) if whole else array
+                array = symmetry.mirrored(self.arrays[source.data], self.shape)
                 mirror = self.constant(array.conj() if weight is source else array)
                 return self.multiply(mirror, self.transform(Term(UNIT, other.args[0].args[0]), other.space))
         return None

@@ -48,7 +48,9 @@ def _pointwise(code: Code, line: Line, args: list[Pack]) -> Pack:
     if op in ("real", "imag"):
         return Pack(x if op == "real" else y)
     if op == "call":
-        return Pack(x.call(line.data, *others))
+        return Pack(x.call(line.data, *others, alike=line.scalar))
+    if op == "rounded":
+        return Pack(code.vector(f"{line.data} {code.type} {x}, {others[0]}"))
     return Pack(x.intrinsic("sqrt") if op == "sqrt" else x.maximum(others[0]))
 
 
@@ -110,7 +112,7 @@ class _Kernel:
             if line.op == "finish":
                 loaded = [code.load_pack(self._address(line, r)) for r in every]
                 for values, z in zip(self._values, self._butterfly(loaded, start=False), strict=True):
-                    values[i] = z
+                    values[i] = Pack(z.re) if line.real else z
             elif line.op == "turn" and not line.scalar:
                 self._evaluate(waiting, every)
                 waiting, angles = [], [values[line.args[0]].parts(code)[0] for values in self._values]
@@ -121,7 +123,7 @@ class _Kernel:
                 waiting = []
                 for r, z in enumerate(self._butterfly([values[line.args[0]] for values in self._values], start=True)):
                     code.store_pack(z, self._address(line, r))
-            elif not line.scalar and line.op not in REDUCTIONS:
+            elif not line.scalar and line.op not in (*REDUCTIONS, "roll"):
                 waiting.append(i)
         self._evaluate(waiting, every)
 

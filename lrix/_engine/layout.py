@@ -50,8 +50,13 @@ class Layout(ABC):
         """The rounds of a pass, and its row's stride, shift and twiddles."""
 
     @abstractmethod
-    def transforms(self, fields: list[int], forward: bool, thread: int, threads: int, keep: list[object]) -> np.ndarray:
-        """The rows that do what passes leave of the transforms at these addresses. `keep` takes what they point at."""
+    def transforms(
+        self, fields: list[int], forward: bool, thread: int, threads: int, keep: list[object], alarm: int
+    ) -> np.ndarray:
+        """The rows that do what passes leave of the transforms at these addresses.
+
+        `keep` takes what they point at. One that fails sets the two whole numbers at the address `alarm`.
+        """
 
     def pack(self, values: np.ndarray, space: int, out: np.ndarray) -> None:
         """Fields [..., *shape] into `out[..., doubles]`, which is half as long for a real constant."""
@@ -175,7 +180,9 @@ class VectorLayout(Layout):
                     call(stage, start // stage.radix, (start + span) // stage.radix)
         return np.array(rows if forward else rows[::-1], np.int64).reshape(-1, len(ROW))
 
-    def transforms(self, fields: list[int], forward: bool, thread: int, threads: int, keep: list[object]) -> np.ndarray:
+    def transforms(
+        self, fields: list[int], forward: bool, thread: int, threads: int, keep: list[object], alarm: int
+    ) -> np.ndarray:
         if (key := (forward, thread, threads)) not in self._plans:
             self._plans[key] = self._rows(*key)
         one = self._plans[key]

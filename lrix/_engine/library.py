@@ -13,7 +13,7 @@ from rocket_fft import c2c
 from lrix._engine.kernels import Style
 from lrix._engine.layout import Layout, aligned, row, share
 from lrix._engine.loop import WAIT
-from lrix._engine.native import by_numba, once
+from lrix._engine.native import NUMBA_OPTIONS, by_numba, once
 from lrix._engine.vectors import ROW
 
 # Small fields go in one call, which shares its overhead and fills the vector lanes. From this many points each goes
@@ -36,12 +36,21 @@ def _array_at(_: Any, address: Any, shape: Any, strides: Any, element: Any) -> A
     return kind(types.int64, indices, indices, element), emit
 
 
+@numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **NUMBA_OPTIONS)
+def _in_place(stack: np.ndarray, axes: np.ndarray, forward: bool) -> None:
+    c2c(stack, stack, axes, forward, 1.0, 1)
+
+
 def _transform(values: Any) -> None:
-    """A row holds the direction, the data, and where to find four lengths, four strides and so many axes."""
+    """A row holds the direction, the data, where to find four lengths, four strides and so many axes, and the alarm."""
     forward, data, address, count = values[1], values[2], values[3], values[4]
     g = _array_at(address, (8 + count,), (8,), np.int64)
     stack = _array_at(data, (g[0], g[1], g[2], g[3]), (g[4], g[5], g[6], g[7]), np.complex128)
-    c2c(stack, stack, g[8:], forward != 0, 1.0, 1)
+    try:
+        _in_place(stack, g[8:], forward != 0)
+    except Exception:  # a C function cannot raise: Numba would print the exception, and go on
+        alarm = _array_at(values[5], (2,), (8,), np.int64)
+        alarm[1] = alarm[0] = 1
 
 
 @once
@@ -71,7 +80,9 @@ class LibraryLayout(Layout):
     def loop(self, space: int) -> tuple[int, int, int, int]:
         return self.points // self.style.width, 0, 0, self._used.ctypes.data
 
-    def transforms(self, fields: list[int], forward: bool, thread: int, threads: int, keep: list[object]) -> np.ndarray:
+    def transforms(
+        self, fields: list[int], forward: bool, thread: int, threads: int, keep: list[object], alarm: int
+    ) -> np.ndarray:
         ndim, rows = len(self.shape), []
 
         def call(stack: list[int], axes: range, cut: int, start: int, stop: int) -> None:
@@ -81,7 +92,7 @@ class LibraryLayout(Layout):
             keep.append(geometry := np.array([*sizes, *(axis + 1 for axis in axes)], np.int64))
             data = stack[0] + start * self._strides[cut]
             if start < stop:
-                rows.append(row(_compiled().address, forward, data, geometry.ctypes.data, len(axes)))
+                rows.append(row(_compiled().address, forward, data, geometry.ctypes.data, len(axes), alarm))
 
         stacks: list[list[int]] = []  # of evenly spaced fields
         for field in sorted(fields):

@@ -10,13 +10,20 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from lrix._engine.batch import DIVERGED, NOT_CONVERGED, OK, Batch
+from lrix._engine.batch import DIVERGED, FAILED, NOT_CONVERGED, OK, Batch, hashed
+from lrix._engine.graph import COUNT, OWN, RANDOM, TOLERANCE
 from lrix._engine.native import NUMBA_OPTIONS, by_numba, once
 
 # A row begins with the address of a function, or with one of these orders and its arguments.
 WAIT, ADD, MAXIMISE, SWAP = range(4)
+# Among thread 0's signals: a flag that ends all waiting, and after it one that tells of a failed transform.
+RELEASE, ALARM = 1, 2
+# Rounding gives a real field an imaginary part, which nothing else in a step sees. Where the linear flow has growing
+# modes it would grow without bound, so it is removed once in so many steps.
+_MIRROR_EVERY = 8
 _WORD = ir.IntType(64)
 _inline = numba.njit(inline="always", **NUMBA_OPTIONS)
+_hashed = _inline(hashed)
 
 
 class Crew(NamedTuple):
@@ -24,9 +31,7 @@ class Crew(NamedTuple):
 
     tables: np.ndarray  # [thread, buffer]: addresses
     numbers: np.ndarray  # [thread, number]
-    signals: (
-        np.ndarray
-    )  # [thread, 16]: the waits that it has reached, a flag that ends all waiting, and a clock reading
+    signals: np.ndarray  # [thread, 16]: the waits that it has reached, two flags, and a clock reading
     system: np.ndarray  # the addresses of clock_gettime, sched_yield and memmove, and the clock's number
 
 
@@ -54,7 +59,7 @@ def _wait(signals: np.ndarray, me: int, give_way: int) -> None:
     base = np.int64(signals.ctypes.data)
     reached = _atomic_add(base + 128 * me, 1) + 1
     for other in range(len(signals)):
-        while _atomic_add(base + 128 * other, 0) < reached and _atomic_add(base + 8, 0) == 0:
+        while _atomic_add(base + 128 * other, 0) < reached and _atomic_add(base + 8 * RELEASE, 0) == 0:
             _call(give_way, 0, 0, 0)
 
 
@@ -95,35 +100,42 @@ def _advance(
     snapshots: np.ndarray,
 ) -> None:
     """Take each of `members` on to step `last`, or until it is lost. The steps in `stops` are copied to `snapshots`."""
-    within, after, mass, change, limit, most_rounds = plan[0], plan[1], plan[2], plan[3], plan[4], plan[5]
+    within, after, end, most_rounds = plan[0], plan[1], plan[2], plan[3]
+    mass, change, scale, size = plan[4], plan[5], plan[6], plan[7]
     table, numbers = crew.tables[me], crew.numbers[me]
     for b in members:
         n, status, rounds, saved = batch.valid[b], OK, 0, 0
-        numbers[0] = batch.number[b]
+        numbers[OWN] = batch.number[b]
         for level in range(batch.places.shape[1]):
             table[level] = batch.places[b, level]
         while saved < len(stops) and stops[saved] <= n:
             saved += 1
         began = _clock(crew, me)
         while n < last:
+            numbers[COUNT], numbers[RANDOM] = n, _hashed(np.uint64(batch.seed[b]), np.uint64(n))
             _run(rows, 0, within, crew, me)
             for count in range(1, most_rounds + 1):
                 _run(rows, within, after, crew, me)
-                if numbers[change] <= numbers[limit]:
+                allowed = numbers[TOLERANCE] * max(numbers[scale], numbers[size] / 4)
+                if numbers[change] <= allowed < np.inf:
                     rounds += count
                     break
-                if count == most_rounds or not numbers[change] < np.inf:
+                if count == most_rounds or not numbers[change] + allowed < np.inf:
                     status = NOT_CONVERGED
                     break
-            _run(rows, after, len(rows), crew, me)
-            if status == OK and not numbers[mass] <= batch.ceiling[b]:
+            _run(rows, after, len(rows) if (n + 1) % _MIRROR_EVERY == 0 else end, crew, me)
+            if crew.signals[0, ALARM]:
+                status = FAILED
+            elif status == OK and not numbers[mass] <= batch.ceiling[b]:
                 status = DIVERGED
             if status != OK:
                 break
             n += 1
             if saved < len(stops) and n == stops[saved]:
-                if me == 0:
-                    _call(crew.system[2], np.int64(snapshots[b, saved].ctypes.data), table[0], 8 * snapshots.shape[2])
+                for i in range(me, snapshots.shape[2], len(crew.tables)):
+                    _call(
+                        crew.system[2], np.int64(snapshots[b, saved, i].ctypes.data), table[i], 8 * snapshots.shape[3]
+                    )
                 _wait(crew.signals, me, crew.system[1])
                 saved += 1
         batch.seconds[b, me] += _clock(crew, me) - began
@@ -133,14 +145,16 @@ def _advance(
             batch.rounds[b] += rounds
             for level in range(batch.places.shape[1]):
                 batch.places[b, level] = table[level]
+        if status == FAILED:
+            return
 
 
 @once
 def compiled() -> Any:
     ints, table, floats = types.int64[::1], types.int64[:, ::1], types.float64[:, ::1]
     crew = types.NamedTuple([table, floats, table, ints], Crew)
-    batch = types.NamedTuple([table, types.float64[::1], types.float64[::1], ints, ints, ints, floats], Batch)
-    signature = types.void(table, ints, crew, types.int64, batch, ints, types.int64, ints, types.float64[:, :, ::1])
+    batch = types.NamedTuple([table, types.float64[::1], types.float64[::1], ints, ints, ints, floats, ints], Batch)
+    signature = types.void(table, ints, crew, types.int64, batch, ints, types.int64, ints, types.float64[:, :, :, ::1])
     return by_numba(numba.njit, signature, _advance, nogil=True)
 
 

@@ -2,17 +2,19 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
-from lrix._engine import kernels, loop
+from lrix._engine import kernels, loop, moves
 from lrix._engine.batch import Batch
+from lrix._engine.formula import SINGLE, Form, Formula
 from lrix._engine.graph import MODES, NODES, REDUCTIONS
 from lrix._engine.layout import Layout, VectorLayout, aligned, row, share
 from lrix._engine.native import Library, host_width, once
-from lrix._engine.primitives import unfold
-from lrix._engine.program import Formula, build
+from lrix._engine.program import build
 from lrix._engine.schedule import Pass
+from lrix._engine.symmetry import unfold
 from lrix._engine.vectors import ROW
 
 
@@ -31,21 +33,23 @@ def _library(passes: tuple[Pass, ...], style: kernels.Style, offsets: tuple[int,
 
 
 class Fields:
-    """The states of a batch, each `levels` fields of Fourier coefficients, in the order that machines work in."""
+    """The states of a batch, each `levels` levels of Fourier coefficients, in the order that machines work in."""
 
-    def __init__(self, shape: tuple[int, ...], members: int, levels: int, width: int | None = None) -> None:
+    def __init__(
+        self, shape: tuple[int, ...], members: int, levels: int, width: int | None = None, form: Form = SINGLE
+    ) -> None:
         self.layout = layout_for(shape, width or host_width())
-        self._rows = aligned(members * levels, 2 * self.layout.points)
-        self.places = self._rows.ctypes.data + self._rows.strides[0] * np.arange(members * levels).reshape(
-            members, levels
-        )
+        self._shape, self._components = form.shape(shape), len(form.real)
+        self._rows = aligned(members * levels * self._components, 2 * self.layout.points)
+        self.places = self._rows.ctypes.data + self._rows.strides[0] * np.arange(len(self._rows)).reshape(members, -1)
 
     def _index(self, level: int) -> np.ndarray | slice:
-        index = (self.places[:, level] - self._rows.ctypes.data) // self._rows.strides[0]
+        places = self.places.reshape(len(self.places), -1, self._components)[:, level].ravel()
+        index = (places - self._rows.ctypes.data) // self._rows.strides[0]
         return slice(index[0], index[0] + 1) if len(index) == 1 else index  # a large field is not copied
 
     def __getitem__(self, level: int) -> np.ndarray:
-        return self.layout.unpack(self._rows[self._index(level)])
+        return self.layout.unpack(self._rows[self._index(level)]).reshape(-1, *self._shape)
 
     def __setitem__(self, level: int, c: np.ndarray) -> None:
         rows = self._rows[index := self._index(level)]
@@ -54,50 +58,66 @@ class Fields:
 
     def snapshots(self, count: int) -> np.ndarray:
         """Room for so many copies of each member's solution."""
-        return np.zeros((len(self.places), count, 2 * self.layout.points))
+        return np.zeros((len(self.places), count, self._components, 2 * self.layout.points))
 
     def read(self, snapshots: np.ndarray) -> np.ndarray:
-        return self.layout.unpack(snapshots)
+        return self.layout.unpack(snapshots).reshape(*snapshots.shape[:-2], *self._shape)
+
+
+def _table(rows: Any) -> np.ndarray:
+    return np.array(rows, np.int64).reshape(-1, len(ROW))
 
 
 class Machine:
     """`print(machine.program)` lists the passes, and `machine.source` is their code."""
 
-    def __init__(self, formula: Formula, fields: int, layout: Layout, threads: int = 1) -> None:
-        self.program = program = build(formula, fields, layout.shape)
+    def __init__(self, formula: Formula, inputs: int, layout: Layout, threads: int = 1, form: Form = SINGLE) -> None:
+        self.program = program = build(formula, inputs, layout.shape, form)
         self._layout, resources = layout, program.resources
         self._passes = tuple(one for block in program.blocks for one in block)
         self._offsets = program.variables, program.variables + resources.work
         library = _library(self._passes, layout.style, self._offsets)
 
-        buffers = list(aligned(self._offsets[1] - program.levels, 2 * layout.points, turn=program.levels))
+        buffers = list(aligned(self._offsets[1] - program.fields, 2 * layout.points, turn=program.fields))
         for index, space in resources.constants:
             array = program.arrays[index]
-            buffers.append(aligned(1, layout.points * array.itemsize // 8, turn=program.levels + len(buffers))[0])
+            buffers.append(aligned(1, layout.points * array.itemsize // 8, turn=program.fields + len(buffers))[0])
             layout.pack(unfold(array, layout.shape), space, buffers[-1])
         program.arrays.clear()
         self._keep: list[object] = [buffers]
-        addresses = [0] * program.levels + [buffer.ctypes.data for buffer in buffers]
+        addresses = [0] * program.fields + [buffer.ctypes.data for buffer in buffers]
         tables, numbers = (np.tile([*values, *[0] * 8], (threads, 1)) for values in (addresses, resources.numbers))
         self._crew = loop.Crew(tables, numbers, np.zeros((threads, 16), np.int64), loop.system())
 
+        self._pairs: dict[Any, np.ndarray] = {}
         self._tables = []
+        real = [i for i in range(program.fields) if form.real[i % len(form.real)]]
         for thread in range(threads):
             functions = (library.address(f"pass{i}") for i in range(len(self._passes)))
             blocks = [[self._calls(one, next(functions), thread) for one in block] for block in program.blocks]
-            blocks[2].append(
-                np.array([row(loop.SWAP, *pair) for pair in program.swaps], np.int64).reshape(-1, len(ROW))
-            )
+            blocks[2].append(_table([row(loop.SWAP, *pair) for pair in program.swaps]))
+            mirrors = [call for i in real for call in self._move(i, i, MODES, None, thread)]
+            blocks.append([_table(mirrors + [row(loop.WAIT)] * (bool(real) and threads > 1))])
             ends = np.cumsum([sum(map(len, block)) for block in blocks])
-            plan = np.array([ends[0], ends[1], *program.tests, program.rounds], np.int64)
+            plan = np.array([*ends[:3], program.rounds, *program.tests], np.int64)
             self._tables.append((np.concatenate([calls for block in blocks for calls in block]), plan))
 
     @property
     def source(self) -> str:
         return kernels.source(self._passes, self._layout.style, self._offsets)
 
+    def _move(self, source: int, target: int, space: int, shift: Any, thread: int) -> list[list[int]]:
+        """A thread's rows for a roll from one buffer to another, or without a shift for making a field real."""
+        layout, tables = self._layout, self._crew.tables
+        if (key := (space, shift)) not in self._pairs:
+            self._pairs[key] = moves.rolled_pairs(layout, *key) if shift else moves.mirrored_pairs(layout)
+        function = moves.library(layout.style.width).address("roll" if shift else "mirror")
+        start, stop = share(len(pairs := self._pairs[key]), thread, len(tables))
+        call = row(function, start, stop, tables[thread].ctypes.data, pairs.ctypes.data, source, target)
+        return [call] * (start < stop)
+
     def _calls(self, one: Pass, function: int, thread: int) -> np.ndarray:
-        """A thread's rows for one pass, and for the transforms that it starts."""
+        """A thread's rows for one pass, and for the rolls and transforms that it starts."""
         crew, layout = self._crew, self._layout
         threads, table = len(crew.tables), crew.tables[thread]
         rounds, *geometry = layout.loop(one.space)
@@ -118,9 +138,13 @@ class Machine:
                     for part in range(2 - line.real)
                 ]
         started = [int(table[self._offsets[0] + line.data[1]]) for line in one.lines if line.op == "start"]
-        transforms = layout.transforms(started[::-1], one.space == NODES, thread, threads, self._keep)
-        parts = [rows + wait, transforms, wait * bool(started)]
-        return np.concatenate([np.array(part, np.int64).reshape(-1, len(ROW)) for part in parts])
+        alarm = crew.signals[0, loop.RELEASE :].ctypes.data
+        transforms = layout.transforms(started[::-1], one.space == NODES, thread, threads, self._keep, alarm)
+        rolls = [line.data for line in one.lines if line.op == "roll"]
+        rows += wait
+        for (_, source), (_, target), shift in rolls:
+            rows += self._move(self._offsets[0] + source, self._offsets[0] + target, one.space, shift, thread)
+        return np.concatenate([_table(rows), _table(transforms), _table(wait * bool(started or rolls))])
 
     def advance(self, batch: Batch, members: np.ndarray, last: int, stops: np.ndarray, snapshots: np.ndarray) -> None:
         """Take `members` to step `last`. At each step in `stops`, the solution goes to `snapshots[member, stop]`."""
@@ -129,16 +153,19 @@ class Machine:
         def run(thread: int) -> None:
             advance(*self._tables[thread], self._crew, thread, batch, members, last, stops, snapshots)
 
-        if len(signals) == 1:
-            return run(0)
         signals[:] = 0
-        with ThreadPoolExecutor(len(signals) - 1) as pool:
-            try:
-                for thread in range(1, len(signals)):
-                    pool.submit(run, thread)
-                run(0)
-            finally:
-                signals[0, 1] = 1  # after Ctrl-C, no thread may wait for one that never began
+        if len(signals) == 1:
+            run(0)
+        else:
+            with ThreadPoolExecutor(len(signals) - 1) as pool:
+                try:
+                    for thread in range(1, len(signals)):
+                        pool.submit(run, thread)
+                    run(0)
+                finally:
+                    signals[0, loop.RELEASE] = 1  # after Ctrl-C, no thread may wait for one that never began
+        if signals[0, loop.ALARM]:  # its arguments are in order, which leaves one cause
+            raise MemoryError(f"rocket-fft could not allocate what a transform of shape {self._layout.shape} needs")
 
 
 def most_threads(layout: Layout) -> int:

@@ -1,59 +1,59 @@
-"""What formulas use besides NumPy. Each works on ordinary arrays and on traced ones."""
+"""What formulas use besides NumPy."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import scipy.fft
 
 from lrix._engine import functions  # noqa: F401 (it teaches traced arrays NumPy's functions)
-from lrix._engine.graph import SCALAR, UNIT, Term, UntraceableError
-from lrix._engine.trace import Traced, field, term_of
+from lrix._engine.graph import COUNT, EITHER, OWN, RANDOM, SCALAR, UNIT, Term, common_space
+from lrix._engine.stack import Stack, parts
+from lrix._engine.traced import Traced
 
 
-class NotConvergedError(Exception):
-    """A fixed-point iteration on ordinary arrays has not settled."""
+def is_traced(x: Any) -> bool:
+    return isinstance(x, Traced)
 
 
-def modes(v: Any) -> Any:
-    """The Fourier coefficients of the values at the nodes."""
-    return (np if isinstance(v, Traced) else scipy).fft.fftn(v, norm="forward")
+def space_of(x: Any) -> int:
+    """Where a value lies. What is made of ordinary arrays and numbers alone suits `EITHER` space, or is a `SCALAR`."""
+    if not isinstance(x, Traced):
+        return EITHER if np.size(x) > 1 else SCALAR
+    return common_space(part.term.node.space for part in parts(x))
 
 
-def nodes(c: Any) -> Any:
+def _transform(name: str, x: Any, ndim: int | None) -> Any:
+    axes = None if ndim is None else tuple(range(-ndim, 0))
+    if not isinstance(x, Traced):
+        return getattr(scipy.fft, name)(x, axes=axes, norm="forward")
+    shape = (len(x), *x.graph.shape) if isinstance(x, Stack) else x.graph.shape
+    return getattr(np.fft, name)(np.broadcast_to(x, shape), axes=axes, norm="forward")
+
+
+def modes(v: Any, ndim: int | None = None) -> Any:
+    """The Fourier coefficients of the values at the nodes, over the last `ndim` axes or all. Traced or not."""
+    return _transform("fftn", v, ndim)
+
+
+def nodes(c: Any, ndim: int | None = None) -> Any:
     """The values at the nodes, from the Fourier coefficients."""
-    return (np if isinstance(c, Traced) else scipy).fft.ifftn(c, norm="forward")
+    return _transform("ifftn", c, ndim)
+
+
+def _number(c: Traced, which: int) -> Traced:
+    return Traced(c.graph, Term(UNIT, c.graph.node("number", data=which, space=SCALAR, real=True)), (), float)
 
 
 def own_number(c: Traced) -> Traced:
     """The real number in which members of a batch may differ, so that one machine serves them all."""
-    return Traced(c.graph, Term(UNIT, c.graph.node("number", data=0, space=SCALAR, real=True)), (), float)
+    return _number(c, OWN)
 
 
-def unfold(array: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
-    """An array broadcast to `shape`. Along an axis where it has n // 2 + 1 of n points, it is even in FFT order.
-
-    A traced field takes such an array as it is. In 3D that saves seven eighths of the work on multipliers.
-    """
-    for axis, (m, n) in enumerate(zip(array.shape, shape, strict=True)):
-        if m not in (1, n):
-            array = array.take(np.minimum(np.arange(n), n - np.arange(n)), axis)
-    return np.broadcast_to(array, shape)
+def step_count(c: Traced) -> Traced:
+    """The steps that the member has taken before this one."""
+    return _number(c, COUNT)
 
 
-def fixed_point(update: Callable[[Any], Any], guess: Any, allowed: Any, rounds: int) -> Any:
-    """Repeat w ← update(w), at most `rounds` times, until it moves w by no more than the length of `allowed`."""
-    limit = np.sum(abs(allowed) ** 2)
-    if isinstance(guess, Traced):
-        graph = guess.graph
-        if graph.loop:
-            raise UntraceableError("a step can hold one fixed-point iteration")
-        unknown = field(graph, "unknown")
-        start, w, new, most = (graph.plain(term_of(graph, x)) for x in (guess, unknown, update(unknown), limit))
-        graph.loop = start, w, new, most, rounds
-        return field(graph, "solution")
-    for _ in range(rounds):
-        old, guess = guess, update(guess)
-        if np.sum(abs(guess - old) ** 2) <= limit:
-            return guess
-    raise NotConvergedError
+def random_number(c: Traced) -> Traced:
+    """`uniform` of the member's seed and its `step_count`."""
+    return _number(c, RANDOM)

@@ -2,11 +2,13 @@
 
 import heapq
 from collections import defaultdict
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from lrix._engine.graph import EITHER, MODES, NODES, REDUCTIONS, SCALAR, Node, Scale, is_imaginary, ordered
+from lrix._engine.graph import EITHER, MODES, NODES, REDUCTIONS, SCALAR, TOLERANCE, Node, Scale, is_imaginary, ordered
 
+_BETWEEN = ("transform", "roll", *REDUCTIONS)  # one pass feeds these, and a later one gets the result
 _CHEAP = 3  # so many operations on variables and constants are done again in a later pass, rather than stored
 
 
@@ -31,7 +33,7 @@ class Resources:
     """What the passes of a step refer to by number. A buffer is (kind, number): a variable, work or a constant."""
 
     def __init__(self) -> None:
-        self.numbers = [0.0, 0.0]  # the first is the member's own
+        self.numbers = [0.0] * (TOLERANCE + 1)
         self.sums: dict[Node, int] = {}  # where among the numbers a reduction leaves its real and imaginary part
         self.constants: dict[tuple[int, int], int] = {}  # by the array's index and the space whose order it takes
         self.work = 0
@@ -51,8 +53,13 @@ class Resources:
         return self.sums[node]
 
 
-def schedule(inputs: dict[Node, int], outputs: dict[int, Node], sums: list[Node], resources: Resources) -> list[Pass]:
-    """Passes that read the variables `inputs`, assign the variables `outputs`, and compute the reductions `sums`."""
+def schedule(
+    inputs: dict[Node, int], outputs: dict[int, Node], sums: list[Node], resources: Resources, nodal: Any = ()
+) -> list[Pass]:
+    """Passes that read the variables `inputs`, assign the variables `outputs`, and compute the reductions `sums`.
+
+    The variables in `nodal` hold values at the nodes, and the others coefficients.
+    """
     # Passes over the modes have even times. Every transform and reduction is fed as early as it can be.
     ready: dict[Node, int] = {}
     cost: dict[Node, int] = {}
@@ -61,17 +68,19 @@ def schedule(inputs: dict[Node, int], outputs: dict[int, Node], sums: list[Node]
         args = () if node in inputs else node.args
         time = max((ready[arg] for arg in args), default=0)
         cost[node] = bool(args) + sum(cost[arg] for arg in args if arg.space < EITHER)
-        if args and node.op in ("transform", *REDUCTIONS):
+        if args and node.op in _BETWEEN:
             space = 1 - node.space if node.op == "transform" else NODES if args[0].space == NODES else MODES
             time += (time + space) % 2
             jobs[time].append((args[0], node))
             time, cost[node] = time + 1, _CHEAP + 1
         ready[node] = time
-    end = max([*jobs, *(ready[node] for node in outputs.values())])
-    jobs[end + end % 2] += [(node, slot) for slot, node in outputs.items()]
+    for space in (MODES, NODES):  # variables are assigned in the last pass that could read them
+        assigned = [(node, slot) for slot, node in outputs.items() if (slot in nodal) == (space == NODES)]
+        end = max([0, *(time for time in jobs if time % 2 == space), *(ready[node] for node, _ in assigned)])
+        jobs[end + (end + space) % 2] += assigned
 
     # A value is computed by the first pass that needs it, and stored if a later one does too.
-    stored = {node for node in ready if node.op in ("transform", *REDUCTIONS)} | set(inputs)
+    stored = {node for node in ready if node.op in _BETWEEN} | set(inputs)
     needs: dict[int, list[Node]] = {}
     last: dict[Node, int] = {}
     for time in sorted(jobs):
@@ -115,6 +124,7 @@ class _Writer:
 
     def write(self, jobs: list[tuple[Node, Node | int]], needs: list[Node]) -> Pass:
         buffers, lines = self._buffers, self._lines
+        unrolled = []
         for value, target in jobs:
             self._compute(value)
             if isinstance(target, int):
@@ -125,8 +135,14 @@ class _Writer:
             elif target.op == "transform":
                 lines.append(Line("start", (self._at[value],), buffers.take(target), False))
                 buffers.unfinished.add(target)
+            elif target.op == "roll":  # after the pass, the machine moves the points from one buffer to another
+                unrolled.append(before := replace(target, op="unrolled"))
+                lines.append(Line("store", (self._at[value],), buffers.take(before), False))
+                lines.append(Line("roll", (), (buffers.holding[before], buffers.take(target), target.data), False))
             else:
                 lines.append(Line(target.op, (self._at[value],), buffers.resources.sum(target), target.real))
+        for node in unrolled:
+            buffers.release(node)
         return Pass(self._time % 2, tuple(lines))
 
     def _compute(self, value: Node) -> None:

@@ -61,6 +61,8 @@ def _rewrite(graph: Graph, roots: list[Node]) -> list[Node]:
             new[node] = graph.add(parts) if inside else graph.transform(args[0], node.space)
         elif node.op in ("multiply", "conj", "abs2"):
             new[node] = getattr(graph, node.op)(*args)
+        elif node.op == "roll":
+            new[node] = graph.roll(args[0], node.data)
         elif node.op in ("real", "imag"):
             new[node] = Term(UNIT, graph.node(node.op, graph.plain(args[0]), real=True))
         else:

@@ -147,15 +147,16 @@ class Vector:
         self.code.declarations.add(f"declare {kind} {function}({kind})")
         return self.code.vector(f"call {kind} {function}({kind} {self})")
 
-    def call(self, function: str, *others: "Vector") -> "Vector":
-        """A function of the C library, lane by lane."""
+    def call(self, function: str, *others: "Vector", alike: bool = False) -> "Vector":
+        """A function of the C library, lane by lane, or once where all lanes are `alike`."""
         code, result = self.code, "poison"
         code.declarations.add(f"declare double @{function}({', '.join(['double'] * (1 + len(others)))})")
-        for lane in range(code.width):
+        for lane in range(1 if alike else code.width):
             args = [f"double {code.value(f'extractelement {code.type} {x}, i32 {lane}')}" for x in (self, *others)]
             number = code.value(f"call double @{function}({', '.join(args)})")
             result = code.value(f"insertelement {code.type} {result}, double {number}, i32 {lane}")
-        return Vector(code, result)
+        vector = Vector(code, result)
+        return vector.shuffle(vector, [0] * code.width) if alike else vector
 
 
 def _plus(a: Vector | None, b: Vector | None) -> Vector | None:

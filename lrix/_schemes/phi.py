@@ -11,7 +11,7 @@ from lrix._engine import Traced
 
 def moment(j: int, z: ArrayLike) -> Any:
     """Mⱼ(z): its series for |z| < 1, and (e^z − j Mⱼ₋₁)/z beyond."""
-    w: Any = z + 0j if isinstance(z, Traced) else np.asarray(z, dtype=complex)
+    w: Any = z + 0j if isinstance(z, Traced) else np.asanyarray(z, dtype=complex)
     small = abs(w) < (1 if j else 1e-9)
     far = np.where(small, 1, w)
     value = np.expm1(far) / far

@@ -113,7 +113,7 @@ def _solved(equation: Equation, c: Modes, step: Step, *past: Modes) -> list[Mode
     if past:
         old_miss, trend = (step.e * x for x in past)
         guess = guess + old_miss + trend
-    w = fixed_point(equation.update, guess, step.tol * c, step.max_iter)
+    w = fixed_point(equation.update, guess, c, step.tol, step.max_iter)
     miss = w - equation.estimate
     return [w, miss, miss - old_miss if past else np.zeros_like(c)]
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lrix._engine import modes, nodes, unfold
+from lrix._engine import Folded, modes, nodes, unfold
 from lrix._grid import Grid
 
 TOL = 1e-9
@@ -44,7 +44,7 @@ class Step:
         if not self.traced or self.grid.ndim == 1:
             return self.grid.k2
         corner = tuple(slice(n // 2 + 1) for n in self.grid.points)
-        return np.asarray(sum(k[corner] ** 2 for k in self.grid.wavenumbers))
+        return np.asarray(sum(k[corner] ** 2 for k in self.grid.wavenumbers)).view(Folded)
 
     @cached_property
     def z(self) -> np.ndarray:
