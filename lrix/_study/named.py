@@ -87,7 +87,7 @@ def is_named(given: Any) -> bool:
 
 
 def named_takes(given: Mapping[str, Any]) -> tuple[str, ...]:
-    return tuple(key for key in _keys(given)[1] if key not in ("mu", "power", "potential"))
+    return tuple(key for key in _keys(given)[1] if key not in ("mu", "power", "potential", "dispersion"))
 
 
 def read_named(

@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 import scipy.integrate
@@ -73,3 +75,58 @@ def test_a_users_potential_in_2d_as_function_or_array():
 def test_what_has_no_ground_state(potential, omega, message):
     with pytest.raises(lrix.LrixError, match=message):
         ground_state(GRID, potential, omega)
+
+
+def test_none_is_no_potential():
+    phi = ground_state(lrix.Grid(256, (-24, 24)), None, 1)
+    np.testing.assert_allclose(phi, 2**0.5 / np.cosh(phi.x), atol=1e-9)
+
+
+def test_another_mu_power_and_dispersion():
+    phi = ground_state(lrix.Grid(512, (-16, 16)), None, 2, mu=-3, power=2, dispersion=0.5)
+    np.testing.assert_allclose(phi, 2**0.25 / np.cosh(4 * phi.x) ** 0.5, atol=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [({"mu": 1}, "needs mu < 0"), ({"power": 2}, "collapse"), ({"dispersion": lambda kx, k2: k2 + kx}, "even")],
+)
+def test_what_has_no_state_of_least_action(keys, message):
+    with pytest.raises(lrix.LrixError, match=message):
+        ground_state(lrix.Grid((8, 8, 8)), None, 1, **keys)
+
+
+def test_a_state_that_outgrows_its_grid_is_warned_of():
+    with pytest.warns(lrix.LrixWarning, match="outgrown its grid"):
+        coarse = ground_state(lrix.Grid((64, 48), [(-16, 16), (-12, 12)]), None, 9)
+    assert lrix.mass(coarse) < 10
+    assert lrix.mass(ground_state(lrix.Grid((80, 80), (-4, 4)), None, 9)) == pytest.approx(11.7009, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("potential", "keys"),
+    [
+        (None, {"omega": 2}),
+        (lambda x: -6 / np.cosh(x) ** 2, {"omega": 5}),
+        (lambda x: x**2 / 2 + 25 * np.sin(np.pi * x / 4) ** 2, {"mass": 1, "mu": 100}),
+    ],
+)
+def test_the_warning_follows_the_error(potential, keys):
+    fine, warned = lrix.Grid(256, (-12, 12)), set()
+    true = ground_state(fine, potential, **keys)
+    for points in (16, 24, 32, 48, 64, 96):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            phi = ground_state(lrix.Grid(points, fine.bounds), potential, **keys)
+        error = lrix.norm(lrix.resample(phi, fine) - true) / lrix.norm(true)
+        assert error > 1e-3 if caught else error < 1e-2
+        warned.add(bool(caught))
+    assert warned == {True, False}
+
+
+@pytest.mark.parametrize(
+    "potential",
+    ["delta", {"name": "rough", "regularity": 0}, -8.0 * (np.arange(64) == 32), lambda x: -60.0 * (abs(x) < 0.2)],
+)
+def test_no_warning_where_the_potential_is_rough_on_purpose(potential):
+    ground_state(lrix.Grid(64, (-8, 8)), potential, mass=1, mu=-3)

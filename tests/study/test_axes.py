@@ -116,6 +116,7 @@ def test_an_automatic_reference_suits_its_study(keys, scheme):
     assert study(**keys, reference="auto").reference.scheme.name == scheme
 
 
+@pytest.mark.filterwarnings("ignore:The ground state has outgrown")
 def test_all_of_it_survives_a_study_file(tmp_path):
     made = study(
         **ONE | {"initial": "ground_state", "mu": -1, "potential": "harmonic", "resolution": [16, 32]},
