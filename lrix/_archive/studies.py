@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 
 from lrix._archive.opening import absolute, require_layout
-from lrix._study.record import stored_keys
+from lrix._study.recording.record import stored_keys
 from lrix._study.study import Study
 
 

@@ -87,7 +87,7 @@ def new(
     start: Annotated[str | None, typer.Option("--from", metavar="NAME", help="Copy a bundled study.")] = None,
 ) -> None:
     """Write a commented study file to edit."""
-    from lrix._study.study_file import find_study
+    from lrix._study.reading.study_file import find_study
 
     file = file if file.suffix else file.with_suffix(".toml")
     text = (find_study(start) if start else Path(__file__).with_name("template.toml")).read_bytes()

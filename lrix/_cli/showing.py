@@ -128,9 +128,9 @@ def show_schemes() -> None:
 
 def show_studies() -> None:
     """From their files alone: to check a study can take seconds, if its datum is a ground state."""
-    from lrix._study import values
     from lrix._study.axes import sizes_in
-    from lrix._study.study_file import bundled_studies, read_study_file
+    from lrix._study.reading import values
+    from lrix._study.reading.study_file import bundled_studies, read_study_file
 
     rows = []
     for name, path in bundled_studies().items():

@@ -19,7 +19,8 @@ from lrix._solver.problem import Problem
 from lrix._solver.state import State as SolverState
 from lrix._solver.stepper import describe
 from lrix._study.axes import row_of
-from lrix._study.measures import Observable, distances
+from lrix._study.measures.norms import distances
+from lrix._study.measures.observables import Observable
 
 Pulse = Callable[[float], None]
 
@@ -127,7 +128,7 @@ class Batch:
         if self.job.reference is not None and setup.reference_grid:
             reference = self.job.reference[:, when]
             self._record(when, distances(c, reference, setup.reference_grid, setup.errors, grid.points))
-        self._record(when, {each.name: self._observed(each, c, u) for each in setup.observables})
+        self._record(when, {each.name: self._observed(each, when, c, u) for each in setup.observables})
         if "u" in rows:
             rows["u"][:, when] = self._field(c, u)
         if is_last and "u_final" in rows:
@@ -148,15 +149,15 @@ class Batch:
         field = self.setup.grids.field
         return u if field == self.problem.grid else spectral.to_nodes(self._as_stored(c), field)
 
-    def _observed(self, observable: Observable, c: np.ndarray, u: np.ndarray) -> np.ndarray:
+    def _observed(self, observable: Observable, when: slice, c: np.ndarray, u: np.ndarray) -> np.ndarray:
         grid = self.problem.grid
         if observable.function is None:
             return observable.of_fields(c, u, grid)
-        found = np.full(u.shape[:2], np.nan)
+        found, times = np.full(u.shape[:2], np.nan), self.problem.saved.times[when]
         try:
             for at in np.ndindex(found.shape):
                 if not np.isnan(u[at].flat[0]):  # a lost member has no field to observe
-                    found[at] = observable.of_field(u[at], grid)
+                    found[at] = observable.of_field(u[at], grid, float(times[at[1]]), row_of(self.job.labels, at[0]))
         except Exception as error:
             raise UserCodeError(f"the observable {observable.name} raised {describe(error)}") from error
         return found

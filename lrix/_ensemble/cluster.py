@@ -17,6 +17,7 @@ from distributed.comm.inproc import global_manager
 
 from lrix._base.errors import LrixError
 from lrix._base.version import __version__
+from lrix._functions import UserFunction
 from lrix._schemes.registry import Scheme, user_function
 
 # One worker has nobody to balance with and no dashboard to feed. Each timer takes the core from a kernel.
@@ -102,6 +103,8 @@ def pack(payload: Any, functions: Iterable[Scheme | Callable[..., Any]]) -> byte
     installed = [Path(sysconfig.get_path(key)) for key in ("stdlib", "purelib", "platlib")]
     with _GLOBAL_STATE, ExitStack() as stack:
         for function in filter(None, (user_function(f) if isinstance(f, Scheme) else f for f in functions)):
+            if isinstance(function, UserFunction):  # frozen, it travels by value already
+                continue
             module = sys.modules.get(getattr(function, "func", function).__module__ or "")
             file = getattr(module, "__file__", None)
             if not module or not file or any(map(Path(file).is_relative_to, installed)):

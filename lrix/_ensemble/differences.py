@@ -12,7 +12,7 @@ from lrix._archive.layout import Layout
 from lrix._base.checks import label
 from lrix._base.errors import LrixError
 from lrix._schemes.registry import resolve
-from lrix._study.definitions import INITIAL, REFERENCE, difference
+from lrix._study.recording.definitions import INITIAL, REFERENCE, difference
 from lrix._study.study import Study
 
 _ROUNDING = 1e-11  # another machine may round the same formula differently

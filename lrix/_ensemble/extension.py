@@ -23,8 +23,8 @@ from lrix._ensemble.predecessor import Predecessor, Relation, successor_path
 from lrix._ensemble.recheck import changed_schemes
 from lrix._solver.clock import SavedTimes, count_steps
 from lrix._study.axes import ordered, typed, with_labels
-from lrix._study.definitions import REFERENCE, definitions
-from lrix._study.study import Study
+from lrix._study.recording.definitions import REFERENCE, definitions
+from lrix._study.study import Study, design_of
 
 Axes = dict[str, np.ndarray]
 _WAY_OUT = "Choose another archive, or discard this one with overwrite=True (--overwrite)."
@@ -52,7 +52,7 @@ def reconcile(study: Study, path: Path) -> Target:
     with _with_way_out():
         stored = stored_layout(path)
     if not stored:
-        layout = replace(layout_of(study), definitions=definitions(study))
+        layout = replace(layout_of(study), definitions=definitions(design_of(study)))
         if not (stored := _of_released_parts(path, layout)):
             return Target(study, _contents(path, layout), np.ones(layout.count("member"), bool))
     return _extended(study, _contents(path, stored))
@@ -95,7 +95,7 @@ def _extended(study: Study, old: Contents) -> Target:
         limits.require_members(math.prod(map(len, axes.values())))
         study = _widened(study, axes, stored)
     own = layout_of(study, saved)
-    own = replace(own, axes=axes or own.axes, definitions=definitions(study, stored.definitions))
+    own = replace(own, axes=axes or own.axes, definitions=definitions(design_of(study), stored.definitions))
     _refuse(path, differences.of_settings(study, own, old))
     names = [scheme.name for scheme in study.scheme]
     _refuse(path, differences.of_definitions(own, old, names) or changed_schemes(study, old))

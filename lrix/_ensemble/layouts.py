@@ -9,8 +9,8 @@ import numpy as np
 from lrix._archive.layout import FORMAT, Layout, implied_labels
 from lrix._solver.clock import SavedTimes, count_steps
 from lrix._solver.problem import Problem
-from lrix._study.record import attrs_of
-from lrix._study.study import Study
+from lrix._study.recording.record import attrs_of
+from lrix._study.study import Study, design_of
 
 
 def saved_times(layout: Layout) -> SavedTimes:
@@ -53,7 +53,7 @@ def layout_of(study: Study, saved: SavedTimes | None = None) -> Layout:
         "reference": None,
     }
     potential = potentials["potential"].values[(0,) * len(study._potential.names)] if study._potential else None
-    attrs = Problem(grids.field, saved, study.power, potential=potential).attrs | attrs_of(study)
+    attrs = Problem(grids.field, saved, study.power, potential=potential).attrs | attrs_of(design_of(study))
     if reference:
         steps, points = reference_steps(study, saved), list(reference.grid.points)
         name = reference.scheme.name

@@ -8,8 +8,9 @@ from dask.utils import format_bytes
 from lrix._archive.layout import Layout
 from lrix._base.errors import LrixError
 from lrix._solver.stepper import fields_needed
-from lrix._study.study import MAX_SAVES, Study
-from lrix._study.values import MAX_MEMBERS, too_many
+from lrix._study.keys import MAX_SAVES
+from lrix._study.reading.values import MAX_MEMBERS, too_many
+from lrix._study.study import Study
 
 _BOOKKEEPING_BYTES = 200  # of the client, for each member
 

@@ -9,11 +9,11 @@ from lrix._archive.layout import STATUS_OF, Kind, Layout
 from lrix._ensemble.compute import Job, run_job, setup_of
 from lrix._ensemble.differences import named
 from lrix._ensemble.layouts import saved_times
+from lrix._functions.record import ADVICE, unverified
 from lrix._schemes.registry import Scheme
 from lrix._solver.clock import SavedTimes, count_steps
-from lrix._study import source
-from lrix._study.definitions import REFERENCE, unverified
-from lrix._study.reference import Reference
+from lrix._study.recording.definitions import REFERENCE
+from lrix._study.references.reference import Reference
 from lrix._study.study import Study
 
 _ROUND_OFF = 1e-8  # relative, after one saved interval
@@ -25,7 +25,7 @@ def changed_schemes(study: Study, stored: Contents) -> list[str]:
     if study.reference and _is_stored(study.reference, layout):
         schemes[REFERENCE] = study.reference.scheme
     return [
-        f"it holds results of {named(key, layout)}, and it has changed: it gives other values ({source.ADVICE})"
+        f"it holds results of {named(key, layout)}, and it has changed: it gives other values ({ADVICE})"
         for key, scheme in schemes.items()
         if key in layout.definitions and unverified(layout.definitions[key])
         if not _gives_the_stored(study, stored, scheme, "reference" if key == REFERENCE else "member")

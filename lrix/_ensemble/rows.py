@@ -5,7 +5,7 @@ import numpy as np
 from lrix._ensemble.setup import Kind, Setup
 from lrix._solver.integrate import INVARIANTS
 from lrix._study.axes import Labels
-from lrix._study.measures import distances
+from lrix._study.measures.norms import distances
 
 Rows = dict[str, np.ndarray]
 NAN = complex(np.nan, np.nan)

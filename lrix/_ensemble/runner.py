@@ -29,6 +29,7 @@ from lrix._ensemble.layouts import layout_of
 from lrix._ensemble.plan import Piece, into_tasks
 from lrix._ensemble.trouble import warn_of_trouble
 from lrix._ensemble.work import Work
+from lrix._functions import name_of
 from lrix._study.study import Study
 
 
@@ -163,7 +164,7 @@ def _fill(
 
 def _require_portable(study: Study) -> None:
     named: list[tuple[str, Any]] = [(f"The scheme {scheme.name}", scheme) for scheme in study._schemes]
-    named += [(f"The function {getattr(function, '__name__', function)}", function) for function in study._functions]
+    named += [(f"The function {name_of(function)}", function) for function in study._functions]
     for name, item in named:
         try:
             pack(item, [item])

@@ -9,11 +9,11 @@ from lrix._schemes import Scheme
 from lrix._solver.clock import SavedTimes
 from lrix._solver.problem import Problem
 from lrix._study import schemes
-from lrix._study.data import Data
-from lrix._study.exact import Exact
+from lrix._study.data.kinds import Data
 from lrix._study.grids import Grids
-from lrix._study.measures import Observable
+from lrix._study.measures.observables import Observable
 from lrix._study.potentials import Potentials
+from lrix._study.references.exact import Exact
 from lrix._study.study import Study
 
 Kind = Literal["member", "reference"]

@@ -14,7 +14,7 @@ from lrix._ensemble.layouts import saved_times
 from lrix._ensemble.plan import SHARED_BY_A_PIECE, Piece, Task
 from lrix._ensemble.predecessor import Predecessor
 from lrix._grid import spectral
-from lrix._study.definitions import REFERENCE
+from lrix._study.recording.definitions import REFERENCE
 from lrix._study.study import Study
 
 

@@ -1,28 +1,135 @@
-"""A field from a function of x (y, z)."""
+"""A field from a function of x (y, z), whether it was written for arrays or for one point."""
 
-import inspect
-from collections.abc import Callable
+import itertools
+from collections import ChainMap
+from collections.abc import Callable, Iterable, Mapping
+from types import FrameType
 from typing import Any
 
 import numpy as np
 
 from lrix._base.errors import LrixError
 from lrix._fields.field import Field, finite_values
+from lrix._functions import COORDINATES, UserFunction, describe, name_of, place, watching
 from lrix._grid import Grid
 
+Call = Callable[[Mapping[str, Any]], Any]  # the function, with these in place of the grid's coordinates
+_REDUCTIONS = ("norm", "sum", "prod", "mean", "max", "min", "amax", "amin", "any", "all")
 
-def evaluate(function: Callable[..., Any], grid: Grid | None) -> Field:
+
+def of_place(function: Callable[..., Any], kind: str, ndim: int, further: Iterable[str] = ()) -> UserFunction:
+    """A function of the coordinates. `kind` opens its title, as in "The datum"."""
+    offered = (*COORDINATES, "grid", *further)
+    return UserFunction(function, f"{kind} {name_of(function)}", leading=COORDINATES[:ndim], offered=offered)
+
+
+def evaluate(
+    function: Callable[..., Any],
+    grid: Grid | None,
+    supply: Mapping[str, Any] | None = None,
+    parameters: Mapping[str, Any] | None = None,
+) -> Field:
+    """A plain function is a datum. A `UserFunction` also gets what it takes of `supply` and `parameters`."""
     if grid is None:
         raise LrixError("A datum that is a function needs a grid, such as grid=lrix.Grid(1024).")
-    nodes = np.meshgrid(*(x.ravel() for x in grid.nodes), indexing="ij")
-    try:
-        inspect.signature(function).bind(*nodes)
-    except TypeError as error:
-        raise LrixError(f"The function cannot be called with {', '.join(grid.dims)} alone: {error}.") from None
-    except ValueError:  # a built-in function without a signature
-        pass
-    values = function(*nodes)
-    values = finite_values(np.broadcast_to(values, grid.points) if np.ndim(values) == 0 else values)
+    if not isinstance(function, UserFunction):
+        function = of_place(function, "The datum", grid.ndim)
+    values = finite_values(nodal_values(function, grid, supply or {}, parameters or {}))
     if values.shape != grid.points:
         raise LrixError(f"The function gives the shape {values.shape}, but the grid has {grid}.")
     return Field(values, grid.bounds)
+
+
+def nodal_values(function: UserFunction, grid: Grid, supply: Mapping[str, Any], parameters: Mapping[str, Any]) -> Any:
+    """What the function gives at the nodes, unchecked.
+
+    It gets whole arrays, which it may sum or transform. It is called point by point if it fails on arrays, gives no
+    field for them, or lumps their points together where it means to combine the coordinates of one.
+    """
+    known: Any = {**supply, "grid": grid}
+
+    def call(coordinates: Any) -> Any:
+        return function(ChainMap(known, coordinates), parameters)
+
+    if not set(function.supplied(parameters)) & set(COORDINATES):
+        return _filled(call({}), grid)
+    lumps = _Lumps(grid)
+    try:
+        with watching(lumps.see):
+            whole = _filled(result := call(place(grid)), grid)
+    except LrixError:
+        raise
+    except (TypeError, ValueError) as error:
+        if (points := _point_by_point(call, grid)) is None:
+            raise LrixError(f"{function.title} fails with {describe(error)}.") from error
+        return points
+    is_number = np.ndim(result) == 0
+    if not lumps.found and np.shape(whole) == grid.points and (not is_number or _is_constant(call, grid)):
+        return whole
+    points = _point_by_point(call, grid)
+    if points is None or (not lumps.found and len(np.unique(points)) == 1):  # such as 1 / np.size(x)
+        return whole
+    return points
+
+
+def _filled(values: Any, grid: Grid) -> Any:
+    """A number, or an array that lacks only the axes along which it is constant, at every node."""
+    shape = np.shape(values)
+    fits = len(shape) == grid.ndim and all(size in (1, n) for size, n in zip(shape, grid.points, strict=True))
+    return np.broadcast_to(values, grid.points) if shape == () or (fits and shape != grid.points) else values
+
+
+def _is_constant(call: Call, grid: Grid) -> bool:
+    """Whether the function never looks at its coordinates."""
+    try:
+        return np.asarray(call(dict.fromkeys(grid.dims, object()))).dtype.kind in "biufc"
+    except Exception:
+        return False
+
+
+def _point_by_point(call: Call, grid: Grid) -> np.ndarray | None:
+    """The values from one call for each node, or None if the function cannot take single points."""
+    values: list[Any] = []
+    for node in itertools.product(*(x.ravel().tolist() for x in grid.nodes)):
+        point = dict(zip(grid.dims, node, strict=True))
+        try:
+            value = call(point)
+        except Exception as error:
+            if not values and isinstance(error, AttributeError | TypeError | IndexError):
+                return None
+            raise LrixError(f"The function fails at {_spelled(point)} with {describe(error)}.") from error
+        if not values and np.size(value) != 1:
+            return None
+        if value is None:
+            raise LrixError(f"The function returns nothing at {_spelled(point)}.")
+        values.append(value.item() if isinstance(value, np.ndarray) else value)
+    return np.reshape(values, grid.points)
+
+
+def _spelled(point: dict[str, float]) -> str:
+    return ", ".join(f"{name} = {value:.6g}" for name, value in point.items())
+
+
+class _Lumps:
+    """Notices np.linalg.norm([x, y]), np.max([a, b]) and the like, which have no `axis` and so run over all points.
+
+    Comparing with single points could not tell these from u / np.linalg.norm(u) or x / np.max(x), which mean that.
+    """
+
+    def __init__(self, grid: Grid) -> None:
+        self._points, self.found = grid.points, False
+
+    def see(self, frame: FrameType, event: str, _: Any) -> None:
+        code = frame.f_code
+        if event != "call" or "axis" not in code.co_varnames[1 : code.co_argcount + code.co_kwonlyargcount]:
+            return
+        if frame.f_locals["axis"] is None and code.co_name.lstrip("_") in _REDUCTIONS:
+            self.found |= self._is_of_one_point(frame.f_locals[code.co_varnames[0]], code.co_name)
+
+    def _is_of_one_point(self, operand: Any, reduction: str) -> bool:
+        if isinstance(operand, list | tuple):
+            return any(getattr(item, "shape", None) == self._points for item in operand)
+        shape: tuple[int, ...] = getattr(operand, "shape", ())
+        if reduction == "norm" and shape == self._points and len(shape) == 1:  # |x − a|, in 1D
+            return bool(np.abs(np.diff(operand, 2)).max(initial=0) < 1e-9 * np.abs(operand[1] - operand[0]))
+        return shape[1:] == self._points and shape[0] <= len(COORDINATES)

@@ -2,9 +2,10 @@
 
 from lrix._functions.failures import describe, users_frame
 from lrix._functions.function import UserFunction, name_of
-from lrix._functions.hidden import MEMORY, RANDOM, Hidden, has_changed, hidden_input
+from lrix._functions.hidden import MEMORY, RANDOM, Hidden, has_changed, hidden_input, require_pure
 from lrix._functions.place import COORDINATES, WAVENUMBERS, place
 from lrix._functions.signature import REQUIRED
+from lrix._functions.state import watching
 
 __all__ = [
     "COORDINATES",
@@ -19,5 +20,7 @@ __all__ = [
     "hidden_input",
     "name_of",
     "place",
+    "require_pure",
     "users_frame",
+    "watching",
 ]

@@ -8,11 +8,14 @@ from typing import Any
 from lrix._base.errors import LrixError
 from lrix._functions.signature import REQUIRED, read_arguments
 from lrix._functions.snapshot import Snapshot
+from lrix._functions.state import GLOBAL_GENERATORS
 
 _NONE: Mapping[str, Any] = MappingProxyType({})
 
 
 def name_of(function: Any) -> str:
+    if isinstance(function, UserFunction):
+        return function.name
     function = getattr(function, "func", function)
     return str(getattr(function, "__name__", type(function).__name__))
 
@@ -21,14 +24,17 @@ class UserFunction:
     """A function whose arguments go by name.
 
     Args:
+        function: Any callable. If it is a frozen `UserFunction`, so is this one.
         title: What opens a message about it, such as "The potential trap".
         leading: What leading arguments with other names take, in order.
         offered: The further names that lrix can supply.
 
     Attributes:
         takes: The offered names that it asks for, directly or by position.
+        needs: Those of them that have no default.
         parameters: Its other named arguments, each with its default or `REQUIRED`.
         snapshot: What it was when it was frozen, or None.
+        exclusive: It seeds a global generator, so threads take turns to call it.
     """
 
     def __init__(
@@ -36,8 +42,13 @@ class UserFunction:
     ) -> None:
         if not callable(function):
             raise LrixError(f"{title} will not do: give a function, not {function!r}.")
-        self.function, self.title, self.name = function, title, name_of(function)
         self.snapshot: Snapshot | None = None
+        self.exclusive: bool = False
+        if isinstance(function, UserFunction):
+            self.snapshot, self.exclusive = function.snapshot, function.exclusive
+            function = function.function
+        self.function: Callable[..., Any] = function
+        self.title, self.name = title, name_of(function)
         self._leading = tuple(leading)
         self._offered = (*self._leading, *offered)
         self._read_signature()
@@ -46,7 +57,13 @@ class UserFunction:
         self._arguments, self._collects = read_arguments(self.function, self._leading, self._offered)
         self._names = {one.name for one in self._arguments}
         self.takes = tuple(one.takes for one in self._arguments if one.takes)
+        self.needs = tuple(one.takes for one in self._arguments if one.takes and one.default is REQUIRED)
         self.parameters = {one.name: one.default for one in self._arguments if not one.takes}
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Its named arguments, in order."""
+        return tuple(one.name for one in self._arguments if one.name)
 
     def accepts(self, name: str) -> bool:
         """Whether a parameter of this name would reach it."""
@@ -79,6 +96,9 @@ class UserFunction:
                 named[name] = value
         if self._collects:
             named |= {name: value for name, value in parameters.items() if name not in self._names}
+        if self.exclusive:
+            with GLOBAL_GENERATORS:
+                return self.function(*ordered, **named)
         return self.function(*ordered, **named)
 
     def _lacking(self, name: str, supply: Mapping[str, Any]) -> str:
@@ -87,6 +107,11 @@ class UserFunction:
         where = f"on a grid in {supply['grid'].ndim}D" if "grid" in supply else "here"
         there = ", ".join(other for other in dict.fromkeys(self._offered) if other in supply)
         return f"{self.title} asks for {name}, but there is no {name} {where}. It may take {there}."
+
+    def offering(self, names: Iterable[str]) -> "UserFunction":
+        """The same with further names on offer, except where the argument has a value of its own, as in x=0.5."""
+        free = [name for name in names if (own := self.parameters.get(name)) is None or own is REQUIRED]
+        return UserFunction(self, self.title, leading=self._leading, offered=(*self._offered, *free))
 
     def frozen(self) -> "UserFunction":
         """A copy that no later change to a global, a closure or a user's module reaches, and that pickles as it is now.
@@ -113,7 +138,7 @@ class UserFunction:
     def __getstate__(self) -> dict[str, Any]:
         if self.snapshot is None:
             return vars(self)
-        return {key: vars(self)[key] for key in ("title", "name", "snapshot", "_leading", "_offered")}
+        return {key: vars(self)[key] for key in ("title", "name", "snapshot", "exclusive", "_leading", "_offered")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)

@@ -2,21 +2,24 @@
 
 import contextlib
 import io
-import threading
+import random
+import time
 from collections.abc import Callable, Iterator, Mapping
 from enum import Enum
 from typing import Any
 
 import numpy as np
 
+from lrix._base.errors import LrixError
 from lrix._functions.function import UserFunction
 from lrix._functions.place import COORDINATES, WAVENUMBERS
-from lrix._functions.state import Draws, State, global_generators_kept
+from lrix._functions.state import Draws, State, global_generators_kept, global_states
 
 Call = Callable[[UserFunction], Any]
 _REPEATS = 48  # where only results can tell: a fair coin passes once in 10¹⁴ times
 _FIXED = (*COORDINATES, *WAVENUMBERS, "potential")  # the arrays that stay the same from one call to the next
-_ALONE = threading.RLock()
+_PATIENCE = 2.0  # seconds, after which a slow function is not repeated further
+_ROUND_OFF = 1e-12
 
 
 class Hidden(Enum):
@@ -32,7 +35,7 @@ RANDOM, MEMORY = Hidden.RANDOM, Hidden.MEMORY
 @contextlib.contextmanager
 def on_trial() -> Iterator[None]:
     """Calls that the user has not asked for print nothing, and leave the global generators as they were."""
-    with _ALONE, global_generators_kept(), contextlib.redirect_stdout(io.StringIO()), np.errstate(all="ignore"):
+    with global_generators_kept(), contextlib.redirect_stdout(io.StringIO()), np.errstate(all="ignore"):
         yield
 
 
@@ -61,8 +64,8 @@ def hidden_input(function: UserFunction, call: Call, *, strict: bool = False) ->
             return _result(call, copy) != expected
 
         copy = function.fresh()
-        start = State(copy.function)
-        with Draws() as draws:
+        start, draws = State(copy.function), Draws()
+        with draws.watched():
             varies = differs(copy)
         first = State(copy.function)
         remembers = differs(copy)
@@ -71,13 +74,39 @@ def hidden_input(function: UserFunction, call: Call, *, strict: bool = False) ->
             return RANDOM
         if varies:
             return RANDOM if function.snapshot and function.snapshot.pickled else MEMORY
-        if (draws.possible or second.opaque) and any(differs(function.fresh()) for _ in range(_REPEATS)):
+        if (draws.possible or second.opaque) and any(differs(function.fresh()) for _ in _repeats()):
             return RANDOM
         if remembers or (start.pickled != first.pickled and _recalls_fields(function, call, differs)):
             return MEMORY
         if first.pickled == second.pickled or _only_logs(copy, first, second, differs):
             return None
-        return MEMORY if strict or any(differs(copy) for _ in range(_REPEATS)) else None
+        return MEMORY if strict or any(differs(copy) for _ in _repeats()) else None
+
+
+def require_pure(function: UserFunction, call: Call, advice: str) -> UserFunction:
+    """The function, frozen and safe to call from any thread, if the array that it gives depends on its arguments alone.
+
+    Round-off may differ from call to call, as it does after an iteration from a random start.
+    """
+    function = function.fresh()
+    with on_trial():
+        np.random.random(), random.random()  # noqa: NPY002  (away from any state that the function may set)
+        before = global_states()
+        first = call(function.fresh())
+        function.exclusive = global_states() != before
+
+    def rounded(copy: UserFunction) -> Any:
+        values = call(copy)
+        return first if np.abs(values - first).max() <= _ROUND_OFF * np.abs(first).max() else values
+
+    if hidden := hidden_input(function, rounded):
+        raise LrixError(f"{function.title} {hidden.value}, so it could give other values each time. {advice}")
+    return function
+
+
+def _repeats() -> Iterator[int]:
+    end = time.monotonic() + _PATIENCE
+    return (count for count in range(_REPEATS) if count < 2 or time.monotonic() < end)
 
 
 def _result(call: Call, function: UserFunction) -> bytes:

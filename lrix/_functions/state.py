@@ -5,6 +5,7 @@ import os
 import pickle
 import random
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import FrameType, ModuleType, SimpleNamespace
@@ -14,6 +15,7 @@ import numpy as np
 
 from lrix._functions.snapshot import Pickler, is_installed
 
+GLOBAL_GENERATORS = threading.RLock()
 _GENERATORS = (np.random.BitGenerator, np.random.RandomState, random.Random)
 
 
@@ -71,22 +73,43 @@ class _LoglessUnpickler(pickle.Unpickler):
         return SimpleNamespace(append=_ignore, extend=_ignore)
 
 
-def _numpys_state() -> Any:
-    return np.random.get_state(legacy=False)  # noqa: NPY002
+def global_states() -> tuple[bytes, Any]:
+    """Those of NumPy's global generator and of Python's."""
+    return pickle.dumps(np.random.get_state(legacy=False)), random.getstate()  # noqa: NPY002
 
 
 @contextmanager
 def global_generators_kept() -> Iterator[None]:
-    numpys, pythons = _numpys_state(), random.getstate()
+    with GLOBAL_GENERATORS:
+        numpys, pythons = global_states()
+        try:
+            yield
+        finally:
+            np.random.set_state(pickle.loads(numpys))  # noqa: NPY002
+            random.setstate(pythons)
+
+
+@contextmanager
+def watching(see: Callable[[FrameType, str, Any], None]) -> Iterator[None]:
+    """Show every call that this thread makes to `see`, as `sys.setprofile` does, and put back any profiler."""
+    before: Any = sys.getprofile()
+
+    def both(frame: FrameType, event: str, argument: Any) -> None:
+        see(frame, event, argument)
+        before(frame, event, argument)
+
+    sys.setprofile(both if callable(before) else see)
     try:
         yield
     finally:
-        np.random.set_state(numpys)  # noqa: NPY002
-        random.setstate(pythons)
+        if hasattr(before, "enable"):  # cProfile
+            before.enable()
+        else:
+            sys.setprofile(before if callable(before) else None)
 
 
 class Draws:
-    """Watches whether this thread takes random numbers that it has not seeded.
+    """Whether this thread takes random numbers that it has not seeded.
 
     Attributes:
         certain: It has.
@@ -96,20 +119,14 @@ class Draws:
     def __init__(self) -> None:
         self.certain = self.possible = self._pythons = False
 
-    def __enter__(self) -> "Draws":
-        self._before = pickle.dumps(_numpys_state()), random.getstate()
-        self._profile = sys.getprofile()
-        if self._profile is None or callable(self._profile):
-            sys.setprofile(self._see)
-        else:  # cProfile is at work, and could not be put back
-            self.possible = True
-        return self
-
-    def __exit__(self, *raised: object) -> None:
-        if sys.getprofile() == self._see:
-            sys.setprofile(self._profile)
-        self.certain |= pickle.dumps(_numpys_state()) != self._before[0]
-        self.certain |= self._pythons and random.getstate() != self._before[1]  # dask's threads draw from it too
+    @contextmanager
+    def watched(self) -> Iterator[None]:
+        before = global_states()
+        with watching(self._see):
+            yield
+        after = global_states()
+        self.certain |= after[0] != before[0]
+        self.certain |= self._pythons and after[1] != before[1]  # dask's threads draw from Python's too
 
     def _see(self, frame: FrameType, event: str, called: Any) -> None:
         if event == "c_call":

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lrix._study.values import number, seed_table
+from lrix._study.reading.values import number, seed_table
 
 Labels = dict[str, np.ndarray]  # a column of labels for each axis, with one row for each member
 

@@ -1,13 +1,13 @@
 """The grids of a study: all cover one box."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import psutil
 
 from lrix._base.errors import LrixError
 from lrix._grid import Grid
-from lrix._study import values
+from lrix._study.reading import values
 
 
 def finest(grids: Iterable[Grid]) -> Grid:
@@ -18,6 +18,10 @@ def finest(grids: Iterable[Grid]) -> Grid:
 
 def with_resolution(grid: Grid, resolution: int) -> Grid:
     return values.grid(Grid((resolution,) * grid.ndim, grid.bounds))
+
+
+def field_grid(base: Grid, resolutions: Sequence[int] | None) -> Grid:
+    return with_resolution(base, max(resolutions)) if resolutions else base
 
 
 def require_memory(what: str, grid: Grid) -> None:
@@ -35,12 +39,14 @@ class Grids:
         field: The finest on which a member runs. Kept fields lie here.
         data: Where the datum is made. Every other grid pads or truncates its Fourier series.
         reference: Where errors are measured, if they are.
+        used: All on which something runs, that of the fields first.
     """
 
     base: Grid
     field: Grid
     data: Grid
     reference: Grid | None
+    used: tuple[Grid, ...]
 
     def member(self, resolution: int | None) -> Grid:
         return self.base if resolution is None else with_resolution(self.base, resolution)

@@ -1,8 +1,7 @@
 """A study's potential: one for each choice of the parameters that it takes, on any of the study's grids."""
 
-import itertools
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,11 +10,14 @@ import xarray as xr
 from lrix._base.errors import LrixError
 from lrix._base.variables import described
 from lrix._equations.potential import Potential, make_potential, parameters_of
+from lrix._functions import UserFunction, require_pure
 from lrix._grid import Grid
-from lrix._study.parameters import Parameters, combinations, require_once
-from lrix._study.values import STORED, is_table
+from lrix._study.grids import Grids, finest, require_memory
+from lrix._study.reading.parameters import Parameters, combinations, require_once
+from lrix._study.reading.values import STORED, is_table
 
 _FURTHER = "potential_on_"
+_ADVICE = "Draw from np.random.default_rng(1) inside it, or draw V once and give the array."
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +70,11 @@ class Potentials:
         """Whether `other` spells this potential."""
         if (isinstance(other, str) or is_table(other)) and self.is_named:
             return _spelled(other) in (_spelled(self.given), self.table)
-        return other is self.given
+        return bool(self.function and isinstance(other, UserFunction) and other.snapshot == self.function.snapshot)
+
+    @property
+    def function(self) -> UserFunction | None:
+        return self.given if isinstance(self.given, UserFunction) else None
 
     @property
     def is_named(self) -> bool:
@@ -90,6 +96,20 @@ class Potentials:
         return found
 
 
+@dataclass(frozen=True)
+class Physics:
+    """The terms of the equation."""
+
+    mu: tuple[float, ...]
+    power: int
+    potential: Potentials | None
+
+
+def read_potential(given: Any) -> Any:
+    """A function is frozen. All else is read once the grid is known."""
+    return UserFunction(given, "The potential").frozen() if callable(given) else given
+
+
 def _spelled(given: Any) -> Any:
     return {"name": given.strip().lower()} if isinstance(given, str) else given
 
@@ -106,8 +126,12 @@ def potential_takes(given: Any, ndim: int) -> tuple[str, ...]:
     return given.names if isinstance(given, StoredPotential) else parameters_of(given, ndim)
 
 
-def make_potentials(given: Any, grid: Grid, others: Sequence[Grid], parameters: Parameters) -> Potentials:
-    """The potential as given on the study's `grid`. It is tried on the `others`, lest it fail on a worker."""
+def make_potentials(given: Any, grids: Grids, parameters: Parameters) -> Potentials | None:
+    """The potential as given on the study's grid. It is tried on the others, lest it fail on a worker."""
+    if given is None:
+        return None
+    grid = grids.base
+    require_memory("A potential", finest([grid, *grids.used]))
     names = tuple(name for name in parameters if name in potential_takes(given, grid.ndim))
     rows = list(combinations(parameters, names))
     if isinstance(given, StoredPotential):
@@ -116,14 +140,21 @@ def make_potentials(given: Any, grid: Grid, others: Sequence[Grid], parameters: 
         made = {tuple(row.values()): given.select(row, grid) for row in rows}
         return Potentials(names, given.table, given.text, None, made)
     require_once("potential", given, names)
-    made = {tuple(row.values()): {grid: make_potential(given, grid, **row)} for row in rows}
-    for known, other in itertools.product(made.values(), set(others) - {grid}):
-        known[grid].values(other)
+    made = {tuple(row.values()): {grid: _checked(make_potential(given, grid, row), grids)} for row in rows}
     first = next(iter(made.values()))[grid]
     table = {key: value for key, value in first.table.items() if key not in names}
     text = first.text
     if names:
-        name = table["name"] if is_named(table) else f"the function {getattr(given, '__name__', '')}"
+        name = table["name"] if is_named(table) else f"the function {given.name}"
         fixed = [f"{key} = {value}" for key, value in table.items() if key != "name"]
         text = f"{name} ({', '.join([*fixed, *(f'{each} varies' for each in names)])})"
     return Potentials(names, table, text, given if callable(given) or is_named(table) else None, made)
+
+
+def _checked(potential: Potential, grids: Grids) -> Potential:
+    if potential.function:
+        pure = require_pure(potential.function, lambda f: replace(potential, source=f).values(grids.base), _ADVICE)
+        potential = replace(potential, source=pure)
+    for grid in set(grids.used) - {grids.base}:
+        potential.values(grid)
+    return potential

@@ -98,7 +98,7 @@ def test_v_comes_before_the_datum_in_one_file(tmp_path):
 def test_parameters():
     assert parameters_of("rough") == ("strength", "regularity", "realisation")
     assert parameters_of(lambda x, y, width, *, depth=1: 0) == ("width", "depth")
-    assert parameters_of(lambda a, b, c: 0, 2) == ("c",)
+    assert parameters_of(lambda a, b, c: 0, 2) == ("b", "c")
     assert parameters_of(np.cos) == parameters_of(np.ones(8)) == parameters_of("v.npy") == ()
     first = make_potential({"name": "lattice", "periods": np.int64(2), "strength": 5}, LINE)
     assert make_potential(first, LINE, strength=0.5).table == {"name": "lattice", "strength": 0.5, "periods": 2}

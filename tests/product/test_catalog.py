@@ -5,7 +5,7 @@ import pytest
 from support import ROOT
 
 import lrix
-from lrix._study.study_file import bundled_studies
+from lrix._study.reading.study_file import bundled_studies
 
 
 @pytest.fixture

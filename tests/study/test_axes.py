@@ -5,7 +5,8 @@ import pytest
 
 import lrix
 from lrix._schemes.user import from_function
-from lrix._study.definitions import definitions, difference
+from lrix._study.recording.definitions import definitions, difference
+from lrix._study.study import design_of
 
 BOX = lrix.Grid(64, (-16, 16))
 ONE = {"alpha": None, "grid": BOX}
@@ -140,9 +141,9 @@ def test_all_resolutions_share_one_rough_datum_whichever_are_asked_for():
 
 def changed(keys, change):
     """What an archive would say after `change()`, of the study that `keys()` gives."""
-    stored = definitions(study(**keys()))
+    stored = definitions(design_of(study(**keys())))
     change()
-    new = definitions(study(**keys()), stored)
+    new = definitions(design_of(study(**keys())), stored)
     return [words for key in stored if (words := difference(stored[key], new[key]))]
 
 

@@ -3,7 +3,7 @@ import pytest
 from support import small_study
 
 import lrix
-from lrix._study.study_file import bundled_studies
+from lrix._study.reading.study_file import bundled_studies
 
 CLEAN = """\
 title = "α scan"

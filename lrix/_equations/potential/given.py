@@ -1,10 +1,11 @@
 """From whatever a user gives as `potential=` to its values on any grid of the box."""
 
+import contextlib
 import inspect
 import pickle
-from collections.abc import Callable, Mapping
+from collections import ChainMap
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,38 +15,67 @@ import xarray as xr
 
 from lrix._base.checks import real, whole
 from lrix._base.errors import LrixError, suggest
+from lrix._engine import Traced
 from lrix._equations.potential.data import read_data
 from lrix._equations.potential.named import NAMES
-from lrix._fields import Field, read_field
-from lrix._grid import AXES, Grid
+from lrix._fields import Field
+from lrix._fields.evaluating import evaluate, nodal_values, of_place
+from lrix._functions import COORDINATES, REQUIRED, UserFunction, place
+from lrix._grid import Grid
 
 _STORED = "stored"  # its name in a study's text, where only the archive can hold it
 _ROUND_OFF = 1e-14  # an imaginary part this small, relatively, is what a transform leaves of a real field
+_TIMES = 17  # at which a V(x, t) is asked whether it is complex
 
 
 @dataclass(frozen=True, eq=False)
 class Potential:
-    """A real V: a name, a function of x (y, z) or data, with its parameters and the file that it came from."""
+    """V: a name, a function of x (y, z) and perhaps t, or data, with its parameters and the file that it came from.
 
-    source: str | Callable[..., Any] | Field
+    Attributes:
+        is_complex: Whether V is complex on the grid on which it was made, at any time.
+    """
+
+    source: str | UserFunction | Field
     parameters: dict[str, Any] = field(default_factory=dict)
     file: dict[str, Any] | None = None
+    is_complex: bool = False
 
-    def values(self, grid: Grid) -> np.ndarray:
-        """V at the nodes of any grid of its box."""
+    @property
+    def function(self) -> UserFunction | None:
+        return self.source if isinstance(self.source, UserFunction) else None
+
+    @property
+    def steady(self) -> bool:
+        """Whether V is the same at all times."""
+        return self.function is None or "t" not in self.function.supplied(self.parameters)
+
+    def values(self, grid: Grid, t: Any = 0.0) -> Any:
+        """V at the nodes of any grid of its box: real unless `is_complex`. At a traced time it is not checked."""
+        if isinstance(t, Traced) and self.function and not self.steady:
+            return self.function(ChainMap({"t": t}, place(grid)), self.parameters)  # type: ignore[arg-type]
+        values, imaginary = self._values(grid, t)
+        if self.is_complex:
+            return values.copy()
+        if imaginary:
+            when = "" if self.steady else f" at t = {t:g}, though it seemed real. Add 0j to it at all times"
+            raise _complex(imaginary, when or ". Give a real one")
+        return values.real.copy()
+
+    def _values(self, grid: Grid, t: Any) -> tuple[np.ndarray, float]:
+        """V, and the size of its imaginary part, unless that is round-off."""
         if isinstance(self.source, str):
             parameters = dict(self.parameters)
-            return np.ascontiguousarray(parameters.pop("strength", 1.0) * NAMES[self.source](grid, **parameters))
+            return parameters.pop("strength", 1.0) * NAMES[self.source](grid, **parameters), 0.0
         try:
             with np.errstate(divide="ignore", invalid="ignore"):  # what is not finite is refused by name
                 found = self.source
-                found = found if isinstance(found, Field) else read_field(partial(found, **self.parameters), grid)
+                found = found if isinstance(found, Field) else evaluate(found, grid, {"t": t}, self.parameters)
             values = found.resampled_to(grid)
         except LrixError as error:
             raise _refusal(error) from None
-        if (size := np.abs(found.values.imag).max()) > _ROUND_OFF * np.abs(found.values.real).max():
-            raise LrixError(f"The potential is complex, with an imaginary part of up to {size:.3g}. Give a real one.")
-        return values.real.copy()
+        size = float(np.abs(found.values.imag).max())
+        return values, size if size > _ROUND_OFF * np.abs(found.values.real).max() else 0.0
 
     @property
     def table(self) -> dict[str, Any]:
@@ -59,26 +89,39 @@ class Potential:
         """One line that describes it."""
         if isinstance(self.source, Field):
             return f"the file {self.file['file']}" if self.file else "user data"
-        function = getattr(self.source, "func", self.source)
-        name = function if isinstance(function, str) else f"the function {getattr(function, '__name__', '')}".strip()
+        name = self.source if isinstance(self.source, str) else f"the function {self.source.name}"
         listed = ", ".join(f"{key} = {value}" for key, value in self.parameters.items())
         return f"{name} ({listed})" if listed else name
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (cloudpickle.dumps((self.source, self.parameters, self.file)),)  # a lambda travels too
+        return _unpickled, (cloudpickle.dumps(vars(self)),)  # a lambda travels too
 
 
 def _unpickled(packed: bytes) -> Potential:
-    return Potential(*pickle.loads(packed))
+    return Potential(**pickle.loads(packed))
 
 
-def make_potential(given: Any, grid: Grid, **parameters: Any) -> Potential:
+def make_potential(
+    given: Any,
+    grid: Grid,
+    parameters: Mapping[str, Any] | None = None,
+    /,
+    *,
+    wide: bool = False,
+    span: tuple[float, float] = (0.0, 1.0),
+    **named: Any,
+) -> Potential:
     """The potential that a name, table, function, array, DataArray or file stands for, checked on `grid`.
 
-    `parameters` override those of a table. Data must have the grid's points, unless coordinates or a file hold them.
+    Data must have the grid's points, unless coordinates or a file hold them.
+
+    Args:
+        parameters: They override those of a table, and so do the `named` ones.
+        wide: Whether V may be complex, or depend on time.
+        span: The first and last time of the run.
     """
-    potential = _unread(given) or _read(given, grid)
-    parameters = potential.parameters | parameters
+    potential = _unread(given, grid.ndim) or _read(given, grid)
+    parameters = {**potential.parameters, **(parameters or {}), **named}
     valid = parameters_of(potential, grid.ndim)
     if unknown := [key for key in parameters if key not in valid]:
         choices = suggest(unknown[0], valid) if valid else "It takes none."
@@ -86,39 +129,56 @@ def make_potential(given: Any, grid: Grid, **parameters: Any) -> Potential:
     if isinstance(potential.source, str):
         parameters = {key: _number(key, parameters[key]) for key in valid if key in parameters}
     potential = replace(potential, parameters=parameters)
-    potential.values(grid)
-    return potential
+    if not wide and not potential.steady:
+        potential = _at_its_own_time(potential, grid)
+    imaginary = potential._values(grid, span[0])[1]
+    if imaginary and not wide:
+        raise _complex(imaginary, ". Give a real one")
+    return replace(potential, is_complex=bool(imaginary) or _turns_complex(potential, grid, span))
 
 
-def parameters_of(given: Any, ndim: int | None = None) -> tuple[str, ...]:
-    """The names of a potential's parameters. A function's first `ndim` arguments, or else x, y and z, are none."""
-    potential = _unread(given)
+def _at_its_own_time(potential: Potential, grid: Grid) -> Potential:
+    """Where V must be steady, V(x, t=0) is taken at its default."""
+    assert potential.function
+    function = of_place(potential.function, "The potential", grid.ndim)
+    if function.parameters.get("t", REQUIRED) is REQUIRED:
+        raise LrixError(
+            f"{function.title} depends on the time t, and a steady one is needed here. Give t a value, as in "
+            f"functools.partial({function.name}, t=0), or give that argument another name."
+        )
+    return replace(potential, source=function)
+
+
+def _turns_complex(potential: Potential, grid: Grid, span: tuple[float, float]) -> bool:
+    """Whether a V(x, t) ever has a complex type. Its imaginary part may well be zero at the times that are tried."""
+    if potential.function and not potential.steady:
+        for t in np.linspace(*span, _TIMES).tolist():
+            with contextlib.suppress(Exception), np.errstate(all="ignore"):  # the run will meet it, and say so
+                if np.iscomplexobj(nodal_values(potential.function, grid, {"t": t}, potential.parameters)):
+                    return True
+    return False
+
+
+def parameters_of(given: Any, ndim: int = 1) -> tuple[str, ...]:
+    """The names that its parameters may have. An argument that is given one is no coordinate, nor the time."""
+    potential = _unread(given, ndim)
     if potential is None or isinstance(potential.source, Field):
         return ()
     if isinstance(potential.source, str):
         return ("strength", *list(inspect.signature(NAMES[potential.source]).parameters)[1:])
-    try:
-        arguments = list(inspect.signature(potential.source).parameters.values())
-    except ValueError:  # a built-in function without a signature
-        return ()
-    ndim = ndim or 1 + sum(argument.name in AXES for argument in arguments[1:3])
-    return tuple(
-        argument.name
-        for position, argument in enumerate(arguments)
-        if argument.kind is argument.KEYWORD_ONLY
-        or (argument.kind is argument.POSITIONAL_OR_KEYWORD and position >= ndim)
-        if not isinstance(potential.source, np.ufunc)
-    )
+    names = potential.source.names
+    further = names if set(names) & {*COORDINATES, "grid"} else names[1:]
+    return tuple(name for name in further if name not in (*COORDINATES, "grid"))
 
 
-def _unread(given: Any) -> Potential | None:
+def _unread(given: Any, ndim: int) -> Potential | None:
     """The potential, unless it is data that have yet to be read."""
     if isinstance(given, Potential):
         return given
     if isinstance(given, str) and not Path(given).suffix:
         given = {"name": given}
     if not isinstance(given, Mapping) or isinstance(given, xr.Dataset) or "file" in given:
-        return Potential(given) if callable(given) else None
+        return Potential(of_place(given, "The potential", ndim, ["t"])) if callable(given) else None
     if "name" not in given:
         raise LrixError(f"potential = {dict(given)!r} will not do: give the table a name or a file.")
     name = str(given["name"]).strip().lower()
@@ -150,3 +210,7 @@ def _number(name: str, value: Any) -> Any:
 
 def _refusal(error: LrixError) -> LrixError:
     return LrixError(f"The potential will not do. {error}")
+
+
+def _complex(size: float, rest: str) -> LrixError:
+    return LrixError(f"The potential is complex, with an imaginary part of up to {size:.3g}{rest}.")

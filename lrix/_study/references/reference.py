@@ -11,9 +11,9 @@ from lrix._base.errors import LrixError
 from lrix._grid import Grid
 from lrix._schemes.registry import BUILT_IN, Scheme, resolve, spelling
 from lrix._solver.clock import count_steps
-from lrix._study import values
 from lrix._study.grids import finest
-from lrix._study.schemes import Equation
+from lrix._study.reading import values
+from lrix._study.schemes import Demands, is_galerkin
 
 AUTO = "auto"
 # Best first. The third-order low-regularity scheme is the most accurate on rough data, but only for the cubic equation.
@@ -58,22 +58,21 @@ class Reference:
         return {key: spelling(value) if key == "scheme" else value for key, value in self.given.items()}
 
 
-def default_grid(base: Grid, field: Grid, has_resolution: bool) -> Grid:
-    """To show the error of the finest resolution, a reference must be finer still."""
-    return finest([base, values.grid(Grid([2 * n for n in field.points], base.bounds))]) if has_resolution else base
-
-
 def read_reference(
     given: Any,
-    *,
     members: Sequence[Scheme],
-    taus: Sequence[float],
+    least_tau: float,
     t_end: float,
-    field: Grid,
-    default: Grid,
-    equation: Equation,
-) -> Reference:
-    """`field` is the finest grid of the study's `members`, and `default` the reference's unless it names another."""
+    base: Grid,
+    resolved: Grid | None,
+    demands: Demands,
+) -> Reference | None:
+    """`base` is the study's grid, and `resolved` that of its finest resolution, if it has any."""
+    if given is None:
+        return None
+    field, default = resolved or base, base
+    if resolved:  # to show the error of the finest resolution, a reference must be finer still
+        default = finest([base, values.grid(Grid([2 * n for n in field.points], base.bounds))])
     if isinstance(given, Reference):
         given = given.given
     if isinstance(given, str) and given.strip().lower() == "exact":
@@ -88,9 +87,9 @@ def read_reference(
     keys = values.table(
         "reference", given, *((["tau"], ["scheme", "points"]) if auto else (["scheme", "tau"], ["points"]))
     )
-    scheme = resolve(keys["scheme"]) if "scheme" in keys else _best(members, equation)
-    equation.require(scheme)
-    tau = min(taus) / _FIRST_GUESS if auto else real("reference.tau", keys["tau"], positive=True)
+    scheme = resolve(keys["scheme"]) if "scheme" in keys else _best(members, demands)
+    demands.require(scheme)
+    tau = least_tau / _FIRST_GUESS if auto else real("reference.tau", keys["tau"], positive=True)
     count_steps(t_end, tau)
     grid = values.grid(keys.get("points", default.points))
     if grid.ndim != field.ndim or np.less(grid.points, field.points).any():
@@ -109,7 +108,7 @@ def _is_auto(value: Any) -> bool:
     return isinstance(value, str) and value.strip().lower() == AUTO
 
 
-def _best(members: Sequence[Scheme], equation: Equation) -> Scheme:
+def _best(members: Sequence[Scheme], demands: Demands) -> Scheme:
     """A reference that discretises space otherwise than the members would put a floor under their errors."""
-    names = _GALERKIN if all(member._galerkin for member in members) else _COLLOCATION
-    return next(filter(equation.suits, (BUILT_IN[name] for name in names)))
+    names = _GALERKIN if all(map(is_galerkin, members)) else _COLLOCATION
+    return next(filter(demands.suits, (BUILT_IN[name] for name in names)))

@@ -2,18 +2,21 @@
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from lrix import initial
 from lrix._base.errors import LrixError
 from lrix._grid import Grid
-from lrix._study import values
-from lrix._study.parameters import Parameters, require_once
-from lrix._study.potentials import Potentials
+from lrix._study.data.kinds import Made
+from lrix._study.potentials import Physics, Potentials
+from lrix._study.reading import values
+from lrix._study.reading.parameters import Parameters, require_once
 
+_CARRIED_BYTES = 2**21  # data that are slow to make travel with each task, up to this size
 NAMED: dict[str, Callable[..., Any]] = {
     "ground_state": initial.ground_state,
     "plane_wave": initial.plane_wave,
@@ -62,6 +65,23 @@ class Named:
         return NAMED[self.name](grid, **self.arguments(grid, row))
 
 
+@dataclass(frozen=True, eq=False)
+class FromName(Made):
+    """A named datum that depends on parameters."""
+
+    named: Named
+    _made: dict[tuple[Any, ...], np.ndarray] = field(default_factory=dict)
+
+    def values(self, row: Mapping[str, Any]) -> np.ndarray:
+        key = tuple(row[name] for name in self.names)
+        if key in self._made:
+            return self._made[key]
+        u = self.named.on(self.grid, row).values
+        if (len(self._made) + 1) * u.nbytes <= _CARRIED_BYTES:
+            self._made[key] = u
+        return u
+
+
 def _is_plain(value: Any) -> bool:
     if isinstance(value, Mapping):
         return "file" not in value and all(map(_is_plain, value.values()))
@@ -90,17 +110,15 @@ def named_takes(given: Mapping[str, Any]) -> tuple[str, ...]:
     return tuple(key for key in _keys(given)[1] if key not in ("mu", "power", "potential", "dispersion"))
 
 
-def read_named(
-    given: Mapping[str, Any], mu: Sequence[float], parameters: Parameters, potentials: Potentials | None
-) -> Named:
+def read_named(given: Mapping[str, Any], physics: Physics, parameters: Parameters) -> Named:
     """A ground state that names no potential, or the study's, is in the study's, whatever parameters that takes."""
-    name, accepted = _keys(given)
+    (name, accepted), potentials = _keys(given), physics.potential
     fixed = values.table("initial", given, ["name"], accepted)
     del fixed["name"]
     own = tuple(key for key in parameters if key in named_takes(given))
     require_once("initial", given, own)
-    if name == "soliton" and len(mu) == 1:
-        fixed.setdefault("mu", mu[0])
+    if name == "soliton" and len(physics.mu) == 1:
+        fixed.setdefault("mu", physics.mu[0])
     if name == "ground_state" and potentials and ("potential" not in fixed or potentials.is_given(fixed["potential"])):
         return Named(name, {key: value for key, value in fixed.items() if key != "potential"}, own, potentials)
     return Named(name, fixed, own, None)

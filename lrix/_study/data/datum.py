@@ -1,6 +1,5 @@
 """One datum for all members of a study: from a file, or from Python."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -8,28 +7,25 @@ from typing import Any
 
 import numpy as np
 
-from lrix._fields import Field, as_field, file_table, read_field
-from lrix._grid import Grid
-from lrix._study import values
-from lrix._study.named import NAMED, describe, is_named
-from lrix.initial._ground_state import OMEGAS
+from lrix._base.errors import LrixError
+from lrix._fields import Field, file_table, read_field
+from lrix._grid import Grid, spectral
+from lrix._study.axes import Labels
+from lrix._study.data.kinds import Data
+from lrix._study.data.named import NAMED, describe, is_named
+from lrix._study.reading import values
 
 
 @dataclass(frozen=True, eq=False)
-class Datum:
-    """Values on a grid.
-
-    Attributes:
-        table: What stands for them in a study file.
-        text: One line about them.
-        recipe: The named datum that they say they are, if any.
-    """
+class Datum(Data):
+    """Values on a grid. `recipe` is the named datum that they say they are, if any."""
 
     values: np.ndarray
-    grid: Grid
-    table: dict[str, Any]
-    text: str
     recipe: dict[str, Any] | None = None
+
+    def modes(self, labels: Labels, grid: Grid) -> np.ndarray:
+        c = spectral.resize(spectral.to_modes(self.values, self.grid), grid.points)
+        return np.broadcast_to(c, (len(labels["mu"]), *grid.points))
 
     def on(self, grid: Grid) -> "Datum":
         if grid == self.grid:
@@ -38,23 +34,12 @@ class Datum:
         return replace(self, values=Field(self.values, self.grid.bounds).resampled_to(grid), grid=grid, table=table)
 
 
-def as_table(given: Any) -> Any:
-    """Spell out the short forms: a name, the name of a potential, or a file."""
-    if isinstance(given, os.PathLike) or (isinstance(given, str) and Path(given).suffix):
-        return {"file": os.fspath(given)}
-    if isinstance(given, str):
-        name = values.choice("initial", given, ["rough", *NAMED, *OMEGAS])
-        return {"name": "ground_state", "potential": name} if name in OMEGAS else {"name": name}
-    return given
-
-
-def has_points(given: Any) -> bool:
-    """Whether a datum comes as values, and not as a formula."""
-    return not (given is None or callable(given) or is_named(given))
-
-
-def read_datum(given: Any, grid: Any) -> tuple[Datum, Grid]:
-    """A datum with points of its own, on those, and the study's grid: the datum supplies what `grid` leaves out."""
+def read_datum(given: Any, grid: Any) -> tuple[Any, Grid]:
+    """`initial`, read if it comes as values, and the study's grid: such a datum supplies what `grid` leaves out."""
+    if given is None or callable(given) or is_named(given):
+        if grid is None:
+            raise LrixError("A study needs a value for grid, such as grid = { points = 1024 }.")
+        return given, values.grid(grid)
     if isinstance(given, Datum):
         return given, given.grid if grid is None else values.grid(grid, given.grid.bounds)
     asked = None if grid is None else values.grid(grid)
@@ -68,7 +53,7 @@ def read_datum(given: Any, grid: Any) -> tuple[Datum, Grid]:
         table = file | {"file": Path(file["file"]).name}
         text = f"the file {table['file']}"
     own = Grid(field.values.shape, target.bounds)
-    return Datum(field.values, own, table, text, recipe_of(name, origin)), target
+    return Datum(own, (), table, text, field.values, recipe_of(name, origin)), target
 
 
 def recipe_of(name: str, attrs: Mapping[str, Any]) -> dict[str, Any] | None:
@@ -79,7 +64,3 @@ def recipe_of(name: str, attrs: Mapping[str, Any]) -> dict[str, Any] | None:
         if name in NAMED
         else None
     )
-
-
-def evaluated(function: Any, grid: Grid) -> Datum:
-    return Datum(*as_field(function, grid), values.STORED, f"the function {getattr(function, '__name__', '')}")

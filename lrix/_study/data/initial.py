@@ -1,28 +1,30 @@
 """The keys `initial`, `alpha`, `seed` and `norm`: which data they ask for, and which axes those have."""
 
+import os
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from lrix._base.checks import real
 from lrix._base.errors import LrixError
+from lrix._fields.evaluating import evaluate, of_place
+from lrix._functions import REQUIRED, UserFunction, hidden_input, name_of
 from lrix._grid import Grid
-from lrix._solver.stepper import describe
-from lrix._study import values
-from lrix._study.data import Data, FromFamily, FromName, Rough, Single
-from lrix._study.datum import Datum, as_table, evaluated, recipe_of
-from lrix._study.named import Named, is_named, named_takes, read_named
-from lrix._study.parameters import Parameters, arguments, combinations, require_given
-from lrix._study.potentials import Potentials
+from lrix._study.data.datum import Datum, recipe_of
+from lrix._study.data.family import family_takes, from_family
+from lrix._study.data.kinds import Data, Rough
+from lrix._study.data.named import NAMED, FromName, is_named, named_takes, read_named
+from lrix._study.grids import Grids
+from lrix._study.potentials import Physics, make_potentials, read_potential
+from lrix._study.reading import values
+from lrix._study.reading.parameters import Parameters, combinations
 from lrix.initial._family import KNOWN, Family
+from lrix.initial._ground_state import OMEGAS
 from lrix.initial._rough import checked_alpha
-
-_KEYS = ("alpha", "seed", "norm", "mu")  # of the study, which a family gets if it names them
 
 
 def read_initial(given: Any) -> Any:
-    """None for rough data, a family, a table, or the datum as given."""
+    """None for rough data, a frozen family, a table in place of a name or a path, or else the datum as given."""
     name = given.get("name") if values.is_table(given) and len(given) == 1 else given
     if given is None or (isinstance(name, str) and name.strip().lower() == "rough"):
         return None
@@ -33,14 +35,36 @@ def read_initial(given: Any) -> Any:
                 f"The family {name} is not defined. It is Python code: define it with @lrix.initial.family first, and "
                 "run the study from Python."
             )
-        return KNOWN[name]
-    return as_table(given)
+        given = KNOWN[name]
+    if isinstance(given, Family):
+        return Family(given.user.frozen())
+    if isinstance(given, os.PathLike) or (isinstance(given, str) and Path(given).suffix):
+        return {"file": os.fspath(given)}
+    if isinstance(given, str):
+        name = values.choice("initial", given, ["rough", *NAMED, *OMEGAS])
+        return {"name": "ground_state", "potential": name} if name in OMEGAS else {"name": name}
+    if is_named(given) and "potential" in given:
+        return {**given, "potential": read_potential(given["potential"])}
+    return given
+
+
+def settled(initial: Any, grid: Grid) -> Any:
+    """A function of x (y, z) is frozen. One that would give other values next time is called once, for its values."""
+    if not callable(initial) or isinstance(initial, Family):
+        return initial
+    function = of_place(initial, "The datum", grid.ndim)
+    frozen = function.frozen()
+    return _evaluated(function, grid) if hidden_input(frozen, lambda copy: evaluate(copy, grid).values) else frozen
+
+
+def _evaluated(function: UserFunction, grid: Grid) -> Datum:
+    return Datum(grid, (), values.STORED, f"the function {name_of(function)}", evaluate(function, grid).values)
 
 
 def initial_takes(initial: Any) -> tuple[str, ...]:
     """The names that `parameters` may have for its sake."""
     if isinstance(initial, Family):
-        return tuple(name for name in arguments(initial.function, 1) if name not in _KEYS)
+        return family_takes(initial)
     return named_takes(initial) if is_named(initial) else ()
 
 
@@ -51,7 +75,7 @@ def read_random(initial: Any, alpha: Any, seed: Any, norm: Any) -> dict[str, Any
         values.table("A study of rough random data", {"alpha": alpha}, ["alpha"])
         norm = 1.0 if norm is None else norm
     elif isinstance(initial, Family):
-        takes = {"norm": False} | arguments(initial.function, 1)
+        takes = {"norm": False} | {name: default is REQUIRED for name, default in initial.user.parameters.items()}
     else:
         takes = {}
     for key, value in {"alpha": alpha, "seed": seed, "norm": norm}.items():
@@ -71,52 +95,24 @@ def read_random(initial: Any, alpha: Any, seed: Any, norm: Any) -> dict[str, Any
 
 
 def make_data(
-    initial: Any,
-    base: Grid,
-    grid: Grid,
-    labels: Mapping[str, Sequence[Any]],
-    parameters: Parameters,
-    norm: Any,
-    potentials: Potentials | None,
+    initial: Any, grids: Grids, labels: Mapping[str, Sequence[Any]], parameters: Parameters, norm: Any, physics: Physics
 ) -> Data:
-    """The data on `grid`, for a study on the grid `base` whose axes have these `labels`."""
-    single_norm = None if "norm" in labels else norm
+    """The data of a study whose axes have these `labels`."""
+    grid, single_norm = grids.data, None if "norm" in labels else norm
     if initial is None:
         names = tuple(name for name in ("alpha", "norm", "seed") if name in labels)
-        return Rough(base, names, None, "rough", single_norm, endless="resolution" in labels)
+        return Rough(grids.base, names, {}, "rough", single_norm, endless="resolution" in labels)
     if isinstance(initial, Family):
-        takes = arguments(initial.function, 1)
-        require_given(f"The family {initial.name}", [n for n in initial_takes(initial) if takes[n]], parameters)
-        names = tuple(name for name in labels if name == "norm" or (name in (*_KEYS, *parameters) and name in takes))
-        text = f"the family {initial.name}"
-        passed = tuple(name for name in takes if name in (*names, "norm"))
-        made = FromFamily(grid, names, {"family": initial.name}, text, initial, passed, single_norm)
-        _try_family(made, {name: labels[name][0] for name in names})
-        return made
-    if is_named(initial):
-        return _named_data(read_named(initial, labels["mu"], parameters, potentials), grid, parameters)
-    return Single.of(initial.on(grid) if isinstance(initial, Datum) else evaluated(initial, grid))
-
-
-def _named_data(named: Named, grid: Grid, parameters: Parameters) -> Data:
+        return from_family(initial, grid, labels, parameters, single_norm)
+    if not is_named(initial):
+        return initial.on(grid) if isinstance(initial, Datum) else _evaluated(initial.fresh(), grid)
+    named = read_named(initial, physics, parameters)
+    if callable(own := named.fixed.get("potential")):
+        make_potentials(own, grids, {})  # refuses a random one
     if not named.names:
         u = named.on(grid, {})
-        return Single.of(Datum(u.values, grid, named.table, named.text, recipe_of(named.name, u.attrs)))
+        return Datum(grid, (), named.table, named.text, u.values, recipe_of(named.name, u.attrs))
     data = FromName(grid, named.names, named.table, named.text, named)
     for row in combinations(parameters, named.names):
         data.values(row)
     return data
-
-
-def _try_family(data: FromFamily, row: dict[str, Any]) -> None:
-    try:
-        first, second = data.values(row), data.values(row)
-    except LrixError:
-        raise
-    except Exception as error:
-        raise LrixError(f"The family {data.family.name} fails for {row}: {describe(error)}.") from error
-    if np.abs(first - second).max() > 1e-12 * np.abs(first).max():
-        raise LrixError(
-            f"The family {data.family.name} gives another datum each time, so its members could not be compared. "
-            "Give it an argument seed, and draw from np.random.default_rng(seed) alone."
-        )

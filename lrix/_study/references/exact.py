@@ -9,10 +9,11 @@ import numpy as np
 from lrix import initial
 from lrix._base.errors import LrixError
 from lrix._grid import Grid, spectral
-from lrix._study.data import Data, FromName, Single
-from lrix._study.named import NAMED, Named, read_named
-from lrix._study.parameters import Parameters, combinations
-from lrix._study.potentials import Potentials
+from lrix._study.data.datum import Datum
+from lrix._study.data.kinds import Data
+from lrix._study.data.named import NAMED, FromName, Named, read_named
+from lrix._study.potentials import Physics
+from lrix._study.reading.parameters import Parameters, combinations
 
 Solution = Callable[[float], np.ndarray]  # the values at the nodes, at a time
 _TAILS = 1e-3  # of its height: a soliton that is larger at the edge of the box feels its periodic images
@@ -48,13 +49,10 @@ def _refusal(reason: str) -> LrixError:
     return LrixError(f'reference = "exact" will not do: {reason}. Use reference = "auto".')
 
 
-def make_exact(
-    data: Data, mu: tuple[float, ...], power: int, parameters: Parameters, potentials: Potentials | None
-) -> Exact:
+def make_exact(data: Data, physics: Physics, parameters: Parameters) -> Exact:
     """The study's exact solution, after checking that every member has one and starts from it."""
-    recipe = (
-        data.named.recipe if isinstance(data, FromName) else data.datum.recipe if isinstance(data, Single) else None
-    )
+    mu, power, potentials = physics.mu, physics.power, physics.potential
+    recipe = data.named.recipe if isinstance(data, FromName) else data.recipe if isinstance(data, Datum) else None
     if recipe is None:
         raise _refusal(
             f"only a soliton, a plane wave and a ground state have an exact solution, and the datum is {data.text}"
@@ -73,7 +71,7 @@ def make_exact(
     elif name == "soliton" and max(mu) >= 0:
         raise _refusal(f"a soliton needs mu < 0, not mu = {max(mu):g}")
     taken = parameters if isinstance(data, FromName) else {n: parameters[n] for n in getattr(potentials, "names", ())}
-    exact = Exact(read_named(recipe, mu, taken, potentials), power)
+    exact = Exact(read_named(recipe, physics, taken), power)
     for row in combinations({**parameters, "mu": mu}, [*dict.fromkeys((*data.names, *exact.named.names)), "mu"]):
         _require_start(exact, data, row)
     return exact

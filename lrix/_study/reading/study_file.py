@@ -9,7 +9,7 @@ from typing import Any
 from lrix._base.errors import LrixError, suggest
 from lrix._base.text import read_text
 
-_PACKAGE = Path(__file__).parent.parent
+_PACKAGE = Path(__file__).parents[2]
 
 
 def bundled_studies() -> dict[str, Path]:

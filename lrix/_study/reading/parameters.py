@@ -1,19 +1,19 @@
 """A study's `parameters`, and who takes each."""
 
-import inspect
 import itertools
 import numbers
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from lrix._base.checks import whole
 from lrix._base.errors import LrixError, suggest
-from lrix._study import values
-from lrix._study.names import checked_name
+from lrix._study.reading import values
+from lrix._study.reading.names import checked_name
 
 Parameters = dict[str, tuple[Any, ...]]
+_TAKERS = "a family, a named datum, a potential, an observable or your own scheme"
 
 
 def read_parameters(given: Any, takers: Iterable[Sequence[str]]) -> Parameters:
@@ -29,9 +29,7 @@ def read_parameters(given: Any, takers: Iterable[Sequence[str]]) -> Parameters:
         name = checked_name("a parameter", key)
         name = checked_name("a parameter", name if name in taken else any_case.get(name.lower(), name))
         if name not in taken:
-            hint = (
-                suggest(name, taken) if taken else "Only a family, a named datum, a potential or your own scheme can."
-            )
+            hint = suggest(name, taken) if taken else f"Only {_TAKERS} can."
             raise LrixError(f"Nothing in this study takes the parameter {name!r}. {hint}")
         if name in found:
             raise LrixError(f"The parameter {name} is given twice, in different cases. Keep one.")
@@ -53,23 +51,6 @@ def _labels(name: str, given: Any) -> tuple[Any, ...]:
     if str in kinds and len(kinds) > 1:
         raise LrixError(f"{name} mixes numbers and text. Give one kind.")
     return tuple(map(float, found)) if float in kinds else found
-
-
-def arguments(function: Callable[..., Any], skip: int) -> dict[str, bool]:
-    """The names that a function takes after its first `skip` arguments, each with whether it must be given."""
-    named = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
-    further = list(inspect.signature(function).parameters.values())[skip:]
-    return {each.name: each.default is each.empty for each in further if each.kind in named}
-
-
-def can_take(function: Any, *positional: str) -> bool:
-    try:
-        inspect.signature(function).bind(*positional)
-    except TypeError:
-        return False
-    except ValueError:  # compiled, with no signature to read
-        pass
-    return True
 
 
 def require_given(who: str, needed: Iterable[str], parameters: Parameters) -> None:

@@ -1,0 +1,76 @@
+"""What every kind of data can do, and the rough random ones."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lrix._functions import UserFunction
+from lrix._grid import Grid, spectral
+from lrix._study.axes import Labels, row_of
+from lrix.initial._rough import rough_modes
+
+_DETAIL = 1e-5  # of the largest coefficient
+
+
+@dataclass(frozen=True, eq=False)
+class Data:
+    """The data of all members.
+
+    Attributes:
+        grid: Where they are made.
+        names: The axes that they depend on.
+        table: What stands for them in a study file. It is empty for rough data.
+        text: One line about them.
+    """
+
+    grid: Grid
+    names: tuple[str, ...]
+    table: dict[str, Any]
+    text: str
+
+    def modes(self, labels: Labels, grid: Grid) -> np.ndarray:
+        """The Fourier coefficients [member, ...] on any grid of the study."""
+        raise NotImplementedError
+
+    def needs_more_than(self, grid: Grid, labels: Labels) -> bool:
+        """Whether the data with these labels have sizeable modes that `grid` lacks."""
+        c = self.modes(labels, self.grid)
+        lost = c - spectral.resize(spectral.resize(c, grid.points), self.grid.points)
+        return bool(np.abs(lost).max() > _DETAIL * np.abs(c).max())
+
+    @property
+    def function(self) -> UserFunction | None:
+        """The user's function behind them."""
+        return None
+
+
+@dataclass(frozen=True, eq=False)
+class Rough(Data):
+    """Rough random data with the L² norm `norm` on `grid`. If `endless`, a finer grid gets more of the same series."""
+
+    norm: float | None
+    endless: bool
+
+    def modes(self, labels: Labels, grid: Grid) -> np.ndarray:
+        norm: Any = labels["norm"].reshape(-1, *[1] * grid.ndim) if self.norm is None else self.norm
+        c = rough_modes(self.grid, labels["alpha"], labels["seed"], norm)
+        if grid == self.grid or not self.endless:
+            return spectral.resize(c, grid.points)
+        series = rough_modes(grid, labels["alpha"], labels["seed"], 1.0)
+        mean: Any = (..., *[slice(1)] * grid.ndim)
+        return series * np.abs(c[mean] / series[mean])
+
+
+@dataclass(frozen=True, eq=False)
+class Made(Data):
+    """Data that a function makes from a member's labels."""
+
+    def values(self, row: Mapping[str, Any]) -> np.ndarray:
+        """The values on `grid` for a member with the labels `row`."""
+        raise NotImplementedError
+
+    def modes(self, labels: Labels, grid: Grid) -> np.ndarray:
+        u = np.array([self.values(row_of(labels, i)) for i in range(len(labels["mu"]))])
+        return spectral.resize(spectral.to_modes(u, self.grid), grid.points)

@@ -1,0 +1,158 @@
+"""The key `observe`: a number for each saved field."""
+
+import contextlib
+import math
+import re
+from collections import ChainMap
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from lrix._base.errors import LrixError
+from lrix._functions import COORDINATES, MEMORY, REQUIRED, UserFunction, hidden_input, place
+from lrix._grid import Grid, spectral
+from lrix._study.grids import require_memory
+from lrix._study.measures.norms import NORMS, momentum, norm, norm_name
+from lrix._study.reading import values
+from lrix._study.reading.names import checked_name
+from lrix._study.reading.parameters import Parameters
+from lrix.initial._rough import rough_modes
+
+_ROUND_OFF = 1e-12
+
+
+@dataclass(frozen=True)
+class Observable:
+    """A number for each saved field: a norm, the momentum along an axis, or what a user's function returns.
+
+    Attributes:
+        names: The axes whose labels the function gets.
+    """
+
+    name: str
+    axis: int | None = None
+    function: UserFunction | None = None
+    names: tuple[str, ...] = ()
+
+    def of_fields(self, c: np.ndarray, u: np.ndarray, grid: Grid) -> np.ndarray:
+        """A built-in observable, for fields along any leading axes."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            return norm(c, u, grid, self.name) if self.axis is None else momentum(c, grid, self.axis)
+
+    def of_field(self, u: np.ndarray, grid: Grid, t: float, row: Mapping[str, Any]) -> float:
+        """A user's observable, for a member with the labels `row`. It gets a copy, and cannot change what is kept."""
+        assert self.function is not None
+        labels = {name: row[name] for name in self.names if name in row}
+        supply: Any = place(grid)
+        with np.errstate(all="ignore"):
+            result = self.function(ChainMap({"u": u.copy(), "t": t}, supply), labels)
+        number = np.asarray(result)
+        if number.size != 1 or number.dtype.kind not in "biufc":
+            got = repr(result) if number.size == 1 else f"the shape {number.shape}"
+            raise TypeError(f"it returned {got}, not one real number")
+        value = complex(number.item())
+        is_real = math.isnan(value.real) or abs(value.imag) <= _ROUND_OFF * abs(value.real)
+        if not is_real and abs(value.imag) > round_off(u, grid):
+            raise TypeError(f"it returned the complex number {value:.3g}: return its real part or its modulus")
+        return value.real
+
+
+def round_off(u: np.ndarray, grid: Grid) -> float:
+    """What rounding may leave of a sum or an integral over u, |u|² or |∇u|² that should be zero."""
+    squares = ((1 + grid.k2) * spectral.squared(spectral.to_modes(u, grid))).sum()
+    return float(1e-15 * max(grid.size, grid.volume) * max(squares, np.abs(u).mean()))
+
+
+def trial_field(grid: Grid, size: float, seed: int = 0) -> np.ndarray:
+    """A rough field that is the same on every machine, with |u| about `size`."""
+    return spectral.to_nodes(rough_modes(grid, np.ones(1), np.array([seed]), size * grid.volume**0.5)[0], grid)
+
+
+def read_observe(given: Any) -> tuple[Any, ...]:
+    """Names of built-in observables, and users' `Observable`s. A table `{name: function}` names functions."""
+
+    def convert(value: Any) -> tuple[Any, ...]:
+        if isinstance(value, Observable):
+            return (value,)
+        if isinstance(value, Mapping):
+            return tuple(_from_function(name, function) for name, function in value.items())
+        if callable(value):
+            return (_from_function(getattr(value, "__name__", "<lambda>"), value),)
+        if isinstance(value, str) and value.strip().lower() in ("mass", "energy", "kinetic_energy"):
+            raise LrixError(f"observe = {value!r} will not do: every result has that variable already.")
+        if name := "momentum" if str(value).strip().lower() == "momentum" else norm_name(value):
+            return (name,)
+        raise LrixError(
+            f"There is no observable {value!r}. Choose from: momentum, {NORMS}. A function f(u, grid) of your own "
+            'can only be given in Python: to Study, or as in Study.from_archive("a.nc", observe=["linf", f]).'
+        )
+
+    if given is None:
+        return ()
+    found = tuple(dict.fromkeys(entry for entries in values.axis("observe", given, convert) for entry in entries))
+    if not found:
+        raise LrixError("observe is empty: give at least one value.")
+    return found
+
+
+def _from_function(name: Any, function: Any) -> Observable:
+    if name == "<lambda>":
+        raise LrixError(
+            'An observable needs a name. Write it with def, or give observe=[{"peak": lambda u, grid: ...}].'
+        )
+    name = checked_name("an observable", name)
+    if norm_name(name) or re.fullmatch(r"momentum(_[xyz])?", name):
+        raise LrixError(f"The name {name!r} belongs to a built-in observable. Choose another, such as 'my_{name}'.")
+    plain = UserFunction(function, f"The observable {name}", leading=("u", "grid"))
+    wider = plain.offering([*COORDINATES, "t"])
+    if "u" not in plain.takes:
+        raise LrixError(f"{name} will not do as an observable: write {name}(u, grid), which returns a number.")
+    return Observable(name, function=(wider if "u" in wider.takes else plain).frozen())  # in f(x, grid), x is the field
+
+
+def observables_take(observe: tuple[Any, ...]) -> tuple[str, ...]:
+    """The names that `parameters` may have for their sake."""
+    functions = [entry.function for entry in observe if isinstance(entry, Observable) and entry.function]
+    return tuple(name for function in functions for name in function.names[1:] if name not in ("u", "grid"))
+
+
+def make_observables(
+    observe: tuple[Any, ...], grid: Grid, parameters: Parameters, first: Mapping[str, Any]
+) -> tuple[Observable, ...]:
+    """One for each variable of the results. `first` are the labels of a member on `grid`."""
+    found: list[Observable] = []
+    for entry in observe:
+        if entry == "momentum":
+            found += [Observable(f"momentum_{x}" if grid.ndim > 1 else entry, i) for i, x in enumerate(grid.dims)]
+        elif isinstance(entry, Observable):
+            found.append(_checked(entry, grid, parameters, first))
+        else:
+            found.append(Observable(entry))
+    names = [observable.name for observable in found]
+    if twice := [name for name in names if names.count(name) > 1 or name in parameters]:
+        raise LrixError(f"The name {twice[0]!r} stands for an observable and for another, or a parameter. Rename one.")
+    return tuple(found)
+
+
+def _checked(observable: Observable, grid: Grid, parameters: Parameters, first: Mapping[str, Any]) -> Observable:
+    """A user's observable, with the axes that it takes. A seed with a default is its own, as for a test function."""
+    function, name = observable.function, observable.name
+    assert function
+    needed = [key for key, default in function.parameters.items() if default is REQUIRED]
+    offered = [*parameters, "mu", *(["seed"] if function.parameters.get("seed", REQUIRED) is REQUIRED else [])]
+    observable = replace(observable, names=tuple(key for key in function.names[1:] if key in offered and key in first))
+    if missing := [key for key in needed if key not in observable.names]:
+        raise LrixError(
+            f"{function.title} needs a value for {missing[0]}. Give it one in parameters, or write {name}(u, grid)."
+        )
+    if lacking := [key for key in COORDINATES[grid.ndim :] if key in function.needs]:
+        raise LrixError(f"{function.title} asks for {lacking[0]}, which a grid in {grid.ndim}D does not have.")
+    require_memory(function.title, grid)
+    u, hidden = trial_field(grid, 1.0), None
+    with contextlib.suppress(Exception):  # the members that meet it will say so
+        hidden = hidden_input(function, lambda copy: replace(observable, function=copy).of_field(u, grid, 0.0, first))
+    if hidden is MEMORY:
+        raise LrixError(f"{function.title} {hidden.value}, but sees all members and times in no set order.")
+    return observable

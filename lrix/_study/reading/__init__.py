@@ -1,0 +1,1 @@
+"""Reading what users write: values, names, parameters and study files."""

@@ -1,0 +1,1 @@
+"""What study files and archives record of a study."""
