@@ -49,6 +49,39 @@ def ensemble(orders=None, alpha=(1.0, 2.0), mu=(-1.0, 1.0), tau=STEPS, seeds=8, 
     return ds.assign_attrs(title="Synthetic study", ndim=1, power=1, t_end=1.0, study="t_end = 1.0\n")
 
 
+def of_equation(name, invariants=(), *, by_user=False, attrs=None, orders=None, **series):
+    """An ensemble of another equation, with no α or μ. Each of `series` is a function of the NLS's drift in mass."""
+    ds = ensemble(orders, alpha=[2.0], mu=[1.0]).isel(alpha=0, mu=0, drop=True)
+    change = ds.mass - 1
+    ds = ds.drop_vars(["mass", "energy", "kinetic_energy"]).assign({key: f(change) for key, f in series.items()})
+    del ds.attrs["power"]
+    declared = {"equation_name": name, "invariants": ",".join(invariants)} | (
+        {"equation_by": "user"} if by_user else {}
+    )
+    return ds.assign_attrs(declared | (attrs or {}))
+
+
+def at_start(value):
+    """For `of_equation`: a variable over the members alone."""
+    return lambda change: value + 0 * change.isel(time=0, drop=True)
+
+
+def system():
+    """A complex component a with the errors of `ensemble`, and a real one b whose errors are 1e-3 τ³."""
+    ds = of_equation("pair", ["total"], by_user=True, attrs={"real": "b"}, total=lambda d: 2 + d, l2=lambda d: 1 + d)
+    ds = ds.drop_vars(["error_h1", "reference_error_h1"])
+    component = xr.DataArray(["a", "b"], dims="component", name="component")
+    own = xr.concat([ds.error_l2, 0 * ds.error_l2 + 1e-3 * ds.tau**3 * ds.time], component).transpose(..., "component")
+    x = xr.DataArray(np.linspace(-np.pi, np.pi, 16, endpoint=False), dims="x")
+    fields = xr.concat([2 * np.exp(1j * x) + 0 * ds.time, np.sin(x - ds.time) + 0j], component).assign_coords(x=x)
+    return ds.assign(
+        component_error_l2=own,
+        error_l2=np.sqrt((own**2).sum("component")),
+        reference_component_error_l2=ds.reference_error_l2 * xr.DataArray([1, 0.1], {"component": ["a", "b"]}),
+        u=fields.broadcast_like(ds.status).transpose(..., "time", "component", "x"),
+    )
+
+
 def spoil(ds, status="diverged", after=0.5, **where):
     """A copy in which the chosen members stop being valid after a time, or never were."""
     ds = ds.copy(deep=True)

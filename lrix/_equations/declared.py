@@ -78,7 +78,6 @@ class Declared:
     def settings(self) -> dict[str, Any]:
         """What a reader needs beside the `text`, by heading."""
         found = {
-            "Equation": self.name if self.by_user else None,
             "Dispersion": self.attrs.get("dispersion"),
             "Potential V": self.attrs.get("potential"),
             "μ(t)": self.attrs["mu"] if self._mu_varies else None,

@@ -153,8 +153,8 @@ def round_off(members: Members) -> np.ndarray:
 
 def drift_round_off(members: Members, quantity: str) -> np.ndarray:
     """The drift that rounding may cause. A solution that has grown from a small datum is rounded at its later size."""
-    scale, squared = drift_scale(members, quantity)[0], members.declared.squared_size(members.series)
-    if members.declared.as_released or squared is None or scale not in ("size", "none"):
+    scale = None if members.declared.as_released else drift_scale(members, quantity)[0]
+    if scale not in ("size", "none") or (squared := members.declared.squared_size(members.series)) is None:
         return round_off(members)
     size = np.sqrt(np.where(np.isfinite(squared), squared, np.nan))
     largest = np.fmax.reduce(size, -1)

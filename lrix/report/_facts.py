@@ -15,9 +15,12 @@ NO_INVARIANT = "The equation declares no invariant in this run, so there is no d
 
 
 def equation(findings: Findings, *, mathml: bool = False) -> str:
-    """The stored equation in Unicode or MathML. One that lrix did not write stays as it is."""
+    """The stored equation in Unicode or MathML. A user's stays text, after its name."""
     declared = findings.declared
-    if declared.by_user or not (found := formula(declared.text)):
+    if declared.by_user:
+        named = declared.text.startswith(f"{declared.name}:")
+        return declared.text if named else ": ".join(filter(None, [declared.name, declared.text]))
+    if not (found := formula(declared.text)):
         return declared.text
     return Markup(found.mathml) if mathml else found.unicode
 

@@ -76,11 +76,12 @@ def _sections(findings: Findings, ds: xr.Dataset) -> list[_Section]:
 
     step = at_step(findings.drift_step)
     cells = f" A cell is one value of {listing(map(symbol, findings.varying))}." * bool(findings.varying)
+    proven = " A proven order holds as τ → 0, so a fit over large steps may fall below it."
+    proven *= "proven_order" in findings.orders and bool(findings.orders["proven_order"].notna().any())
     return [
         _Section(
             "Convergence",
-            "An order is the mean over seeds of the slope of log error against log τ. A proven order holds as τ → 0, "
-            "so a fit over large steps may fall below it.",
+            f"An order is the mean over seeds of the slope of log error against log τ.{proven}",
             overviews=_overview.of_orders(findings),
             pictures=_figures.of_convergence(findings, ds),
             details=_verdicts.on_orders(findings),

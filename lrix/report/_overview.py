@@ -72,7 +72,7 @@ def of_courses(findings: Findings) -> Iterator[Readable]:
     members = findings.members
     at = int(np.argmax(members.tau == findings.drift_step))
     over = ["median over seeds"] * (members.shape[-1] > 1) + _ranges(findings.varying)
-    caption = f"Other quantities{at_step(findings.drift_step)}" + f" ({'; '.join(over)})" * bool(over)
+    caption = f"First and last values{at_step(findings.drift_step)}" + f" ({'; '.join(over)})" * bool(over)
     for start in range(0, len(findings.courses), SIDE_BY_SIDE):
         columns = [Column("scheme", members.schemes, "key")]
         for name, index in itertools.product(findings.courses[start : start + SIDE_BY_SIDE], (0, -1)):

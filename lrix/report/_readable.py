@@ -93,6 +93,8 @@ def readable(findings: Findings, name: str, most: int | None = None) -> Readable
             )
 
     footnotes = scale_footnotes(table)
+    if findings.members.component and {"norm", "metric"} & set(table):
+        footnotes.append(f"The errors are those of {findings.members.component} alone.")
     for flag, (variable, sign, footnote) in _MARKS.items():
         if flag in table and variable in columns and table[flag].any():
             columns[variable].cells = [

@@ -19,6 +19,7 @@ from lrix.analysis._members import STATUSES, Members, over, quiet, without_field
 from lrix.analysis._metrics import measure, norms, quantities
 
 LABELS = ("norm", "quantity", "metric", "first", "second", "target")  # columns that say what a row is about
+_LOST_SHARE = 0.1  # of the solution's size: an error beyond it is no target for a cost
 _NAMES = ("status", "orders", "spatial_orders", "drift", "comparisons", "ranking", "work_precision", "cost")
 
 
@@ -151,7 +152,7 @@ class Findings:
         """The cost of a round error amid those measured, chosen for each cell."""
         rows, schemes = [], len(self.members.schemes)
         for norm, curves in self._curves.items():
-            resolved = curves["error"].where(curves["n_floor"] == 0)
+            resolved = curves["error"].where((curves["n_floor"] == 0) & self._meaningful)
             errors = resolved.transpose(..., "scheme", "tau", missing_dims="ignore").values
             exponents = np.round(log(quantile(errors.reshape(-1, schemes * len(self.members.tau)), 0.5)) / np.log(10))
             cells, parts = np.tile(np.arange(len(exponents)), schemes), []
@@ -162,6 +163,15 @@ class Findings:
                 parts.append(self._flat(costs, norm=norm, target=target).set_axis(cells)[exponents[cells] == exponent])
             rows += [pd.concat(parts).sort_index(kind="stable")] if parts else []
         return _stack(rows)
+
+    @cached_property
+    def _meaningful(self) -> xr.DataArray | bool:
+        """The steps whose error is small beside the solution. A chaotic one is soon lost, with no invariant to tell."""
+        squared = self.declared.squared_size(self.members.at)
+        if self.declared.as_released or squared is None or "l2" not in self._curves:
+            return True
+        size = self.members.result(over(self.members.dims[:-1], value=np.sqrt(quantile(squared, 0.5))))["value"]
+        return ~(self._curves["l2"]["error"] > _LOST_SHARE * size)
 
     @cached_property
     def _curves(self) -> dict[str, xr.Dataset]:

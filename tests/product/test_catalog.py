@@ -2,6 +2,7 @@ import shutil
 
 import numpy as np
 import pytest
+import yaml
 from support import ROOT
 
 import lrix
@@ -24,6 +25,23 @@ def test_index_and_search(folder):
     assert lrix.catalog.search(table, alpha=7).empty
     with pytest.raises(lrix.LrixError, match="Did you mean 'scheme'"):
         lrix.catalog.search(table, schemes="lie")
+
+
+def test_index_of_an_equation_without_a_power(folder, monkeypatch):
+    def opened(path):
+        ds = lrix.open_archive(path)
+        if path.stem == "datum":
+            ds = ds.isel(mu=0, drop=True).assign_attrs(equation_name="heat", equation_by="user", invariants="")
+            del ds.attrs["power"]
+        return ds
+
+    monkeypatch.setattr("lrix.catalog.open_archive", opened)
+    table = lrix.catalog.index(folder)
+    assert table.equation.to_dict() == {"datum": "heat", "finished": "nls", "unfinished": "nls"}
+    assert list(lrix.catalog.search(table, equation="heat").mu) == [()]
+    assert list(lrix.catalog.search(table, power=1).index) == ["finished", "unfinished"]
+    entries = yaml.safe_load(lrix.catalog.write_intake(folder).read_text("utf-8"))["entries"]
+    assert [entry["metadata"].get("power") for entry in entries.values()] == [None, 1]
 
 
 def test_intake_catalog_opens_after_the_folder_moves(folder):
