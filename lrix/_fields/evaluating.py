@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from lrix._base.errors import LrixError
+from lrix._base.errors import LrixError, warn
 from lrix._fields.field import Field, finite_values
 from lrix._functions import COORDINATES, UserFunction, describe, name_of, place, watching
+from lrix._functions.snapshot import is_installed
 from lrix._grid import Grid
 
 Call = Callable[[Mapping[str, Any]], Any]  # the function, with these in place of the grid's coordinates
@@ -57,9 +58,9 @@ def nodal_values(function: UserFunction, grid: Grid, supply: Mapping[str, Any], 
     try:
         with watching(lumps.see):
             whole = _filled(result := call(place(grid)), grid)
-    except LrixError:
-        raise
-    except (TypeError, ValueError) as error:
+    except Exception as error:
+        if isinstance(error, LrixError) or not _may_want_points(error):
+            raise
         if (points := _point_by_point(call, grid)) is None:
             raise LrixError(f"{function.title} fails with {describe(error)}.") from error
         return points
@@ -69,7 +70,17 @@ def nodal_values(function: UserFunction, grid: Grid, supply: Mapping[str, Any], 
     points = _point_by_point(call, grid)
     if points is None or (not lumps.found and len(np.unique(points)) == 1):  # such as 1 / np.size(x)
         return whole
+    if lumps.in_doubt and not is_number and np.shape(whole) == grid.points and not np.allclose(whole, points):
+        warn(
+            f"{function.title} takes the {lumps.in_doubt} of several arrays without an axis, so it is evaluated point "
+            "by point. Give axis=0 if that is what you mean. To run over all points, join the arrays with np.ravel."
+        )
     return points
+
+
+def _may_want_points(error: Exception) -> bool:
+    """Whether code for numbers raises this when it meets arrays, be it in Python or in Numba."""
+    return isinstance(error, TypeError | ValueError) or type(error).__name__ == "TypingError"
 
 
 def _filled(values: Any, grid: Grid) -> Any:
@@ -114,22 +125,36 @@ class _Lumps:
     """Notices np.linalg.norm([x, y]), np.max([a, b]) and the like, which have no `axis` and so run over all points.
 
     Comparing with single points could not tell these from u / np.linalg.norm(u) or x / np.max(x), which mean that.
+
+    Attributes:
+        in_doubt: The name of one that may mean it too. The norm of the coordinates themselves never does.
     """
 
     def __init__(self, grid: Grid) -> None:
-        self._points, self.found = grid.points, False
+        self._points, self.found, self.in_doubt = grid.points, False, ""
 
     def see(self, frame: FrameType, event: str, _: Any) -> None:
-        code = frame.f_code
-        if event != "call" or "axis" not in code.co_varnames[1 : code.co_argcount + code.co_kwonlyargcount]:
+        if event != "call" or (name := frame.f_code.co_name.lstrip("_")) not in _REDUCTIONS:
             return
-        if frame.f_locals["axis"] is None and code.co_name.lstrip("_") in _REDUCTIONS:
-            self.found |= self._is_of_one_point(frame.f_locals[code.co_varnames[0]], code.co_name)
+        caller = frame.f_back
+        if frame.f_locals.get("axis", 0) is not None or not caller or is_installed(caller.f_code.co_filename):
+            return
+        operand = frame.f_locals[frame.f_code.co_varnames[0]]
+        stack = self._stacked(operand)
+        if name == "norm" and getattr(operand, "shape", None) == self._points and len(self._points) == 1:
+            self.found |= _is_linear(operand)  # |x − a|
+        elif stack:
+            self.found = True
+            self.in_doubt = self.in_doubt if name == "norm" and all(map(_is_linear, stack)) else name
 
-    def _is_of_one_point(self, operand: Any, reduction: str) -> bool:
-        if isinstance(operand, list | tuple):
-            return any(getattr(item, "shape", None) == self._points for item in operand)
-        shape: tuple[int, ...] = getattr(operand, "shape", ())
-        if reduction == "norm" and shape == self._points and len(shape) == 1:  # |x − a|, in 1D
-            return bool(np.abs(np.diff(operand, 2)).max(initial=0) < 1e-9 * np.abs(operand[1] - operand[0]))
-        return shape[1:] == self._points and shape[0] <= len(COORDINATES)
+    def _stacked(self, operand: Any) -> list[np.ndarray]:
+        """The fields of which it is a list or a stack."""
+        if not (isinstance(operand, list | tuple) or getattr(operand, "shape", ())[1:] == self._points):
+            return []
+        return [item for item in operand if getattr(item, "shape", None) == self._points]
+
+
+def _is_linear(values: np.ndarray) -> bool:
+    """Whether they are a + bx + cy + dz, and not constant."""
+    bends = (np.abs(np.diff(values, 2, axis)).max(initial=0) for axis in range(np.ndim(values)))
+    return bool(max(bends) < 1e-12 * np.abs(values - np.mean(values)).max())
