@@ -1,4 +1,4 @@
-"""Ensemble studies of time integrators for the nonlinear Schrödinger equation i u_t = −Δu + μ|u|^{2p}u."""
+"""Ensemble studies of time integrators for the nonlinear Schrödinger equation, and for any u_t = Lu + N(u, x, t)."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -10,11 +10,15 @@ if TYPE_CHECKING:
     from lrix import analysis, catalog, initial, plot, report
     from lrix._archive import copy_without_fields, open_archive
     from lrix._ensemble.runner import run
+    from lrix._equations.equation import Equation
     from lrix._equations.nls.energy import energy
+    from lrix._equations.operators import derivative, fixed_point, modes, nodes
+    from lrix._equations.phi import phi1, psi
+    from lrix._equations.registry import equations
     from lrix._fields import resample
     from lrix._fields.measures import mass, norm
     from lrix._grid import Grid
-    from lrix._schemes import Scheme, phi1, psi, register_scheme, schemes, symmetrise
+    from lrix._schemes import Scheme, register_scheme, scheme, schemes, symmetrise
     from lrix._solver.solve import solve
     from lrix._study.study import Study
 
@@ -28,11 +32,16 @@ _HOMES = {
     "_fields.measures": ("mass", "norm"),
     "_equations.nls.energy": ("energy",),
     "_grid": ("Grid",),
-    "_schemes": ("Scheme", "phi1", "psi", "register_scheme", "schemes", "symmetrise"),
+    "_schemes": ("Scheme", "register_scheme", "scheme", "schemes", "symmetrise"),
+    "_equations.equation": ("Equation",),
+    "_equations.operators": ("derivative", "fixed_point", "modes", "nodes"),
+    "_equations.phi": ("phi1", "psi"),
+    "_equations.registry": ("equations",),
     "_solver.solve": ("solve",),
 }
 
 __all__ = [
+    "Equation",
     "Grid",
     "LrixError",
     "LrixWarning",
@@ -42,9 +51,14 @@ __all__ = [
     "analysis",
     "catalog",
     "copy_without_fields",
+    "derivative",
     "energy",
+    "equations",
+    "fixed_point",
     "initial",
     "mass",
+    "modes",
+    "nodes",
     "norm",
     "open_archive",
     "phi1",
@@ -54,6 +68,7 @@ __all__ = [
     "report",
     "resample",
     "run",
+    "scheme",
     "schemes",
     "solve",
     "symmetrise",

@@ -40,6 +40,7 @@ _BY_PATTERN = {
     _NORM: "{} norm",
     "momentum()": "momentum",
     "momentum_([xyz])": "momentum along {}",
+    "(.*)_scale": "size of {} at the datum",
     "potential_on_(.*)": "potential V on {} points",
 }
 

@@ -80,8 +80,12 @@ class Field:
 def labelled(values: np.ndarray, grid: Grid, **origin: Any) -> xr.DataArray:
     """A field as a DataArray whose attributes say how it was made."""
     values = np.ascontiguousarray(values, dtype=complex)
-    attrs = {**origin, "crc32": zlib.crc32(values.data)} if origin else {}
-    return xr.DataArray(values, coords=grid.coords, dims=grid.dims, name="u", attrs=attrs)
+    return xr.DataArray(values, coords=grid.coords, dims=grid.dims, name="u", attrs=stamp(values, origin))
+
+
+def stamp(values: np.ndarray, origin: dict[str, Any]) -> dict[str, Any]:
+    """The attributes from which `origin_of` knows these complex values again."""
+    return {**origin, "crc32": zlib.crc32(values.data)} if origin else {}
 
 
 def origin_of(u: Any, values: np.ndarray) -> dict[str, Any]:

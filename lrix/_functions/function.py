@@ -65,6 +65,11 @@ class UserFunction:
         """Its named arguments, in order."""
         return tuple(one.name for one in self._arguments if one.name)
 
+    @property
+    def required(self) -> tuple[str, ...]:
+        """Those of its named arguments that have no default."""
+        return tuple(one.name for one in self._arguments if one.name and one.default is REQUIRED)
+
     def accepts(self, name: str) -> bool:
         """Whether a parameter of this name would reach it."""
         return name in self._names or self._collects

@@ -28,6 +28,25 @@ def sobolev_norm(c: np.ndarray, grid: Grid, s: float) -> np.ndarray:
     return np.sqrt(grid.volume * weighted.sum(space_axes(grid)))
 
 
+def mirrored(c: np.ndarray, grid: Grid) -> np.ndarray:
+    """c(−k). A Nyquist mode is its own image."""
+    return np.roll(np.flip(c, space_axes(grid)), 1, space_axes(grid))
+
+
+def is_even(c: np.ndarray, grid: Grid) -> bool:
+    """Whether c stays the same when any one wavenumber changes its sign."""
+    lines = (np.moveaxis(c, axis, 0)[1:] for axis in space_axes(grid))
+    return all(np.array_equal(line, line[::-1]) for line in lines)
+
+
+def nyquist(grid: Grid) -> np.ndarray:
+    """Which modes have |m| = N/2 along some axis."""
+    found = np.zeros(grid.points, bool)
+    for m, n in zip(grid.modes, grid.points, strict=True):
+        found |= 2 * np.abs(m) == n
+    return found
+
+
 def tail(c: np.ndarray, grid: Grid) -> np.ndarray:
     """The share of the L² norm in the modes |m| > 3N/8 along any axis, where a resolved field has next to nothing."""
     outer = np.zeros(grid.points, bool)
@@ -36,23 +55,6 @@ def tail(c: np.ndarray, grid: Grid) -> np.ndarray:
     density = squared(c)
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.sqrt(np.nan_to_num(density[..., outer].sum(-1) / density.sum(space_axes(grid))))
-
-
-def invariants(
-    c: np.ndarray, u: np.ndarray, grid: Grid, mu: np.ndarray | float, power: int, potential: np.ndarray | None = None
-) -> dict[str, np.ndarray]:
-    """Mass, energy and its gradient term, for a field given both as coefficients and at the nodes, as V is."""
-    axes = space_axes(grid)
-    density = squared(u)
-    kinetic = grid.volume * (squared(c) * grid.k2).sum(axes)
-    energy = kinetic + mu / (power + 1) * (grid.volume * (density ** (power + 1)).mean(axes))
-    if potential is not None:
-        energy = energy + grid.volume * (potential * density).mean(axes)
-    return {
-        "mass": grid.volume * density.mean(axes),
-        "energy": energy,
-        "kinetic_energy": kinetic,
-    }
 
 
 def resize(c: np.ndarray, points: tuple[int, ...]) -> np.ndarray:

@@ -1,58 +1,49 @@
-"""Run a batch to its end or to a deadline, and collect what is saved on the way."""
+"""Run a batch to its end or to a deadline, and hand over what is saved on the way."""
 
 import math
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lrix._engine.batch import DIVERGED, NOT_CONVERGED, OK
-from lrix._grid import spectral
 from lrix._schemes import Scheme
-from lrix._solver.problem import Problem
+from lrix._solver.advice import remedy
+from lrix._solver.outgrowing import Watch, looks
+from lrix._solver.problem import Members, Problem
 from lrix._solver.state import State
-from lrix._solver.stepper import MASS_GROWTH, Stepper
+from lrix._solver.stepper import GROWTH, Stepper
 
 STATUS = np.array(["ok", "diverged", "not_converged", "failed"], dtype=object)
-INVARIANTS = ("mass", "energy", "kinetic_energy")
 _CALL_SECONDS = 0.1  # a compiled call cannot be interrupted, so it is kept this short
-_BATCH_POINTS = 2**14
 
-Observer = Callable[[slice, np.ndarray, np.ndarray], None]
+
+class Saved(NamedTuple):
+    """The solutions [member, time, ...] at some of the saved times. Those of a lost member are NaN."""
+
+    when: slice
+    c: np.ndarray
+    u: np.ndarray
 
 
 @dataclass
 class Outcome:
-    """Arrays [member], and the invariants [member, time], which are NaN at the times that were not observed."""
+    """Arrays [member].
+
+    Attributes:
+        done: The fraction of the steps. It is below 1 if the run has paused.
+        state: Where it stands, if that is asked for. None if the scheme keeps something that no state holds.
+    """
 
     status: np.ndarray
     message: np.ndarray
     t_valid: np.ndarray
     cpu_time: np.ndarray
     iterations: np.ndarray
-    invariants: dict[str, np.ndarray]
-    done: float  # the fraction of the steps
-    state: State | None  # if it paused: what `resume` takes
-    previous: np.ndarray | None  # if a two-step scheme ended: the coefficients one step before the last
-
-
-def batch_size(scheme: Scheme, points: int) -> int:
-    """The most members to hand in at once. They run one by one, and share only the work that Python does for them."""
-    return min(max(_BATCH_POINTS // points, 1), 256) if scheme.compiled else 1
-
-
-def remedy(scheme: Scheme, power: int) -> str:
-    """What to try where a two-step scheme has diverged."""
-    if scheme.base is None:
-        return ""
-    cause = "a strong nonlinearity or a resonant step excites the parasitic mode of a two-step scheme"
-    if scheme.detune:
-        return f"{cause}: try a smaller tau, or the one-step scheme {scheme.base.name}"
-    if scheme._function:
-        return f"{cause}: try detuned_{scheme.base.name}, which is lrix.symmetrise({scheme.base.name}, detune=True)"
-    return f"{cause}: try {'bm4' if power > 1 else 'dsnrlri3' if (scheme.order or 0) > 2 else 'dsnrlri2'}"
+    done: float
+    state: Callable[[], State | None]
 
 
 def integrate(
@@ -60,83 +51,76 @@ def integrate(
     problem: Problem,
     steps: int,
     tau: float,
-    mu: np.ndarray,
-    c: np.ndarray,
-    observe: Observer,
+    members: Members,
+    observe: Callable[[Saved], None],
     *,
+    parameters: Mapping[str, Any] | None = None,
     threads: int = 1,
     pulse: Callable[[float], None] = lambda done: None,
-    parameters: Mapping[str, Any] | None = None,
-    previous: np.ndarray | None = None,
-    first_mass: np.ndarray | None = None,
     resume: State | None = None,
     deadline: float = math.inf,
 ) -> Outcome:
-    """Take `steps` steps from the coefficients `c[member, ...]`.
+    """Take `steps` steps from the members' data. Times after the loss of the last member are never observed.
 
-    `observe(times, c, u)` receives a slice of the saved times with the coefficients and the values there, both
-    [member, time, ...] and NaN for a lost member. Times after the loss of the last member are never observed.
-    `pulse(done)` is called about ten times a second, and may raise to stop the run.
-
-    To go on from an earlier run, give the coefficients `previous` one step before `c`, and the `first_mass` against
-    which divergence is judged. Once `time.monotonic()` passes `deadline` the run pauses. The same call, with the
-    outcome's `state` as `resume`, then goes on bit for bit. `resume` may be the state at any step of the whole run,
-    such as the end of a shorter one. Only later times are then observed.
+    `pulse(done)` is called about ten times a second, and may raise to stop the run. Once `time.monotonic()` passes
+    `deadline` the run pauses. The same call, with the outcome's state as `resume`, then goes on bit for bit. So it does
+    from the end of a shorter run. Either way, only later times are observed.
     """
-    grid, members = problem.grid, len(mu)
-    stepper = Stepper(scheme, problem, tau, mu, threads, parameters)
-    batch, stops = stepper.batch, problem.saved.stops(steps)
-    invariants = {name: np.full((members, len(stops)), np.nan) for name in INVARIANTS}
+    first = problem.origin[1] if problem.origin else 0
+    saves = first + problem.saved.stops(steps)
+    stops = np.union1d(saves, first + looks(steps, len(saves) - 1)) if problem.smooth else saves
+    stepper = Stepper(scheme, problem, tau, members, parameters, threads, len(stops) - 1)
+    batch, end = stepper.batch, first + steps
+    watch = Watch(members.data, problem.grid) if problem.smooth else None
 
-    def record(first: int, saved: np.ndarray) -> None:
-        times = slice(first, first + saved.shape[1])
-        saved[stops[times] > batch.valid[:, None]] = complex(np.nan, np.nan)
-        u = spectral.to_nodes(saved, grid)
-        with np.errstate(over="ignore", invalid="ignore"):
-            for name, values in spectral.invariants(
-                saved, u, grid, mu[:, None], problem.power, problem.potential
-            ).items():
-                invariants[name][:, times] = values
-        observe(times, saved, u)
+    def record(due: np.ndarray, c: np.ndarray) -> None:
+        c[due > batch.valid[:, None]] = complex(np.nan, np.nan)
+        if watch:
+            watch.note(c, problem.saved.at(due - first, steps), stepper.messages)
+        when = slice(*np.searchsorted(saves, [due[0], due[-1] + 1]).tolist())
+        if len(saves[when]):
+            c = c if len(saves[when]) == len(due) else c[:, np.isin(due, saves[when])]
+            observe(Saved(when, c, problem.model.to_nodes(c)))
 
-    stepper.start(c, previous, first_mass)
-    if resume is None:
-        record(0, stepper.coefficients()[:, None])
-    else:
+    if resume:
         stepper.restore(resume)
-    stride = max(2**22 // (members * grid.size * (scheme.ffts or 20)), 1) if scheme.compiled else 1
-    saved, paused = int(np.searchsorted(stops, stepper.n, "right")), False
-    while not paused and stepper.n < steps and (batch.status == OK).any():
-        pulse(stepper.n / steps)
-        start, due = stepper.n, stops[saved : saved + stepper.room]
+    if stepper.n == first:
+        record(stops[:1], stepper.solution()[:, None])
+    stride = max(2**22 // (members.data.size * (scheme.ffts or 20)), 1) if scheme.compiled else 1
+    kept, paused = int(np.searchsorted(stops, stepper.n, "right")), False
+    while not paused and stepper.n < end and (batch.status == OK).any():
+        pulse((stepper.n - first) / steps)
+        start, due = stepper.n, stops[kept : kept + stepper.room]
         last = min(start + stride, int(due[-1]))
         due = due[due <= last]
         wall = time.perf_counter()
         stepper.advance(last, due)
         stride = max(min(int((last - start) * _CALL_SECONDS / max(time.perf_counter() - wall, 1e-6)), 8 * stride), 1)
-        if last == steps:
+        stepper.audit(surely=last == end)
+        if last == end:
             stepper.release()
         if len(due):
-            record(saved, stepper.kept(due))
-            saved += len(due)
-        paused = last < steps and (batch.status == OK).any() and time.monotonic() > deadline
+            record(due, stepper.kept(due))
+            kept += len(due)
+        if last < end and (batch.status == OK).any() and time.monotonic() > deadline:
+            paused, deadline = stepper.is_resumable, math.inf
 
-    advice = remedy(scheme, problem.power)
-    reasons = {
-        DIVERGED: f"the solution stopped being finite or its mass grew {MASS_GROWTH}-fold{advice and '; '}{advice}",
-        NOT_CONVERGED: f"the iteration did not reach tol = {problem.tol:g} within max_iter = {problem.max_iter}",
-    }
-    before = stepper.coefficients(1) if scheme.base and not paused else None
-    if before is not None:
-        before[batch.status != OK] = complex(np.nan, np.nan)
+    taken = batch.valid - first
     return Outcome(
         status=STATUS[batch.status],
-        message=np.array(list(map(reasons.get, batch.status.tolist(), stepper.messages)), dtype=object),
-        t_valid=problem.saved.at(batch.valid, steps),
+        message=_messages(scheme, problem, stepper),
+        t_valid=problem.saved.at(taken, steps),
         cpu_time=stepper.cpu_time,
-        iterations=np.where(batch.valid > 0, batch.rounds / np.maximum(batch.valid, 1), np.nan),
-        invariants=invariants,
-        done=stepper.n / steps if paused else 1.0,
-        state=stepper.state() if paused else None,
-        previous=before,
+        iterations=np.where(taken > 0, batch.rounds / np.maximum(taken, 1), np.nan),
+        done=(stepper.n - first) / steps if paused else 1.0,
+        state=lambda: stepper.state() if stepper.is_resumable else None,
     )
+
+
+def _messages(scheme: Scheme, problem: Problem, stepper: Stepper) -> np.ndarray:
+    reasons = {NOT_CONVERGED: f"the iteration did not reach tol = {problem.tol:g} within max_iter = {problem.max_iter}"}
+    if DIVERGED in stepper.batch.status:
+        norm, advice = problem.quantities.conserved_norm, remedy(scheme, problem.model)
+        grew = f" or its {norm} grew {GROWTH}-fold" if norm else ""
+        reasons[DIVERGED] = f"the solution stopped being finite{grew}{advice and '; '}{advice}"
+    return np.array(list(map(reasons.get, stepper.batch.status.tolist(), stepper.messages)), dtype=object)

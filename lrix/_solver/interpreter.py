@@ -1,33 +1,15 @@
 """A formula run by Python on ordinary arrays, with the interface of the engine's `Fields` and `Machine`."""
 
 import time
-import traceback
-from pathlib import Path
 
 import numpy as np
 
 from lrix._engine import Formula
 from lrix._engine.batch import DIVERGED, FAILED, OK, Batch
-
-_LIBRARIES = (Path(__file__).parent.parent, Path(np.__file__).parent, Path(np.__file__).parent.with_name("scipy"))
-
-
-def users_frame(error: BaseException) -> traceback.FrameSummary | None:
-    """The innermost place of an exception that is not in lrix, NumPy or SciPy, or else the innermost of all."""
-    frames = traceback.extract_tb(error.__traceback__)
-    own = [frame for frame in frames if not any(map(Path(frame.filename).is_relative_to, _LIBRARIES))]
-    return (own or frames)[-1] if frames else None
+from lrix._functions import describe
 
 
-def describe(error: BaseException) -> str:
-    """One line on an exception and where it was raised."""
-    frame = users_frame(error)
-    return f"{type(error).__name__}: {error}" + (
-        f" ({Path(frame.filename).name}, line {frame.lineno})" if frame else ""
-    )
-
-
-class Arrays:
+class PlainFields:
     def __init__(self, shape: tuple[int, ...], members: int, levels: int) -> None:
         self.values = np.zeros((levels, members, *shape), complex)
         self.places = np.zeros((members, 0), np.int64)
@@ -47,7 +29,7 @@ class Arrays:
 
 
 class Interpreter:
-    def __init__(self, formula: Formula, inputs: int, fields: Arrays) -> None:
+    def __init__(self, formula: Formula, inputs: int, fields: PlainFields) -> None:
         self._formula, self._inputs, self._fields = formula, inputs, fields
 
     def advance(self, batch: Batch, members: np.ndarray, last: int, stops: np.ndarray, snapshots: np.ndarray) -> None:
@@ -56,8 +38,11 @@ class Interpreter:
             while batch.valid[b] < last and batch.status[b] == OK:
                 try:
                     with np.errstate(all="ignore"):
-                        state[:] = np.array(self._formula(*state[: self._inputs]))  # a copy: it may hand a level on
+                        new = np.array(self._formula(*state[: self._inputs]))  # a copy: it may hand a level on
+                        state[: len(new)] = new
                         grown = not (state[0].real ** 2 + state[0].imag ** 2).sum() <= batch.ceiling[b]
+                except MemoryError:
+                    raise
                 except Exception as error:
                     batch.status[b], self._fields.messages[b] = FAILED, describe(error)
                     break

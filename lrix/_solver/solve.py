@@ -11,19 +11,23 @@ import psutil
 import xarray as xr
 
 from lrix._base.checks import label, real, whole
-from lrix._base.errors import LrixError, warn
-from lrix._base.variables import MASS_LIMIT, described
-from lrix._equations.potential import make_potential, parameters_of
-from lrix._fields import read_field
+from lrix._base.errors import LrixError, suggest
+from lrix._equations.arguments import make_model, parameters_taken, read_keywords
+from lrix._equations.equation import Equation
+from lrix._equations.model import Model
+from lrix._equations.operators import MAX_ITER, TOL
+from lrix._equations.registry import resolve_equation
+from lrix._equations.soundness import require_sound
+from lrix._equations.states import read_state
 from lrix._grid import Grid, spectral
-from lrix._schemes.registry import require_support, resolve
-from lrix._schemes.scheme import Scheme
-from lrix._schemes.user import require_parameters
+from lrix._schemes import Scheme, resolve, suited, suits
 from lrix._solver import earlier
 from lrix._solver.clock import SavedTimes, duration, fit_steps
-from lrix._solver.integrate import Outcome, integrate, remedy
-from lrix._solver.problem import MAX_ITER, TOL, Problem
-from lrix._solver.stepper import Stepper
+from lrix._solver.going_on import going_on
+from lrix._solver.integrate import integrate
+from lrix._solver.preflight import own_parameters, require_runs, warn_of_loss
+from lrix._solver.problem import Members, Problem
+from lrix._solver.result import Recording, Run
 
 _THREADED_POINTS = 2**16
 
@@ -31,144 +35,121 @@ _THREADED_POINTS = 2**16
 @earlier.inherits_settings
 def solve(
     u0: Any,
-    scheme: str | Scheme | Callable[..., Any] = "slri1",
+    scheme: str | Scheme | Callable[..., Any] | None = None,
     *,
-    mu: float = 1.0,
+    equation: str | Equation | None = None,
+    mu: float | Callable[..., Any] | None = None,
     tau: float | None = None,
     t_end: float,
     t_start: float = 0.0,
     saves: int = 100,
-    power: int = 1,
+    power: int | None = None,
     potential: Any = None,
+    dispersion: float | Callable[..., Any] | None = None,
     parameters: Mapping[str, Any] | None = None,
     grid: Grid | None = None,
+    dealias: float | None = None,
+    seed: int | None = None,
     tol: float = TOL,
     max_iter: int = MAX_ITER,
     threads: int | None = None,
 ) -> xr.Dataset:
-    """Integrate i u_t = −Δu + Vu + μ|u|^{2p}u on a periodic box.
+    """Integrate an equation on a periodic box, by default i u_t = −Δu + Vu + μ|u|^{2p}u.
 
     Args:
-        u0: The datum: a DataArray (its coordinates give the grid), an array, a function of x (y, z) or a file. Or an
-            earlier result, to go on from its last time with its settings, which then stand in for the defaults here.
-        scheme: A name from `lrix.schemes()`, a `Scheme`, or your own step function.
-        mu: μ. Positive defocuses.
+        u0: The datum: a DataArray (its coordinates give the grid), an array, a function of x (y, z) or a file. For a
+            system, a mapping from each component to one of those. Or an earlier result, to go on from its last time
+            with its settings, which then stand in for the defaults here.
+        scheme: A name from `lrix.schemes()`, a `Scheme`, or your own step function. The default is "slri1", or
+            "etdrk4" for an equation that it does not suit.
+        equation: A name from `lrix.equations()`, or an `Equation`.
+        mu: μ, by default 1, or a function of t. Positive defocuses the NLS.
         tau: The step, which is positive. One that does not divide the time span shrinks until it does, with a warning.
         t_end: The final time. If it lies before `t_start`, time runs backward.
         t_start: The time of the datum.
         saves: The most intervals to save, spread evenly. Both ends are always saved.
-        power: p, where 1 is cubic and 2 quintic.
-        potential: V: a name, a table with a name and parameters, a function of x (y, z), an array or a file.
-        parameters: Values for the further arguments of your own scheme, or of the potential.
+        power: p, where 1, the default, is cubic and 2 quintic.
+        potential: V, real or complex: a name, a table with a name and parameters, a function of x (y, z) and perhaps
+            t, an array or a file.
+        dispersion: What takes the place of −Δ: a factor of k², such as 0.5, or a function P of k, kx, ky, kz or k2.
+        parameters: Values for the further arguments of the equation, of your own scheme, or of any of those functions.
         grid: The grid of an array or a function. An array alone lies on the box (−π, π).
+        dealias: The factor by which products get more points, in the place of the equation's own.
+        seed: That of a random scheme. The default is a rough datum's, or else 0.
         tol: An implicit step ends once an iteration changes the field by at most this, relative to its L² norm.
         max_iter: The most iterations in one implicit step.
         threads: By default a large 2D or 3D solve uses every core, or OMP_NUM_THREADS of them, unless it is called
             from a worker thread.
 
     Returns:
-        `u(time, x, ...)`, `mass(time)`, `energy(time)`, `kinetic_energy(time)`, `status`, `message`, `t_valid` and
-        `cpu_time`; `potential` if there is one, `iterations` for an implicit scheme, and `u_previous` for a two-step
-        scheme. Values after `t_valid` are NaN. A status other than `ok`, or a mass that is off by more than 10%, comes
-        with a warning.
+        `u(time, x, ...)`, the equation's invariants over time (for the NLS `mass`, `energy` and `kinetic_energy`),
+        `status`, `message`, `t_valid` and `cpu_time`; `potential` if there is one, `iterations` for an implicit scheme,
+        and `u_previous` for a two-step scheme. Values after `t_valid` are NaN. A status other than `ok`, a mass that is
+        off by more than 10%, or a solution that outgrows its grid comes with a warning.
     """
-    scheme, parameters = resolve(scheme), dict(parameters or {})
-    values, grid, origin = _datum(u0, grid)
+    equation, parameters = resolve_equation(equation), dict(parameters or {})
+    before = u0 if isinstance(u0, earlier.Earlier) else None
+    values, grid, origin = read_state(equation, before.field if before else u0, grid)
+    origin = before.origin if before else origin
     if tau is None:
         raise LrixError("solve needs a step, such as tau=0.01.")
-    mu, tau = real("mu", mu), label(real("tau", tau, positive=True))
-    t_start, t_end = real("t_start", t_start), real("t_end", t_end)
-    saves, power = whole("saves", saves, least=1), whole("power", power, least=1)
-    tol, max_iter = real("tol", tol, positive=True), whole("max_iter", max_iter, least=1)
+    tau, t_start, t_end = label(real("tau", tau, positive=True)), real("t_start", t_start), real("t_end", t_end)
+    saves, tol = whole("saves", saves, least=1), real("tol", tol, positive=True)
+    max_iter = whole("max_iter", max_iter, least=1)
+    seed = whole("seed", origin.get("seed", 0) if seed is None else seed, least=0)
     threads = _default_threads(grid) if threads is None else whole("threads", threads, least=1)
-    require_support(scheme, grid.ndim, power, potential is not None)
     if t_end == t_start:
         raise LrixError(f"t_end = {t_end:g} will not do: the run starts at that time.")
+
+    keywords = read_keywords(equation, {"mu": mu, "power": power, "potential": potential, "dispersion": dispersion})
+    inherited = before.equation_parameters if before else {}
+    model = make_model(equation, grid, keywords, inherited | parameters, dealias, (t_start, t_end))
+    require_sound(model, t_start)
+    scheme = suited(_default_scheme(model) if scheme is None else scheme, model)
+    taken = parameters_taken(equation, keywords, grid.ndim)
+    _require_taken(parameters, scheme, model, taken)
+    if t_end < t_start and not model.is_dispersive:
+        raise LrixError(f"The equation {equation.name} cannot run backward in time, since its L is not imaginary.")
+
     [(steps, tau)] = fit_steps(duration(t_start, t_end), [tau], "|t_end − t_start|" if t_start else "t_end").items()
-    if (needed := 16 * grid.size * (min(saves, steps) + 1)) > psutil.virtual_memory().total:
+    if (needed := 16 * values.size * (min(saves, steps) + 1)) > psutil.virtual_memory().total:
         raise LrixError(f"saves = {saves} would keep {needed / 1e9:.3g} GB of fields, more than the memory. Save less.")
-    if potential is not None and not isinstance(potential, earlier.Kept):
-        its_own = {key: parameters[key] for key in parameters_of(potential, grid.ndim) if key in parameters}
-        made = make_potential(potential, grid, **its_own)
-        potential = earlier.Kept(made.values(grid), made.text)
-        parameters = {key: x for key, x in parameters.items() if key in scheme._parameters or key not in its_own}
-    require_parameters(scheme, parameters)
-
     saved = replace(SavedTimes.spread(t_end, saves, [steps]), t_start=t_start)
-    problem = Problem(grid, saved, power, tol, max_iter, potential and potential.values)
-    attrs = {**earlier.scheme_attrs(scheme, parameters), "mu": mu, "tau": tau, "steps": steps, **problem.attrs}
-    attrs |= {"t_start": t_start} if t_start else {}
-    attrs |= {"tol": tol, "max_iter": max_iter} if scheme.implicit else {}
-    attrs |= {"potential": potential.text} if potential else {}
-    tau = tau if t_end > t_start else -tau
-    options: dict[str, Any] = {"threads": threads, "parameters": parameters}
-    if earlier.is_result(u0):
-        options["previous"] = _previous(u0, values, attrs, scheme, problem, tau, options)
-        if (first_mass := earlier.first_mass(u0, values, grid)) is not None:
-            attrs["first_mass"], options["first_mass"] = first_mass, np.array([first_mass])
+    smooth = "rough" not in (origin["initial"], origin.get("first_initial")) and not model.has_rough_potential
+    run = Run(
+        scheme=scheme,
+        problem=Problem(model, saved, tol, max_iter, smooth),
+        steps=steps,
+        tau=tau if t_end > t_start else -tau,
+        members=Members(spectral.to_modes(values, grid)[None], seeds=np.array([seed])),
+        scheme_parameters=own_parameters(scheme, parameters),
+        equation_parameters=inherited | {name: x for name, x in parameters.items() if name in taken},
+        origin=origin,
+    )
+    if scheme.base and not scheme.compiled:
+        require_runs(scheme, run.problem, run.tau, run.members, run.scheme_parameters, "be symmetrised")
+    warn_of_loss([scheme], run.problem)
+    if before:
+        run = going_on(run, before, values)
+    del values
 
-    u = np.empty((len(saved.marks), *grid.points), complex)
-    observed = 0
-
-    def keep(times: slice, _: np.ndarray, fields: np.ndarray) -> None:
-        nonlocal observed
-        u[times], observed = fields[0], times.stop
-
-    values = spectral.to_modes(values, grid)
-    outcome = integrate(scheme, problem, steps, tau, np.array([mu]), values[None], keep, **options)
-    u[observed:] = complex(np.nan, np.nan)
-
-    scalars = ["status", "message", "t_valid", "cpu_time"] + ["iterations"] * scheme.implicit
-    variables = {"u": described("u", ("time", *grid.dims), u)}
-    variables |= {name: described(name, ("time",), series[0]) for name, series in outcome.invariants.items()}
-    variables |= {name: described(name, (), getattr(outcome, name)[0]) for name in scalars}
-    if potential:
-        variables["potential"] = described("potential", grid.dims, potential.values)
-    if outcome.previous is not None:
-        previous = spectral.to_nodes(outcome.previous[0], grid)
-        variables["u_previous"] = earlier.level_variable(previous, u[-1], grid.dims, t_end, tau)
-    _warn_of(outcome, scheme, problem, attrs.get("first_mass"))
-    # A datum's own parameters keep their names, unless the run has one of the same name.
-    attrs |= {f"initial_{key}" if key in attrs else key: value for key, value in origin.items()}
-    return xr.Dataset(variables, {"time": saved.times, **grid.coords}, attrs)
+    recording = Recording(run)
+    options: dict[str, Any] = {"parameters": run.scheme_parameters, "threads": threads, "resume": run.state}
+    return recording.result(integrate(scheme, run.problem, steps, run.tau, run.members, recording.add, **options))
 
 
-def _datum(u0: Any, grid: Grid | None) -> tuple[np.ndarray, Grid, dict[str, Any]]:
-    field = read_field(u0, grid)
-    return *field.exactly_on(grid), {"initial": "an earlier result"} if earlier.is_result(u0) else field.origin
+def _default_scheme(model: Model) -> str:
+    return "slri1" if suits(resolve("slri1", model.equation), model) else "etdrk4"
 
 
-def _previous(
-    ds: xr.Dataset, last: np.ndarray, attrs: dict[str, Any], scheme: Scheme, problem: Problem, tau: float, options: Any
-) -> np.ndarray | None:
-    """The second level with which a two-step scheme goes on from `ds`."""
-    if not scheme.base:
-        return None
-    found = earlier.previous_level(ds, last, attrs, problem.potential)
-    if isinstance(found, str):
-        warn(f"{scheme.name} starts anew from the last field, with one step of {scheme.base.name}, since {found}.")
-        return None
-    previous = spectral.to_modes(found[0], problem.grid)[None]
-    if found[1] * tau > 0:
-        return previous
-    stepper = Stepper(scheme, problem, -tau, np.array([attrs["mu"]]), **options)  # to turn round, look one step on
-    stepper.start(spectral.to_modes(last, problem.grid)[None], previous)
-    stepper.advance(1)
-    return stepper.coefficients()
-
-
-def _warn_of(outcome: Outcome, scheme: Scheme, problem: Problem, first_mass: float | None) -> None:
-    mass = outcome.invariants["mass"][0]
-    start = mass[0] if first_mass is None else first_mass
-    if (status := outcome.status[0]) != "ok":
-        advice = "" if status == "failed" or scheme.base else " A smaller tau may help."
-        warn(f"{scheme.name}: status {status} after t = {outcome.t_valid[0]:g}: {outcome.message[0]}.{advice}")
-    elif abs(mass[worst := np.argmax(abs(mass - start))] - start) > MASS_LIMIT * start:
-        advice = remedy(scheme, problem.power).replace("a strong", "Perhaps a strong") or "A smaller tau may help"
-        warn(
-            f"{scheme.name}: the mass is off by more than {MASS_LIMIT:.0%}, though the equation conserves it: at "
-            f"t = {problem.saved.times[worst]:g} it is {mass[worst] / start:.3g} times its start. {advice}."
-        )
+def _require_taken(parameters: Mapping[str, Any], scheme: Scheme, model: Model, taken: tuple[str, ...]) -> None:
+    valid = [*scheme.parameters, *taken]
+    if unknown := [name for name in parameters if name not in valid]:
+        name, who = unknown[0], f"The scheme {scheme.name} takes no parameter"
+        if name in model.equation.parameters:
+            raise LrixError(f"{name} has a keyword of its own: give {name}={parameters[name]!r}, not in parameters.")
+        known = f" {suggest(name, valid)}" if valid else ""
+        raise LrixError(f"{who} {name!r}, and nor does the equation {model.equation.name}.{known}")
 
 
 def _default_threads(grid: Grid) -> int:

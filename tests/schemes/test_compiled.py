@@ -14,7 +14,7 @@ from compiled import nothing_compiles
 from support import final
 
 import lrix
-from lrix._schemes import registry
+from lrix._schemes import registry, resolve
 
 GRID = lrix.Grid((16, 8))
 U0 = lrix.initial.rough(GRID, 2, 0)
@@ -23,7 +23,7 @@ OPTIONS = {"mu": -2, "tau": 0.01, "t_end": 0.2}
 
 @pytest.fixture(autouse=True)
 def _own_registry(monkeypatch):
-    monkeypatch.setattr(registry, "_REGISTRY", lrix.schemes())
+    monkeypatch.setattr(registry, "USERS", {})
 
 
 def apply(multiplier, u):
@@ -55,7 +55,7 @@ def test_own_strang_equals_the_literal_one(compiled, potential):
 @pytest.mark.parametrize("compiled", [True, False])
 def test_is_symmetrised_and_survives_pickling(prefix, name, compiled):
     assert lrix.register_scheme(my_lri1, compiled=compiled, ffts=99).ffts == (3 if compiled else 99)
-    scheme = pickle.loads(cloudpickle.dumps(registry.resolve(f"{prefix}my_lri1")))
+    scheme = pickle.loads(cloudpickle.dumps(resolve(f"{prefix}my_lri1")))
     assert scheme.compiled == compiled
     assert abs(final(U0, scheme, **OPTIONS) - literal.run(name, U0.values, GRID.lengths, 0.01, -2, 20)).max() < 1e-13
 
@@ -84,9 +84,9 @@ def test_a_changed_constant_changes_the_result():
 
 def test_a_new_step_coupling_potential_or_grid_compiles_nothing():
     for name in ("snrlri1", "strang"):
-        final(np.ones(64), name, potential="well", mu=1, tau=0.01, t_end=0.02)
+        final(np.ones(256), name, potential="well", mu=1, tau=0.01, t_end=0.02)
         with nothing_compiles():
-            final(np.ones(256) / 2, name, potential="harmonic", mu=0, tau=0.001, t_end=0.002)
+            final(np.ones(1024) / 2, name, potential="harmonic", mu=0, tau=0.001, t_end=0.002)
 
 
 def guarded(u):
@@ -111,7 +111,7 @@ def guarded(u):
         (lambda u: u * np.fft.fftn(u), "combines values at the nodes with Fourier"),
         (lambda u: np.fft.fftn(u), "returns Fourier coefficients"),
         (lambda u: u.astype(np.complex64), "complex64"),
-        (lambda u, count=itertools.count(): u * np.exp(1e-6j * next(count)), "differs from the Python one"),  # noqa: B008
+        (lambda u, count=itertools.count(): u * np.exp(1e-6j * next(count)), "remembers its earlier calls"),  # noqa: B008
         (lambda u: u + 1e-3 * np.random.default_rng().random(u.shape), "random numbers"),
     ],
 )

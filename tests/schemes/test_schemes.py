@@ -9,12 +9,14 @@ from hypothesis import strategies as st
 from support import BUILT_IN, final
 
 import lrix
-from lrix._schemes import third_order
-from lrix._schemes.phi import moment
-from lrix._schemes.registry import resolve, spelling
+from lrix._equations.model import Model
+from lrix._equations.phi import moment
+from lrix._equations.registry import NLS
+from lrix._schemes import resolve, spelling
+from lrix._schemes.nls import third_order
 from lrix._solver.clock import SavedTimes
 from lrix._solver.integrate import integrate
-from lrix._solver.problem import Problem
+from lrix._solver.problem import Members, Problem
 
 GRIDS = [
     lrix.Grid(64, (-9, 9)),
@@ -91,7 +93,7 @@ def test_splitting_turns_by_small_and_large_angles_to_rounding(tau):
     assert abs(u - literal.run("lie", u0, grid.lengths, tau, 1, 1)).max() < 5e-15 * (1 + 100 * tau)
 
 
-@pytest.mark.parametrize("name", [name for name, scheme in BUILT_IN.items() if scheme.base and scheme._formula])
+@pytest.mark.parametrize("name", [name for name, scheme in BUILT_IN.items() if scheme.base and scheme._function])
 def test_merged_form_equals_the_general_symmetrisation(name):
     u0, options = noise(GRIDS[1]), {"mu": 0.7, "tau": 0.01, "t_end": 1}
     assert abs(final(u0, name, **options) - final(u0, lrix.symmetrise(BUILT_IN[name].base), **options)).max() < 1e-12
@@ -165,14 +167,14 @@ def test_a_lost_member_leaves_its_batch_alone(name):
     grid = GRIDS[1]
     data = np.array([noise(grid, seed) * size for seed, size in enumerate([1, 1e160, 1.5, 1, 0.1])])
     mu, last = np.array([1, 1, -1, 1, -1.0]), {}
-    problem = Problem(grid, SavedTimes.spread(0.2, 1, [20]))
+    problem = Problem(Model(NLS, grid, {}), SavedTimes.spread(0.2, 1, [20]))
     c = np.fft.fft(data, norm="forward")
-    outcome = integrate(BUILT_IN[name], problem, 20, 0.01, mu, c, lambda when, c, u: last.update(c=c[:, -1]))
+    outcome = integrate(BUILT_IN[name], problem, 20, 0.01, Members(c, {"mu": mu}), lambda x: last.update(c=x.c[:, -1]))
     assert outcome.status[1] == ("not_converged" if BUILT_IN[name].implicit else "diverged")
     assert np.isnan(last["c"][1]).all()
     for b in (0, 2, 3, 4):
         alone = integrate(
-            BUILT_IN[name], problem, 20, 0.01, mu[[b]], c[[b]], lambda when, c, u: last.update(alone=c[0, -1])
+            BUILT_IN[name], problem, 20, 0.01, Members(c[[b]], {"mu": mu[[b]]}), lambda x: last.update(alone=x.c[0, -1])
         )
         np.testing.assert_array_equal(last["c"][b], last["alone"])
         assert alone.status == "ok"

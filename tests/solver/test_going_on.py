@@ -5,9 +5,11 @@ import xarray as xr
 from support import BUILT_IN
 
 import lrix
+from lrix._equations.model import Model
+from lrix._equations.registry import NLS
 from lrix._solver.clock import SavedTimes
 from lrix._solver.integrate import integrate
-from lrix._solver.problem import Problem
+from lrix._solver.problem import Members, Problem
 from lrix._solver.state import State
 
 GRID = lrix.Grid(64)
@@ -68,16 +70,19 @@ def my_lie(u, tau, mu, grid):
 
 @pytest.mark.parametrize("scheme", [*map(BUILT_IN.get, ["lri1", "slri1", "sulri", "imslri1"]), lrix.symmetrise(my_lie)])
 def test_a_paused_batch_goes_on_bit_for_bit(scheme, tmp_path):
-    problem, c = Problem(GRID, SavedTimes.spread(0.35, 350, [350])), np.fft.fft([U0, 1e160 * U0, U0], norm="forward")
+    problem, c = (
+        Problem(Model(NLS, GRID, {}), SavedTimes.spread(0.35, 350, [350])),
+        np.fft.fft([U0, 1e160 * U0, U0], norm="forward"),
+    )
 
     def run(deadline):
         seen, state, calls = [], None, 0
         while calls == 0 or state:
-            mu = np.array([1, 1, -1.0])
+            members = Members(c, {"mu": np.array([1, 1, -1.0])})
             outcome = integrate(
-                scheme, problem, 350, 1e-3, mu, c, lambda *x: seen.append(x[1]), resume=state, deadline=deadline
+                scheme, problem, 350, 1e-3, members, lambda x: seen.append(x.c), resume=state, deadline=deadline
             )
-            state, calls = outcome.state, calls + 1
+            state, calls = outcome.done < 1 and outcome.state(), calls + 1
             if state:
                 np.savez(tmp_path / "state.npz", **state.arrays())
                 state = State.from_arrays(np.load(tmp_path / "state.npz"))

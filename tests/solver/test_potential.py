@@ -20,7 +20,7 @@ def order_of(name, u0, exact, t_end, **options):
 
 
 def test_all_but_the_implicit_and_galerkin_schemes_take_a_potential():
-    assert BUILT_IN.keys() - TAKING == {"imslri1", "imslri2", "ulri", "sulri"}
+    assert BUILT_IN.keys() - TAKING == {"imslri1", "imslri2", "imlri2", "ulri", "sulri"}
     for scheme, hint in [("sulri", "would do: lri1, slri1"), (lambda u, tau, mu, grid: u, "`potential` argument")]:
         if callable(scheme):
             scheme.__name__ = "mine"
@@ -95,5 +95,5 @@ def test_the_centre_of_mass_swings_at_the_trap_s_frequency(mu):
 
 
 def test_parameters_reach_the_potential():
-    ds = lrix.solve(np.ones(8) / 3, "lie", tau=0.1, t_end=0.1, potential=lambda x, a: a * x**2, parameters={"a": 3})
+    ds = lrix.solve(np.ones(8) / 3, "lie", tau=1e-3, t_end=1e-3, potential=lambda x, a: a * x**2, parameters={"a": 3})
     np.testing.assert_allclose(ds.potential, 3 * ds.x**2)

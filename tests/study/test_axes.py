@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
+from lrix._schemes.user import from_function
 
 import lrix
-from lrix._schemes.user import from_function
 from lrix._study.recording.definitions import definitions, difference
 from lrix._study.study import design_of
 

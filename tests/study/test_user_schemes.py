@@ -10,7 +10,7 @@ U0 = lrix.initial.rough(lrix.Grid((8, 9)), 2, 0)
 
 @pytest.fixture(autouse=True)
 def _own_registry(monkeypatch):
-    monkeypatch.setattr(registry, "_REGISTRY", lrix.schemes())
+    monkeypatch.setattr(registry, "USERS", {})
 
 
 def my_ewi(u, tau, mu, grid, power):

@@ -2,18 +2,33 @@
 
 from typing import Any
 
-from lrix._base.checks import real, whole
-from lrix._equations.potential import make_potential
+import numpy as np
+
+from lrix._base.checks import real
+from lrix._equations.arguments import make_model
+from lrix._equations.nls.equation import NLS
+from lrix._equations.quantities import Quantities
 from lrix._fields.measures import Integral, measure
 from lrix._grid import Grid, spectral
 
 
-def energy(u: Any, mu: float, power: int = 1, *, grid: Grid | None = None, potential: Any = None) -> Any:
-    """∫|∇u|² + V|u|² + μ/(p + 1) |u|^{2p+2}, where p is `power` and V is `potential`, as in `solve`."""
-    mu, power = real("mu", mu), whole("power", power, least=1)
+def energy(
+    u: Any, mu: float, power: int = 1, *, grid: Grid | None = None, potential: Any = None, dispersion: Any = None
+) -> Any:
+    """∫|∇u|² + V|u|² + μ/(p + 1) |u|^{2p+2}, with `power`, `potential` and `dispersion` as in `solve`.
+
+    Of a complex V the real part counts.
+    """
+    keywords = {"mu": real("mu", mu), "power": power, "potential": potential, "dispersion": dispersion}
 
     def integral_on(on: Grid) -> Integral:
-        nodal = None if potential is None else make_potential(potential, on).values(on)
-        return lambda v: spectral.invariants(spectral.to_modes(v, on), v, on, mu, power, nodal)["energy"]
+        quantities = Quantities(make_model(NLS, on, keywords, span=None))
+
+        def integral(values: np.ndarray) -> np.ndarray:
+            fields = values.reshape(-1, 1, *on.points)
+            found = quantities.of(spectral.to_modes(fields, on), fields, np.zeros(1), {})["energy"]
+            return found.reshape(values.shape[: -on.ndim])
+
+        return integral
 
     return measure(u, grid, "energy", integral_on)

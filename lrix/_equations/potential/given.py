@@ -14,7 +14,7 @@ import numpy as np
 import xarray as xr
 
 from lrix._base.checks import real, whole
-from lrix._base.errors import LrixError, suggest
+from lrix._base.errors import LrixError, suggest, warn
 from lrix._engine import Traced
 from lrix._equations.potential.data import read_data
 from lrix._equations.potential.named import NAMES
@@ -34,16 +34,23 @@ class Potential:
 
     Attributes:
         is_complex: Whether V is complex on the grid on which it was made, at any time.
+        label: Its description, if it is data that stand for a function or a name.
     """
 
     source: str | UserFunction | Field
     parameters: dict[str, Any] = field(default_factory=dict)
     file: dict[str, Any] | None = None
     is_complex: bool = False
+    label: str = ""
 
     @property
     def function(self) -> UserFunction | None:
         return self.source if isinstance(self.source, UserFunction) else None
+
+    @property
+    def is_rough(self) -> bool:
+        """Whether it is singular or rough on purpose, so that no solution in it is smooth."""
+        return self.text.partition(" ")[0] in ("delta", "inverse_sqrt", "well", "rough")
 
     @property
     def steady(self) -> bool:
@@ -58,8 +65,10 @@ class Potential:
         if self.is_complex:
             return values.copy()
         if imaginary:
-            when = "" if self.steady else f" at t = {t:g}, though it seemed real. Add 0j to it at all times"
-            raise _complex(imaginary, when or ". Give a real one")
+            raise LrixError(
+                f"The potential has an imaginary part of up to {imaginary:.3g} at t = {t:g} on {grid}, though it "
+                "seemed real. Add 0j to it at all times."
+            )
         return values.real.copy()
 
     def _values(self, grid: Grid, t: Any) -> tuple[np.ndarray, float]:
@@ -87,6 +96,8 @@ class Potential:
     @property
     def text(self) -> str:
         """One line that describes it."""
+        if self.label:
+            return self.label
         if isinstance(self.source, Field):
             return f"the file {self.file['file']}" if self.file else "user data"
         name = self.source if isinstance(self.source, str) else f"the function {self.source.name}"
@@ -107,8 +118,7 @@ def make_potential(
     parameters: Mapping[str, Any] | None = None,
     /,
     *,
-    wide: bool = False,
-    span: tuple[float, float] = (0.0, 1.0),
+    span: tuple[float, float] | None = None,
     **named: Any,
 ) -> Potential:
     """The potential that a name, table, function, array, DataArray or file stands for, checked on `grid`.
@@ -117,8 +127,7 @@ def make_potential(
 
     Args:
         parameters: They override those of a table, and so do the `named` ones.
-        wide: Whether V may be complex, or depend on time.
-        span: The first and last time of the run.
+        span: The first and last time of the run. Without one, V must not depend on the time.
     """
     potential = _unread(given, grid.ndim) or _read(given, grid)
     parameters = {**potential.parameters, **(parameters or {}), **named}
@@ -129,22 +138,27 @@ def make_potential(
     if isinstance(potential.source, str):
         parameters = {key: _number(key, parameters[key]) for key in valid if key in parameters}
     potential = replace(potential, parameters=parameters)
-    if not wide and not potential.steady:
-        potential = _at_its_own_time(potential, grid)
-    imaginary = potential._values(grid, span[0])[1]
-    if imaginary and not wide:
-        raise _complex(imaginary, ". Give a real one")
-    return replace(potential, is_complex=bool(imaginary) or _turns_complex(potential, grid, span))
+    if not potential.steady and (span is None or "t" not in potential.function.needs):  # type: ignore[union-attr]
+        potential = _at_its_own_time(potential, grid, in_a_run=span is not None)
+    span = span or (0.0, 0.0)
+    return replace(
+        potential, is_complex=bool(potential._values(grid, span[0])[1]) or _turns_complex(potential, grid, span)
+    )
 
 
-def _at_its_own_time(potential: Potential, grid: Grid) -> Potential:
-    """Where V must be steady, V(x, t=0) is taken at its default."""
+def _at_its_own_time(potential: Potential, grid: Grid, *, in_a_run: bool) -> Potential:
+    """V(x, t=0.5) is taken at its default, since programs have had such a t for a thickness."""
     assert potential.function
     function = of_place(potential.function, "The potential", grid.ndim)
     if function.parameters.get("t", REQUIRED) is REQUIRED:
         raise LrixError(
             f"{function.title} depends on the time t, and a steady one is needed here. Give t a value, as in "
             f"functools.partial({function.name}, t=0), or give that argument another name."
+        )
+    if in_a_run:
+        warn(
+            f"{function.title} keeps its default t = {function.parameters['t']}. If t is the time, give it no default. "
+            "If not, give it another name."
         )
     return replace(potential, source=function)
 
@@ -210,7 +224,3 @@ def _number(name: str, value: Any) -> Any:
 
 def _refusal(error: LrixError) -> LrixError:
     return LrixError(f"The potential will not do. {error}")
-
-
-def _complex(size: float, rest: str) -> LrixError:
-    return LrixError(f"The potential is complex, with an imaginary part of up to {size:.3g}{rest}.")

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from lrix._base.errors import LrixError
+from lrix._base.names import checked_name
 from lrix._functions import COORDINATES, MEMORY, REQUIRED, UserFunction, hidden_input, place
 from lrix._grid import Grid, spectral
 from lrix._study.grids import require_memory
 from lrix._study.measures.norms import NORMS, momentum, norm, norm_name
 from lrix._study.reading import values
-from lrix._study.reading.names import checked_name
 from lrix._study.reading.parameters import Parameters
 from lrix.initial._rough import rough_modes
 

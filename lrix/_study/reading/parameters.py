@@ -9,8 +9,8 @@ import numpy as np
 
 from lrix._base.checks import whole
 from lrix._base.errors import LrixError, suggest
+from lrix._base.names import checked_name
 from lrix._study.reading import values
-from lrix._study.reading.names import checked_name
 
 Parameters = dict[str, tuple[Any, ...]]
 _TAKERS = "a family, a named datum, a potential, an observable or your own scheme"

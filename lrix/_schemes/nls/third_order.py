@@ -8,10 +8,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lrix._schemes.phi import moment
-from lrix._schemes.registry import OWN, scheme, two_step
-from lrix._schemes.second_order import lri2, nrlri2
-from lrix._schemes.step import Modes, Step, Weight, interaction, resonance
+from lrix._equations.phi import moment
+from lrix._schemes.nls.second_order import lri2, nrlri2
+from lrix._schemes.nls.terms import corrected, cubic_scheme, interaction
+from lrix._schemes.registry import OWN
+from lrix._schemes.step import Modes, Step
+from lrix._schemes.symmetrising import two_step
 
 _SOURCE = f"{OWN}, in the spirit of Bruned and Schratz (2022)"
 
@@ -30,15 +32,11 @@ def at_end(z: np.ndarray) -> np.ndarray:
 
 def _simpson(c: Modes, step: Step, predict: Callable[..., Modes], q: Callable[..., Modes]) -> Modes:
     a = 1j * step.tau
-    middle, end = q(predict(c, step / 2), at_middle, step), q(predict(c, step), at_end, step)
-    return step.e * (c - a * q(c, at_start, step)) - a * (step.flow(0.5) * middle) - a * end
+    middle, end = q(predict(c, step / 2), at_middle, step.at(0.5)), q(predict(c, step), at_end, step.at(1))
+    return step.flow() * (c - a * q(c, at_start, step)) - a * (step.flow(0.5) * middle) - a * end
 
 
-def _corrected(c: Modes, weight: Weight, step: Step) -> Modes:
-    return interaction(c, weight, step) + resonance(c, weight, step)
-
-
-@scheme(order=3, source=_SOURCE)
+@cubic_scheme(order=3, source=_SOURCE)
 def lri3(c: Modes, step: Step) -> Modes:
     return _simpson(c, step, lri2, interaction)
 
@@ -46,9 +44,9 @@ def lri3(c: Modes, step: Step) -> Modes:
 two_step("slri3", lri3, OWN)
 
 
-@scheme(order=3, source=_SOURCE)
+@cubic_scheme(order=3, source=_SOURCE)
 def nrlri3(c: Modes, step: Step) -> Modes:
-    return _simpson(c, step, nrlri2, _corrected)
+    return _simpson(c, step, nrlri2, corrected)
 
 
 two_step("snrlri3", nrlri3, OWN)

@@ -5,10 +5,13 @@ It interpolates the twisted solution between v, at the start of the step, and Ev
 
 import numpy as np
 
-from lrix._engine import modes, nodes
-from lrix._schemes.phi import phi1, psi
-from lrix._schemes.registry import OWN, PAPER, scheme, two_step
-from lrix._schemes.step import Modes, Step, even, interaction, resonance
+from lrix._equations.operators import modes, nodes
+from lrix._equations.phi import phi1, psi
+from lrix._schemes.nls.terms import cubic_scheme, even, filtered_potential, interaction, resonance
+from lrix._schemes.registry import OWN, PAPER
+from lrix._schemes.step import Modes, Step
+from lrix._schemes.symmetrising import two_step
+from lrix._schemes.writing import scheme
 
 
 def at_start(z: np.ndarray) -> np.ndarray:
@@ -24,46 +27,50 @@ def _at_both(z: np.ndarray) -> np.ndarray:
 
 
 def _taylor(c: Modes, step: Step) -> Modes:
-    """−τ²/2 (Ṽ + μ|v|²)² v, where Ṽ = φ₁(z/2) V."""
-    v = nodes(c)
-    return -(step.tau**2) / 2 * modes(step.rate(v, phi1) ** 2 * v)
+    """−τ²/2 [(Ṽ + μ|v|²)² + 2iμ Im V |v|²] v, where Ṽ = φ₁(iτP) V."""
+    v, potential = nodes(c), step.parameters["potential"]
+    own = step.parameters["mu"] * abs(v) ** 2
+    factor = (own if potential is None else filtered_potential(phi1, step) + own) ** 2
+    if np.iscomplexobj(potential):
+        factor = factor + 2j * potential.imag * own
+    return -(step.tau**2) / 2 * modes(factor * v)
 
 
 def _forward(c: Modes, now: Modes, step: Step) -> Modes:
-    a = 1j * step.tau
-    return step.e * (c - a * now + _taylor(c, step)) - a * interaction(step.e * c, at_end, step)
+    e, a = step.flow(), 1j * step.tau
+    return e * (c - a * now + _taylor(c, step)) - a * interaction(e * c, at_end, step.at(1))
 
 
 def _both_ways(c: Modes, old: Modes, now: Modes, step: Step) -> Modes:
-    e, a = step.e, 1j * step.tau
-    ahead, behind = interaction(e * c, at_end, step), interaction(e.conj() * c, at_end, -step)
+    e, a = step.flow(), 1j * step.tau
+    ahead, behind = interaction(e * c, at_end, step.at(1)), interaction(e.conj() * c, at_end, -step.at(-1))
     inner = e * (old - a * behind) - a * now
-    if step.potential is not None:  # without one, the Taylor terms cancel
+    if step.parameters["potential"] is not None:  # without one, the Taylor terms cancel
         inner = inner + _taylor(c, step) - _taylor(c, -step)
     return e * inner - a * ahead
 
 
-@scheme(order=2, source="Bruned and Schratz (2022); Ostermann, Wu and Yao (2022)")
+@cubic_scheme(order=2, source="Bruned and Schratz (2022); Ostermann, Wu and Yao (2022)")
 def lri2(c: Modes, step: Step) -> Modes:
     return _forward(c, interaction(c, at_start, step), step)
 
 
+@scheme(base=lri2, source=PAPER)
 def slri2(c: Modes, old: Modes, step: Step) -> Modes:
     return _both_ways(c, old, interaction(c, even(at_start), step), step)
 
 
-two_step("slri2", lri2, PAPER, merged=slri2)
 two_step("dslri2", lri2, OWN, detune=True)
 
 
-@scheme(order=2, source=OWN)
+@cubic_scheme(order=2, source=OWN)
 def nrlri2(c: Modes, step: Step) -> Modes:
     return _forward(c, interaction(c, at_start, step) + resonance(c, _at_both, step), step)
 
 
+@scheme(base=nrlri2, source=OWN)
 def snrlri2(c: Modes, old: Modes, step: Step) -> Modes:
     return _both_ways(c, old, interaction(c, even(at_start), step) + resonance(c, even(_at_both), step), step)
 
 
-two_step("snrlri2", nrlri2, OWN, merged=snrlri2)
 two_step("dsnrlri2", nrlri2, OWN, detune=True)

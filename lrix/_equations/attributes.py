@@ -1,0 +1,71 @@
+"""What a result says of its equation. `declared` reads it."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from lrix._equations.coefficients import is_varying
+from lrix._equations.equation import Equation, is_built_in
+from lrix._equations.model import Model, sample
+from lrix._equations.operators import Frame, within
+from lrix._equations.quantities import Quantities
+from lrix._equations.registry import NLS
+from lrix._equations.states import trial_field
+from lrix._functions.hidden import on_trial
+from lrix._grid import Grid
+
+
+def model_attrs(quantities: Quantities) -> dict[str, Any]:
+    model = quantities.model
+    equation, values = model.equation, model.values()
+    found = {
+        "equation": str(model.call(model.function("formula"), values)) if model.has("formula") else equation._formula,
+        "equation_name": equation.name,
+        "invariants": ",".join(quantities.conserved),
+    }
+    real = [name for name, is_real in zip(equation.components or ("u",), equation.real, strict=True) if is_real]
+    further = {
+        "equation_by": None if is_built_in(equation) else "user",
+        "real": ",".join(real) or None,
+        "power": values.get("power") if isinstance(values.get("power"), int) else None,
+        "dealias": model.dealias if model.dealias > 1 else None,
+        "dispersion": text_of(model.arguments.get("dispersion")),
+    }
+    if equation is not NLS or "dispersion" in model.arguments:
+        further |= _stiffness(model)
+    return found | {key: value for key, value in further.items() if value is not None}
+
+
+def text_of(value: Any) -> Any:
+    """A number stays one."""
+    return value.text if is_varying(value) else value
+
+
+def _stiffness(model: Model) -> dict[str, float]:
+    """The largest |L|, and the power of k as which it grows."""
+    grid, rates = model.grid, np.abs(model.symbol)
+    shares = np.max(np.broadcast_arrays(*(2 * np.abs(m) / n for m, n in zip(grid.modes, grid.points, strict=True))), 0)
+    outer, inner = (rates[..., shares <= limit].max() for limit in (0.8, 0.4))
+    reach = shares[shares <= 0.8].max() / (shares[shares <= 0.4].max() or np.nan)
+    return {
+        "fastest_rate": float(rates.max()),
+        "linear_order": float(np.log(outer / inner) / np.log(reach)) if inner else 0.0,
+    }
+
+
+def probe(equation: Equation, grid: Grid) -> np.ndarray | None:
+    """A few numbers that change if L or N does. None if they cannot be had from made-up parameters."""
+    model = replace(sample(equation, grid.ndim), grid=grid).for_products()
+    try:
+        with on_trial(), within(Frame(model.grid, model.kept)):
+            c, weights = trial_field(model, 0.9), trial_field(model, 1.0, seed=1)
+            terms = model.symbol * c, model.nonlinear(c, 0.37, model.values())
+    except Exception:
+        return None
+    found = np.array([[np.linalg.norm(term), np.linalg.norm(term + (1 + 2j) * weights)] for term in terms]).ravel()
+    return found if np.isfinite(found).all() else None
+
+
+def is_same_probe(before: np.ndarray | None, after: np.ndarray | None) -> bool:
+    return before is None or (after is not None and np.allclose(before, after, rtol=1e-9, atol=0))

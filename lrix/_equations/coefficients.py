@@ -1,0 +1,86 @@
+"""Parameters that are functions: μ(t) and P(k). A potential is the third of their kind."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, TypeGuard
+
+import numpy as np
+
+from lrix._base.checks import real
+from lrix._base.errors import LrixError
+from lrix._engine import is_traced
+from lrix._equations.potential import Potential
+from lrix._functions import WAVENUMBERS, UserFunction, describe, place
+from lrix._grid import Grid
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    """A real function of the time or of the wavenumbers, with values for its own parameters."""
+
+    function: UserFunction
+    parameters: dict[str, Any]
+    steady: bool
+
+    def given(self, parameters: Mapping[str, Any]) -> "Coefficient":
+        return replace(self, parameters={name: x for name, x in parameters.items() if self.function.accepts(name)})
+
+    def frozen(self) -> "Coefficient":
+        return replace(self, function=self.function.frozen())
+
+    def values(self, grid: Grid, t: Any = 0.0) -> Any:
+        supply = place(grid) if self.steady else {"t": t}
+        if is_traced(t):
+            return self.function(supply, self.parameters)
+        try:
+            with np.errstate(all="ignore"):
+                found = np.asarray(self.function(supply, self.parameters))
+        except LrixError:
+            raise
+        except Exception as error:
+            raise LrixError(f"{self.function.title} raises {describe(error)}.") from error
+        return self._on(grid, found) if self.steady else real(f"mu at t = {t:g}", found)
+
+    def _on(self, grid: Grid, found: np.ndarray) -> np.ndarray:
+        title = self.function.title
+        if found.shape not in ((), grid.points) or found.dtype.kind not in "biufc":
+            raise LrixError(f"{title} must give a number for each of the wavenumbers of {grid}.")
+        if not np.isfinite(found).all() or found.imag.any():
+            raise LrixError(f"{title} must be real and finite at every wavenumber. For loss, give a complex potential.")
+        return np.broadcast_to(found.real.astype(float), grid.points)
+
+    @property
+    def text(self) -> str:
+        listed = ", ".join(f"{key} = {value}" for key, value in self.parameters.items())
+        return f"the function {self.function.name}" + (f" ({listed})" if listed else "")
+
+
+def is_varying(value: Any) -> TypeGuard[Potential | Coefficient]:
+    """Whether a parameter has yet to be evaluated, on a grid and at a time."""
+    return isinstance(value, Potential | Coefficient)
+
+
+def read_mu(given: Any) -> float | Coefficient:
+    if not _is_function(given):
+        return given if isinstance(given, Coefficient) else real("mu", given)
+    function = UserFunction(given, "The function mu", leading=("t",))
+    if "t" not in function.takes or {"x", "y", "z"} & set(_argument_names(given)):
+        raise LrixError("mu may be a function of the time t alone. For one of x, write an equation with lrix.Equation.")
+    return Coefficient(function, {}, steady=False)
+
+
+def read_dispersion(given: Any) -> float | Coefficient:
+    if not _is_function(given):
+        return given if isinstance(given, Coefficient) else real("dispersion", given)
+    function = UserFunction(given, "The dispersion", offered=("grid", *WAVENUMBERS))
+    if not function.takes:
+        raise LrixError("The dispersion will not do: give a factor of k², or a function of k, kx, ky, kz or k2.")
+    return Coefficient(function, {}, steady=True)
+
+
+def _is_function(given: Any) -> TypeGuard[Callable[..., Any]]:
+    return callable(given)
+
+
+def _argument_names(function: Callable[..., Any]) -> tuple[str, ...]:
+    return UserFunction(function, "", offered=("x", "y", "z")).takes

@@ -1,0 +1,284 @@
+"""`Model`: an equation on a grid, with a value for each of its parameters. Other layers evaluate it through this."""
+
+import math
+from collections import ChainMap
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from lrix._base.errors import LrixError
+from lrix._engine import Form, is_traced
+from lrix._equations.coefficients import is_varying
+from lrix._equations.equation import Equation
+from lrix._equations.operators import modes, nodes, whole_field
+from lrix._equations.potential import Potential
+from lrix._functions import COORDINATES, REQUIRED, WAVENUMBERS, UserFunction, place
+from lrix._grid import Grid, spectral
+
+Values = Mapping[str, Any]  # of the parameters, at one time
+_TERMS = ("linear", "nonlinear", "flow", "duhamel")
+_ROUND_OFF = 1e-12  # of a symbol, relatively
+_NOT_REAL = 1e-7  # of N, relatively: a high derivative magnifies round-off
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A field of it has the shape (component, *points), or just the grid's for a scalar equation.
+
+    Attributes:
+        arguments: The parameters that are given: numbers and text, or potentials and functions that have yet to be
+            evaluated. The others have their defaults.
+        dealias: The factor by which products get more points.
+        kept: On the finer grid of those products, the modes that the solution has.
+    """
+
+    equation: Equation
+    grid: Grid
+    arguments: Mapping[str, Any]
+    dealias: float = 1.0
+    kept: np.ndarray | None = None
+    _evaluated: dict[tuple[str, Grid], tuple[Any, Any]] = field(default_factory=dict)  # shared with its variations
+
+    def given(self, **arguments: Any) -> "Model":
+        return replace(self, arguments={**self.arguments, **arguments}) if arguments else self
+
+    def for_products(self, least: float = 1.0) -> "Model":
+        """The model on the grid where products are taken, with a factor of at least `least`."""
+        factor = max(self.dealias, least)
+        if factor == 1:
+            return self
+        grid = product_grid(self.grid, factor)
+        kept = np.ones(grid.points, bool)
+        for m, n in zip(grid.modes, self.grid.points, strict=True):
+            kept &= 2 * np.abs(m) < n
+        return replace(self, grid=grid, dealias=1.0, kept=kept)
+
+    @property
+    def form(self) -> Form:
+        return Form(self.equation.real, stacked=self.equation.components is not None)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return field_shape(self.equation, self.grid)
+
+    @property
+    def is_built_in(self) -> bool:
+        """Whether a step runs no code of the user's."""
+        return self.equation._built_in and self.steady
+
+    @cached_property
+    def steady(self) -> bool:
+        """Whether no parameter depends on the time. N itself still may."""
+        return not self.unsteady
+
+    @cached_property
+    def unsteady(self) -> tuple[str, ...]:
+        return tuple(name for name, value in self.arguments.items() if is_varying(value) and not value.steady)
+
+    @cached_property
+    def _steady_values(self) -> dict[str, Any]:
+        found = self.equation._defaults | dict.fromkeys(self.datum_invariants, 0.0)
+        for name, value in self.arguments.items():
+            found[name] = self._once(name, value) if is_varying(value) and value.steady else value
+        return {name: value for name, value in found.items() if value is not REQUIRED and name not in self.unsteady}
+
+    def _once(self, name: str, value: Any) -> np.ndarray:
+        if self._evaluated.get((name, self.grid), (None,))[0] is not value:
+            self._evaluated[name, self.grid] = value, value.values(self.grid)
+        return self._evaluated[name, self.grid][1]
+
+    @cached_property
+    def is_absorbing(self) -> bool:
+        """Whether it has a complex potential."""
+        potential = self.arguments.get("potential", 0.0)
+        return potential.is_complex if isinstance(potential, Potential) else np.iscomplexobj(potential)
+
+    @property
+    def has_rough_potential(self) -> bool:
+        return isinstance(potential := self.arguments.get("potential"), Potential) and potential.is_rough
+
+    def values(self, t: Any = 0.0) -> dict[str, Any]:
+        """The parameters at a time, which may be traced."""
+        return self._steady_values | {name: self.arguments[name].values(self.grid, t) for name in self.unsteady}
+
+    @cached_property
+    def datum_invariants(self) -> tuple[str, ...]:
+        """The invariants that L or N take as parameters. A run gives them their values at its datum."""
+        terms = [self.function(role) for role in _TERMS if self.has(role)]
+        return tuple(name for name in self.equation.invariants if any(name in term.parameters for term in terms))
+
+    @property
+    def own_number(self) -> str | None:
+        """The parameter in which members may differ although they share compiled code."""
+        if not self.is_built_in or self.equation._functions["linear"].accepts("mu"):
+            return None
+        return "mu" if "mu" in self.equation.parameters else None
+
+    def function(self, role: str) -> UserFunction:
+        return self.equation._functions[role]
+
+    def has(self, role: str) -> bool:
+        return role in self.equation._functions
+
+    def offers(self, role: str) -> bool:
+        """Whether the equation has a "flow" or a "duhamel" integral for a grid like this one."""
+        if not self.has(role):
+            return False
+        wanted = set(self.function(role).supplied(self.arguments)) & {*COORDINATES, *WAVENUMBERS}
+        return wanted <= set(self._place)
+
+    @cached_property
+    def _place(self) -> Mapping[str, Any]:
+        return place(self.grid)
+
+    def call(self, function: UserFunction, values: Values, **supply: Any) -> Any:
+        return function(ChainMap(supply, self._place), values)  # type: ignore[arg-type]
+
+    def fields(self, u: Any) -> dict[str, Any]:
+        """Values at the nodes as the equation's functions take them. `u` may have further axes in front."""
+        equation = self.equation
+        if equation.components is None:
+            parts = [u]
+        else:
+            parts = list(u if np.ndim(u) == len(self.shape) else np.moveaxis(u, -len(self.shape), 0))
+        named = zip(equation.components or ("u",), parts, equation.real, strict=True)
+        return {name: part.real if real else part for name, part, real in named}
+
+    def parts(self, function: UserFunction, returned: Any) -> list[Any]:
+        """What a function returned, as one array of the grid's shape for each component."""
+        names = self.equation.components
+        if names and isinstance(returned, Mapping) and returned.keys() == set(names):
+            returned = [returned[name] for name in names]
+        several = isinstance(returned, tuple | list) or np.ndim(returned) > self.grid.ndim
+        parts = list(returned) if names and several else [returned]
+        if names and (not several or len(parts) != len(names)):
+            raise LrixError(
+                f"{function.title} returns {len(parts)} value{'s' * (len(parts) != 1)}. Return one for each "
+                f"component, in the order {', '.join(names)}."
+            )
+        for part in parts:
+            if isinstance(part, tuple | list) or (not is_traced(part) and np.asarray(part).dtype.kind not in "biufc"):
+                raise LrixError(f"{function.title} returns {_called(part)}, where numbers are expected.")
+            shape = np.shape(part)
+            fits = len(shape) == self.grid.ndim and all(
+                m in (1, n) for m, n in zip(shape, self.grid.points, strict=True)
+            )
+            if shape and not fits:
+                raise LrixError(f"{function.title} returns the shape {shape}, but the grid has {self.grid}.")
+        return [whole_field(part if is_traced(part) else np.asarray(part), self.grid) for part in parts]
+
+    def joined(self, parts: list[Any]) -> Any:
+        return np.stack(parts) if self.equation.components else parts[0]
+
+    @cached_property
+    def symbol(self) -> np.ndarray:
+        """That of L, in FFT order."""
+        function = self.function("linear")
+        if moving := [name for name in self.unsteady if function.accepts(name)]:
+            raise LrixError(f"{function.title} takes {moving[0]}, which therefore cannot depend on the time.")
+        with np.errstate(all="ignore"):
+            parts = self.parts(function, self.call(function, self._steady_values))
+        for part in parts:
+            if not np.isfinite(part).all():
+                at = tuple(np.argwhere(~np.isfinite(part))[0])
+                k = ", ".join(f"{np.broadcast_to(k, self.grid.points)[at]:g}" for k in self.grid.wavenumbers)
+                raise LrixError(
+                    f"{function.title} is {part[at]} at the wavenumber {k}. It must be finite: choose its value there "
+                    "with np.where."
+                )
+        symbol = self.joined([self._of_a_real_field(x) if real else x for x, real in self._with_reality(parts)])
+        symbol = symbol.astype(complex) if np.iscomplexobj(symbol) and symbol.imag.any() else symbol.real.astype(float)
+        symbol.flags.writeable = False
+        return symbol
+
+    def _with_reality(self, parts: list[Any]) -> Any:
+        return zip(parts, self.equation.real, strict=True)
+
+    def _of_a_real_field(self, symbol: np.ndarray) -> np.ndarray:
+        """L(−k) is the conjugate of L(k). A Nyquist mode is its own mirror image, and so loses the odd part."""
+        image = np.conj(spectral.mirrored(symbol, self.grid))
+        if (np.abs(symbol - image) > _ROUND_OFF * np.abs(symbol).max())[~spectral.nyquist(self.grid)].any():
+            raise LrixError(
+                f"{self.function('linear').title} does not keep a field real: for that, L(−k) must be the conjugate of "
+                "L(k), as for 1j * k and k**2. Mend it, or leave out real=."
+            )
+        return (symbol + image) / 2
+
+    @cached_property
+    def is_dispersive(self) -> bool:
+        """Whether L is imaginary, so that it can run backward."""
+        return bool(np.abs(self.symbol.real).max() <= 1e-15 * np.abs(self.symbol.imag).max())
+
+    @cached_property
+    def is_laplacian(self) -> bool:
+        """Whether L = −i d k², for a number d ≠ 0."""
+        d = self.symbol.flat[1] / self.grid.k2.flat[1]
+        return bool(d and self.is_dispersive and np.allclose(self.symbol, d * self.grid.k2, _ROUND_OFF, 0))
+
+    def at_nodes(self, function: UserFunction, u: Any, values: Values, **supply: Any) -> Any:
+        """N, or its flow, from and to the values at the nodes."""
+        fields = self.fields(u)
+        parts = self.parts(function, self.call(function, values, **fields, **supply))
+        for part, given, real in zip(parts, fields.values(), self.equation.real, strict=True):
+            if real and not is_traced(part) and np.iscomplexobj(part):
+                self._require_real(function, part, given)
+        return self.joined([part.real if real else part for part, real in self._with_reality(parts)])
+
+    def _require_real(self, function: UserFunction, result: np.ndarray, given: Any) -> None:
+        """An odd derivative by np.fft leaves an imaginary Nyquist mode, which is no fault."""
+        imaginary = spectral.to_modes(result.imag, self.grid)[~spectral.nyquist(self.grid)]
+        size = np.abs(result.real).max() + (0 if is_traced(given) else np.abs(given).max())
+        if np.linalg.norm(imaginary) > _NOT_REAL * size:
+            raise LrixError(
+                f"{function.title} does not keep a field real: it gives an imaginary part of up to "
+                f"{np.abs(result.imag).max():.3g}. Mend it, or leave out real=."
+            )
+
+    def nonlinear(self, c: Any, t: Any, values: Values) -> Any:
+        """N, from and to Fourier coefficients."""
+        return modes(self.at_nodes(self.function("nonlinear"), nodes(c), values, t=t))
+
+    def flow(self, c: Any, tau: Any, t: Any, values: Values) -> Any:
+        """The flow of N over `tau`, with the time held at `t`."""
+        return modes(self.at_nodes(self.function("flow"), nodes(c), values, t=t, tau=tau))
+
+    def duhamel(self, c: Any, step: Any, values: Values) -> Any:
+        function = self.function("duhamel")
+        return self.joined(self.parts(function, self.call(function, values, c=c, step=step, t=step.t)))
+
+    def admitted(self, c: np.ndarray) -> np.ndarray:
+        """Coefficients [..., *shape] on any grid, as a solution of this model has them."""
+        if self.kept is None:
+            return spectral.resize(c, self.grid.points)
+        return spectral.resize(c, self.grid.points) * self.kept
+
+    def to_nodes(self, c: np.ndarray) -> np.ndarray:
+        """The values of many fields. They are real numbers if all components are real."""
+        u = spectral.to_nodes(c, self.grid)
+        if all(self.equation.real):
+            return np.ascontiguousarray(u.real)
+        for index in np.flatnonzero(self.equation.real):
+            np.moveaxis(u, -len(self.shape), 0)[index].imag = 0
+        return u
+
+
+def product_grid(grid: Grid, factor: float) -> Grid:
+    """Where a run that dealiases by `factor` takes its products."""
+    return Grid([math.ceil(factor * n - 1e-9) for n in grid.points], grid.bounds)
+
+
+def field_shape(equation: Equation, grid: Grid) -> tuple[int, ...]:
+    return (len(equation.components), *grid.points) if equation.components else grid.points
+
+
+def sample(equation: Equation, ndim: int) -> Model:
+    """The equation on a few points, with a made-up value for each parameter that has no default."""
+    needed = {name: 0.37 for name, default in equation._defaults.items() if default is REQUIRED}
+    return Model(equation, Grid((8,) * ndim), needed, equation.dealias)
+
+
+def _called(value: Any) -> str:
+    return "None" if value is None else f"a {type(value).__name__}"

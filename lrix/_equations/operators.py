@@ -1,0 +1,98 @@
+"""What equations and schemes use besides NumPy. Each works on ordinary arrays and in compiled code."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from lrix import _engine
+from lrix._base.checks import whole
+from lrix._base.errors import LrixError
+from lrix._grid import Grid, checked_grid
+
+TOL = 1e-9
+MAX_ITER = 100
+
+
+@dataclass(frozen=True)
+class Frame:
+    """What the operators know of the step that calls them.
+
+    Attributes:
+        kept: In a run that dealiases, which modes it keeps.
+        solution: The coefficients at the start of the step, against which an iteration's change is judged.
+    """
+
+    grid: Grid | None = None
+    kept: np.ndarray | None = None
+    solution: Any = 0.0
+    tol: float = TOL
+    max_iter: int = MAX_ITER
+
+
+_OUTSIDE = Frame()
+_FRAME: ContextVar[Frame] = ContextVar("frame", default=_OUTSIDE)
+
+
+@contextmanager
+def within(frame: Frame) -> Iterator[None]:
+    token = _FRAME.set(frame)
+    try:
+        yield
+    finally:
+        _FRAME.reset(token)
+
+
+def whole_field(values: Any, grid: Grid | None) -> Any:
+    """A number, a sparse array or a tuple of components, as one array whose last axes are those of the grid."""
+    if isinstance(values, tuple | list) and grid:
+        return np.stack([whole_field(part, grid) for part in values])
+    if grid and np.shape(values)[-grid.ndim :] != grid.points:
+        return values + np.zeros(grid.points)
+    return values
+
+
+def nodes(c: Any) -> Any:
+    """The complex values at the nodes, from the Fourier coefficients."""
+    grid = _FRAME.get().grid
+    return _engine.nodes(whole_field(c, grid), grid.ndim if grid else None)
+
+
+def modes(u: Any) -> Any:
+    """The Fourier coefficients, from the values at the nodes. A run that dealiases drops those of |m| ≥ N/2."""
+    frame = _FRAME.get()
+    c = _engine.modes(whole_field(u, frame.grid), frame.grid.ndim if frame.grid else None)
+    return c if frame.kept is None else frame.kept * c
+
+
+def fixed_point(update: Callable[[Any], Any], guess: Any) -> Any:
+    """The w with w = update(w), by iteration from `guess`, to the run's `tol` and within its `max_iter`.
+
+    A step may hold one such iteration. One that does not settle gives its member the status `not_converged`.
+    """
+    frame = _FRAME.get()
+    return _engine.fixed_point(update, guess, frame.solution, frame.tol, frame.max_iter)
+
+
+def derivative(u: Any, grid: Grid, order: int = 1, axis: int | str = 0) -> Any:
+    """A spectral derivative along an axis (0 or "x", 1 or "y", ...), from and to the values at the nodes.
+
+    That of a real field is real: for an odd order, the Nyquist mode gives nothing.
+    """
+    order, dims = whole("order", order, least=0), checked_grid(grid).dims
+    if axis not in (*dims, *range(-grid.ndim, grid.ndim)):
+        raise LrixError(f"axis = {axis!r} will not do: the grid has only {', '.join(dims)}, which count from 0.")
+    if np.shape(u)[-grid.ndim :] != grid.points:
+        raise LrixError(f"A field of the shape {np.shape(u)} has no derivative on a grid of {grid}.")
+    if isinstance(u, xr.DataArray):
+        return u.copy(data=derivative(u.values, grid, order, axis)).drop_attrs(deep=False)
+    axis = dims.index(axis) if isinstance(axis, str) else axis
+    symbol = (1, 1j, -1, -1j)[order % 4] * grid.wavenumbers[axis] ** order
+    if order % 2:
+        symbol = symbol * (2 * np.abs(grid.modes[axis]) < grid.points[axis])
+    found = _engine.nodes(symbol * _engine.modes(u, grid.ndim), grid.ndim)
+    return found.real if np.isrealobj(u) else found

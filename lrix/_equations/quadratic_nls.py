@@ -1,0 +1,27 @@
+"""The quadratic Schrödinger equation i u_t = −Δu + μu². It keeps neither mass nor energy, and can blow up."""
+
+from typing import Any
+
+import numpy as np
+
+from lrix import Equation, modes, nodes
+from lrix._equations.kdv import antiderivative
+
+
+def duhamel(c: Any, step: Any, k: np.ndarray, mu: float) -> Any:
+    """Ostermann and Schratz (2018), in 1D."""
+    e, w, mean = step.flow(), antiderivative(k) * c, c[0]
+    with_the_mean = 1j * step.tau * mean * (mean * (k == 0) - 2 * c)
+    return mu * (with_the_mean + (e.conj() * modes(nodes(e * w) ** 2) - modes(nodes(w) ** 2)) / 2)
+
+
+QUADRATIC_NLS = Equation(
+    "quadratic_nls",
+    linear=lambda k2: -1j * k2,
+    nonlinear=lambda u, mu=1.0: -1j * mu * u**2,
+    dealias=1.5,
+    flow=lambda u, tau, mu: u / (1 + 1j * mu * tau * u),
+    duhamel=duhamel,
+    reference=("mlri2", "lawson4"),
+    formula="i u_t = -Laplacian(u) + mu u^2",
+)

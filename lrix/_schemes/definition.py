@@ -1,0 +1,191 @@
+"""`Scheme`: an integrator's formula, and what it declares."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from lrix._base.errors import LrixError
+from lrix._engine import is_traced
+from lrix._equations.model import Model
+from lrix._equations.operators import Frame, modes, nodes, within
+from lrix._equations.registry import NLS
+from lrix._functions import UserFunction
+from lrix._grid import Grid
+from lrix._schemes.step import Modes, Setting, Step
+
+# What a scheme may need of its equation.
+NEEDS = ("flow", "duhamel", "dispersive", "laplacian", "steady")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scheme:
+    """A time integrator. Get one from `schemes`, `scheme`, `register_scheme` or `symmetrise`.
+
+    Called as `scheme(c, step)`, it is its formula, and so can be a stage of another.
+
+    Attributes:
+        name: What `solve`, studies and archives call it.
+        order: Its order on smooth data, where declared.
+        symmetric: Whether a step with −τ undoes a step with τ.
+        ffts: Transforms in one step: counted, or as declared for a scheme that runs in Python.
+        ffts_per_iteration: Further transforms in each iteration of an implicit scheme.
+        source: Where it comes from.
+        dimensions: The space dimensions that it supports.
+        any_power: Whether it supports `power` ≥ 2 as well as the cubic equation.
+        takes_potential: Whether it supports a potential.
+        compiled: False for a scheme of your own that runs in Python.
+        base: For a symmetrisation, the one-step scheme that it is made of, which also takes the first step.
+        detune: For a symmetrisation, the angle ω by which its parasitic mode is detuned, or 0.
+        equation: The name of the equation that it is written for, or None for any.
+        needs: What it needs of an equation: "flow", "duhamel", a "dispersive" L, a "laplacian" one, which is a multiple
+            of −ik², or "steady" parameters.
+        dealias: The least factor by which its products need more points.
+        levels: The fields in its state: the solution, and earlier levels or others.
+        parameters: The names of its further arguments.
+        random: Whether it draws from `step.random()`.
+        built_in: Whether it comes with lrix.
+    """
+
+    name: str
+    order: int | None = None
+    symmetric: bool = False
+    ffts: int | None = field(default=None, compare=False)
+    ffts_per_iteration: int = field(default=0, compare=False)
+    source: str = "user"
+    dimensions: tuple[int, ...] = (1, 2, 3)
+    any_power: bool = False
+    takes_potential: bool = False
+    compiled: bool = True
+    base: "Scheme | None" = field(default=None, repr=False)
+    detune: float = 0.0
+    equation: str | None = None
+    needs: tuple[str, ...] = ()
+    dealias: float = 1.0
+    levels: int = 1
+    parameters: tuple[str, ...] = ()
+    random: bool = field(default=False, compare=False)
+    built_in: bool = field(default=False, repr=False)
+    # Without a function, the base runs forward and backward. One `_on_nodes` is f(u, tau, mu, grid).
+    _function: UserFunction | None = field(default=None, repr=False)
+    _on_nodes: bool = field(default=False, repr=False)
+    _start: "Scheme | UserFunction | None" = field(default=None, repr=False)
+
+    @property
+    def implicit(self) -> bool:
+        """Whether a step solves an equation, by fixed-point iteration."""
+        return self.ffts_per_iteration > 0
+
+    def __call__(self, *arguments: Any, **parameters: Any) -> Any:
+        *fields, step = arguments
+        if not isinstance(step, Step) or len(fields) != self.levels:
+            raise LrixError(
+                f"The formula of {self.name} takes {self.levels} field{'s' * (self.levels > 1)} and a step. To run the "
+                "scheme, give it to lrix.solve."
+            )
+        if self._function is None:
+            return _symmetrised(self, fields[0], fields[1], step)
+        if self._on_nodes:
+            return _by_the_nodes(self, self._function, fields[0], step)
+        return call(self._function, fields, step, **parameters)
+
+    def step(self, u: Any, tau: float, mu: float, grid: Grid, power: int = 1, potential: Any = None) -> Any:
+        """One step of an explicit one-step scheme for the NLS, from and to the values at the nodes, in plain NumPy.
+
+        A scheme of your own may call it, compiled or not. `potential` is V at the nodes.
+        """
+        if self.levels > 1 or self.implicit or self.dealias > 1 or self.equation not in (None, NLS.name):
+            raise LrixError(f"{self.name} has no single step: take an explicit one-step scheme other than ulri.")
+        if (power > 1 and not self.any_power) or (potential is not None and not self.takes_potential):
+            raise LrixError(f"{self.name} does not support {'a potential' if power == 1 else f'power = {power}'}.")
+        model = Model(NLS, grid, {"mu": mu, "power": power, "potential": potential})
+        with within(Frame(grid)):
+            return nodes(self(modes(u), Step(Setting(model), tau)))
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        from lrix._schemes.registry import registered
+
+        if self.built_in and self._function:  # its name is the scheme's, so pickle cannot find the function
+            declared = {key: value for key, value in vars(self).items() if not key.startswith("_")}
+            return registered, (self._function.name, self.equation, declared)
+        return super().__reduce_ex__(protocol)
+
+
+def call(function: UserFunction, fields: list[Modes], step: Step, **parameters: Any) -> Any:
+    """A formula or a start, which takes its fields in order and then the step."""
+    supply = dict(zip(function.takes, [*fields, step], strict=True))
+    own = {name: x for name, x in step._setting.parameters.items() if name in function.parameters}
+    return function(supply, own | parameters)
+
+
+def _symmetrised(scheme: Scheme, c: Modes, old: Modes, step: Step) -> Modes:
+    """uⁿ⁺¹ = Φ_τ(uⁿ) + K(uⁿ⁻¹ − Φ_{−τ}(uⁿ))."""
+    assert scheme.base
+    k = step._setting.multiplier((step.tau, scheme.detune), lambda: _parasitic_turn(step, scheme.detune))
+    return scheme.base(c, step) + k * (old - scheme.base(c, -step))
+
+
+def _parasitic_turn(step: Step, omega: float) -> np.ndarray:
+    """K = E·exp(−i sign(τP) √((τP)² + ω²)) for L = −iP. That is E² for ω = 0.
+
+    Where P = 0 the sign is that of τ, but a real field must stay real, and has K = 1 there.
+    """
+    phase, model = -step.tau * step.linear.imag, step._setting.model
+    real = np.reshape(model.equation.real, (-1, *[1] * model.grid.ndim)) if model.form.stacked else model.form.real[0]
+    sign = np.sign(phase) + (phase == 0) * np.where(real, 0, np.sign(step.tau))
+    return step.flow() * np.exp(-1j * sign * np.hypot(phase, omega))
+
+
+def _by_the_nodes(scheme: Scheme, function: UserFunction, c: Modes, step: Step) -> Modes:
+    grid, given = step.grid, step.parameters
+    supply: dict[str, Any] = dict(zip(ON_NODES, [nodes(c), step.tau, given.get("mu"), grid], strict=True))
+    supply |= {f"({name})": value for name, value in supply.items()}
+    if all(step._setting.model.equation.real):
+        supply["u"] = supply["(u)"] = supply["u"].real
+    if "power" in function.takes and "power" in given:
+        supply["power"] = given["power"]
+    if "potential" in function.takes and (potential := given.get("potential")) is not None:
+        supply["potential"] = potential.copy()
+    elif "potential" in function.required:  # otherwise the function's own default holds
+        supply["potential"] = np.zeros(grid.points)
+    own = {name: x for name, x in step._setting.parameters.items() if name in function.parameters}
+    with np.errstate(all="ignore"):  # overflow shows as the status `diverged`
+        u = function(supply, own)
+    if np.shape(u) != grid.points:
+        got = "None" if u is None else f"the shape {np.shape(u)}"
+        raise ValueError(f"{scheme.name} returned {got}, not values of shape {grid.points}")
+    return modes(u if is_traced(u) else np.asarray(u, dtype=complex))
+
+
+ON_NODES = ("u", "tau", "mu", "grid")
+
+
+def users_code(scheme: Scheme) -> list[UserFunction]:
+    """The user's functions that a scheme runs, its formula first."""
+    if scheme.built_in:
+        return []
+    found = [scheme._function] if scheme._function else []
+    if isinstance(start := scheme.base or scheme._start, Scheme):
+        return found + users_code(start)
+    return [*found, start] if start else found
+
+
+def with_code(scheme: Scheme, change: Any) -> Scheme:
+    """The scheme with `change(function)` in the place of each of the user's functions."""
+
+    def changed(part: Any) -> Any:
+        return part and (with_code(part, change) if isinstance(part, Scheme) else change(part))
+
+    if not users_code(scheme):
+        return scheme
+    return replace(scheme, **{name: changed(getattr(scheme, name)) for name in ("_function", "_start", "base")})
+
+
+def frozen_scheme(scheme: Scheme) -> Scheme:
+    """The scheme with the user's functions as they are now."""
+    return with_code(scheme, UserFunction.frozen)
+
+
+def has_earlier_levels(scheme: Scheme) -> bool:
+    """Whether what it keeps besides the solution is surely that at earlier steps."""
+    return isinstance(scheme.base or scheme._start, Scheme)

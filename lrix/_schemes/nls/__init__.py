@@ -1,0 +1,1 @@
+"""Schemes for the nonlinear Schrödinger equation."""
