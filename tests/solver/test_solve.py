@@ -117,7 +117,10 @@ def test_warns_of_a_repeated_end_point():
 
 
 def test_divergence_is_caught_at_the_step_where_mass_passes_100_times_its_start():
-    u0, step = 4 * U0.values, literal.OneStep(GRID.points, GRID.lengths, 0.1, 1).lri1
+    def step(u):
+        return literal.run("lri1", u, GRID.lengths, 0.1, 1, 1)
+
+    u0 = 4 * U0.values
     good, u = 0, step(u0)
     while (abs(u) ** 2).sum() <= 100 * (abs(u0) ** 2).sum():
         good, u = good + 1, step(u)

@@ -65,6 +65,7 @@ def _symplectic_integral(c: Modes, step: Step) -> Modes:
     return -1j * step.at(0.5).parameters["mu"] * (modes(nodes(first) + v.conj() * nodes(pair)) - tau * cube)
 
 
-@cubic_scheme(**_FREE, dimensions=(1,), needs="laplacian", source=MIDPOINT)
+@cubic_scheme(order=2, takes_potential=False, dimensions=(1,), needs="laplacian", source=MIDPOINT)
 def imlri2(c: Modes, step: Step) -> Modes:
+    """Symplectic, but not symmetric: its approximation of Q favours the start of the step."""
     return implicit_midpoint(c, step, lambda middle: _symplectic_integral(middle, step))
