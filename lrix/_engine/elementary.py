@@ -10,7 +10,7 @@ from lrix._engine.graph import COUNT, RANDOM, SCALAR, UNIT, Graph, Term
 
 # Real functions that the C library has, under its own name where that differs.
 _LIBRARY = {name: name for name in "exp exp2 expm1 log log2 log10 log1p tan sinh cosh tanh cbrt hypot".split()}
-_LIBRARY |= {name: name for name in "floor ceil rint trunc fmod".split()}
+_LIBRARY |= {name: name for name in "floor ceil rint trunc fmod copysign".split()}
 _LIBRARY |= {f"arc{name}": f"a{name}" for name in "sin cos tan tan2 sinh cosh tanh".split()} | {"power": "pow"}
 _ROUNDED = {"add": "fadd", "subtract": "fsub", "multiply": "fmul", "divide": "fdiv"}
 
@@ -21,19 +21,16 @@ def _power(graph: Graph, x: Term, n: int) -> Term:
         return _divide(graph, Term(UNIT, graph.one), _power(graph, x, -n))
     if n <= 1:
         return x if n else Term(UNIT, graph.one)
-    if x.node.op == "sqrt" and x.node.args[0].op == "abs2" and n % 2 == 0:  # |z|² needs no root
-        square = Term(x.scale * x.scale, x.node.args[0])
-        return _power(graph, square, n // 2)
+    if x.node.op == "abs" and n % 2 == 0:  # |z|² needs no root
+        return _power(graph, graph.abs2(Term(x.scale, x.node.args[0])), n // 2)
     half = _power(graph, x, n // 2)
     square = graph.multiply(half, half)
     return graph.multiply(square, x) if n % 2 else square
 
 
 def _divide(graph: Graph, x: Term, y: Term) -> Term:
-    if y.node is graph.one and y.scale:
-        return x.times(1 / y.scale)
-    if not graph.plain(y).real:
-        x, y = graph.multiply(x, graph.conj(y)), graph.abs2(y)
+    if y.node is graph.one and 1e-300 < abs(y.scale) < 1e300:
+        return graph.multiply(x, Term(1 / y.scale, graph.one))
     return graph.apply("divide", x, y)
 
 
@@ -41,10 +38,6 @@ def _exp(graph: Graph, z: Term) -> Term:
     x, y = graph.part("real", z), graph.part("imag", z)
     factors = [graph.apply("call", x, data="exp")] if x else []
     return functools.reduce(graph.multiply, factors + ([graph.apply("turn", y)] if y else []))
-
-
-def _absolute(graph: Graph, x: Term) -> Term:
-    return Term(abs(x.scale), graph.node("sqrt", graph.abs2(x).node, real=True))
 
 
 def _is_time(args: list[Term]) -> bool:
@@ -72,8 +65,9 @@ def primitive(graph: Graph, name: str, args: list[Term], real: bool) -> Term | N
         "positive": lambda: x,
         "multiply": lambda: graph.multiply(x, y),
         "divide": lambda: _divide(graph, x, y),
+        "quotient": lambda: graph.apply("divide", x, y),
         "conjugate": lambda: graph.conj(x),
-        "absolute": lambda: _absolute(graph, x),
+        "absolute": lambda: Term(abs(x.scale), graph.node("abs", x.node, real=True)),
         "exp": lambda: _exp(graph, x),
     }
     if name in rules:
@@ -95,7 +89,9 @@ def _remainder(x: Any, y: Any) -> Any:
 
 
 def _sqrt(z: Any) -> Any:
-    return np.sqrt(abs(z)) * np.exp(0.5j * np.angle(z))
+    large = np.sqrt(abs(z.real) / 2 + abs(z) / 2)
+    small = np.where(large == 0, 0, abs(z.imag) / (2 * large))
+    return np.where(z.real < 0, small, large) + 1j * np.copysign(np.where(z.real < 0, large, small), z.imag)
 
 
 def _expm1(z: Any) -> Any:

@@ -23,6 +23,7 @@ REDUCTIONS = ("total", "largest")
 OWN, COUNT, RANDOM, TOLERANCE = range(4)  # the first of a step's numbers. The time loop sets three, and reads tol²
 Scale = Any  # a Fraction, a float or a complex
 UNIT = Fraction(1)
+_FAR = 1e30  # a number beyond this or its inverse is applied at once, lest what it passes overflow or underflow
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -66,6 +67,10 @@ def common_space(spaces: Iterable[int]) -> int:
 
 def is_imaginary(scale: Scale) -> bool:
     return isinstance(scale, complex) and scale.real == 0
+
+
+def _is_far(scale: Scale) -> bool:
+    return not 1 / _FAR <= math.hypot(scale.real, scale.imag) <= _FAR
 
 
 def ordered(roots: Iterable[Node], leaves: Any = ()) -> list[Node]:
@@ -148,9 +153,21 @@ class Graph:
             return Term(1j, self._sum([Term(x.scale.imag, x.node) for x in terms]))
         return Term(UNIT, self._sum(terms))
 
+    def tamed(self, x: Term) -> Term:
+        """`x`, with its number applied if that is zero or far from 1. No later rule takes the product apart."""
+        if x.node is self.one or not _is_far(x.scale):
+            return x
+        kept, applied = (1j, x.scale.imag) if is_imaginary(x.scale) else (UNIT, x.scale)
+        number = self.plain(Term(applied, self.one))
+        return Term(kept, self.node("multiply", number, x.node, real=number.real and x.node.real))
+
     def multiply(self, x: Term, y: Term) -> Term:
         if self.one in (x.node, y.node):
-            return x.times(y.scale) if y.node is self.one else y.times(x.scale)
+            x, y = (x, y) if y.node is self.one else (y, x)
+            if x.node is self.one or not (x.scale and y.scale):
+                return x.times(y.scale)
+            return self.tamed(Term(y.scale, self.plain(x)) if _is_far(y.scale) else x.times(y.scale))
+        x, y = self.tamed(x), self.tamed(y)
         for a, b in ((x.node, y.node), (y.node, x.node)):
             if a.op == "conj" and a.args[0] is b:
                 return Term(x.scale, self.node("abs2", b, real=True)).times(y.scale)
@@ -163,8 +180,8 @@ class Graph:
         return Term(scale, self.node("conj", node, real=False))
 
     def abs2(self, x: Term) -> Term:
-        scale = abs(x.scale) * abs(x.scale)
-        return Term(scale, self.node("abs2", x.node, real=True))
+        scale, node = self.tamed(x)
+        return Term(abs(scale) * abs(scale), self.one if node is self.one else self.node("abs2", node, real=True))
 
     def part(self, which: str, x: Term) -> Term | None:
         """The "real" or the "imag" part, or None where the graph shows it to be zero."""

@@ -36,7 +36,9 @@ def _pointwise(code: Code, line: Line, args: list[Pack]) -> Pack:
     if op == "abs2":
         return Pack(x * x + y * y if args[0].im else x * x)
     if op == "divide":
-        return Pack(x / others[0], args[0].im and y / others[0])
+        return args[0].over(code, args[1])
+    if op == "abs":
+        return Pack(args[0].modulus(code))
     if op == "where":
         mask = x.compare("une", zero)
         pairs = list(zip(args[1].parts(code), args[2].parts(code), strict=True))[: 2 - line.real]

@@ -16,11 +16,6 @@ _READ_AGAIN = (
 )
 
 
-def _scattered(shape: tuple[int, ...]) -> np.ndarray:
-    random = np.random.default_rng(0)
-    return random.normal(size=shape) * 10 ** random.uniform(-3, 3, shape)
-
-
 class Overwritten:
     """The ordinary arrays that a step has updated in place with traced values.
 
@@ -53,19 +48,28 @@ class Overwritten:
     def checked(self, outcome: Callable[[], Any]) -> Any:
         """What `outcome` traces, unless that depends on the poison."""
         with self:
-            first = outcome()
-            if not self._saved or self._agree(outcome, first):
-                return first
-        self._poison = None  # once more, to raise at the line that is to blame
-        outcome()
+            try:
+                first = outcome()
+                if not self._saved or all(self._with(poison, outcome) == first for poison in self._poisons()):
+                    return first
+            except Exception as error:
+                if self._saved:
+                    error.add_note(f"This may be because {_READ_AGAIN}.")
+                raise
+        self._with(None, outcome)  # once more, to raise at the line that is to blame
         raise UntraceableError(_READ_AGAIN)
 
-    def _agree(self, outcome: Callable[[], Any], first: Any) -> bool:
-        for self._poison in (1e18, -1e18, 0.0, _scattered, np.nan):  # each is also left for the next call to find
-            try:
-                with np.errstate(all="ignore"):
-                    if outcome() != first:
-                        return False
-            except Exception:
-                return False
-        return True
+    def _with(self, poison: Any, outcome: Callable[[], Any]) -> Any:
+        self._poison = poison
+        with np.errstate(all="ignore"):
+            return outcome()
+
+    def _poisons(self) -> list[Any]:
+        """Comparisons swallow NaN, so numbers of all sizes follow. Each is also left for the next call to find."""
+        random = np.random.default_rng(0)
+
+        def scattered(shape: tuple[int, ...]) -> np.ndarray:
+            return random.normal(size=shape) * 10 ** random.uniform(-3, 3, shape)
+
+        draws = min(1 + 2048 // min(array.size for array, _ in self._saved), 32)
+        return [1e18, -1e18, 0.0, *[scattered] * draws, np.nan]

@@ -137,6 +137,8 @@ class Traced(np.lib.mixins.NDArrayOperatorsMixin):
             dtype = ufunc(*samples).dtype
         name = elementary.ON_TRUTHS.get(name, name) if dtype.kind == "b" else name
         real = all(map(np.isrealobj, samples))
+        if name == "divide" and all(np.result_type(x).kind in "biu" for x in samples):
+            name = "quotient"  # 49 / 49 is 1, and 49 · (1 / 49) is not
         result = self.combine(inputs, lambda terms: elementary.primitive(self.graph, name, terms, real), dtype)
         if result is None:
             ordering = name in ("greater", "greater_equal", "minimum")

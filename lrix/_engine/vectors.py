@@ -195,6 +195,29 @@ class Pack:
         re = _minus(_plus(self.re, _times(a.re, b.re)), _times(a.im, b.im))
         return Pack(re, _plus(_plus(self.im, _times(a.re, b.im)), _times(a.im, b.re)))
 
+    def modulus(self, code: Code) -> Vector:
+        """|z|. Very large and very small parts are scaled before they are squared."""
+        x, y = self.parts(code)
+        if not self.im:
+            return x.intrinsic("fabs")
+        size, one = x.intrinsic("fabs") + y.intrinsic("fabs"), code.constant(1.0)
+        large, small = size.compare("ogt", code.constant(2.0**500)), size.compare("olt", code.constant(2.0**-500))
+        down, up = code.constant(2.0**-600), code.constant(2.0**600)
+        factor, back = down.where(large, up.where(small, one)), up.where(large, down.where(small, one))
+        x, y = x * factor, y * factor
+        return (x * x + y * y).intrinsic("sqrt") * back
+
+    def over(self, code: Code, other: "Pack") -> "Pack":
+        """The quotient, by Smith's rule, which squares nothing."""
+        (a, b), (c, d) = self.parts(code), other.parts(code)
+        if not other.im:
+            return Pack(a / c, self.im and b / c)
+        level = c.intrinsic("fabs").compare("oge", d.intrinsic("fabs"))  # if not, both are turned by −i
+        a, b, c, d = a.where(level, b), b.where(level, -a), c.where(level, d), d.where(level, -c)
+        ratio = d / c
+        size = c + d * ratio
+        return Pack((a + b * ratio) / size, (b - a * ratio) / size)
+
     def conj(self) -> "Pack":
         return Pack(self.re, _minus(None, self.im))
 

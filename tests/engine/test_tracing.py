@@ -28,6 +28,13 @@ def in_place(a, b, w):
     return total
 
 
+def masks(a, b, w):
+    hot = abs(a) > 0.777
+    count = hot.astype(int) + np.roll(hot, 1, axis=0) + np.roll(w.real > 0, -1, axis=-1)
+    wider = hot | np.roll(hot, 1, axis=-1)
+    return np.where(wider, b, a) + (np.roll(count, 2, axis=-1) == 1) + (49 * count / 49 == 1) + wider.sum() % 3
+
+
 # Each takes two fields and an ordinary array, and is well conditioned.
 OPERATIONS = {
     "add": lambda a, b, w: a + b - 0.3,
@@ -58,6 +65,10 @@ OPERATIONS = {
     "roll": lambda a, b, w: np.roll(a, 1, axis=-1) - w * np.roll(abs(b), -2, axis=0),
     "index": lambda a, b, w: a - b[(1,) * b.ndim] + fft(a)[(-1,) * b.ndim] / a.size,
     "in place": in_place,
+    "masks": masks,
+    "rolled density": lambda a, b, w: np.sqrt(np.roll(np.exp(-40 * abs(a) ** 2), 1, axis=0)) ** 0.1 * b,
+    "rolled modes": lambda a, b, w: ifft(np.where(np.fft.fftshift(fft(a).real > 0.1) ^ (fft(b).imag > 0.1), fft(b), 0)),
+    "peak": lambda a, b, w: np.where(abs(a + w) ** 2 == np.max(abs(a + w) ** 2), b, a),
     "weights": lambda a, b, w: lrix.phi1(1j * a.real) + lrix.psi(2 * tame(b)),
 }
 SHAPES = [(64,), (15,), (4, 16), (3, 5, 4)]
