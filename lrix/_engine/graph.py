@@ -70,7 +70,7 @@ def is_imaginary(scale: Scale) -> bool:
 
 
 def _is_far(scale: Scale) -> bool:
-    return not 1 / _FAR <= math.hypot(scale.real, scale.imag) <= _FAR
+    return not isinstance(scale, Fraction) and not 1 / _FAR <= math.hypot(scale.real, scale.imag) <= _FAR
 
 
 def ordered(roots: Iterable[Node], leaves: Any = ()) -> list[Node]:
@@ -166,7 +166,9 @@ class Graph:
             x, y = (x, y) if y.node is self.one else (y, x)
             if x.node is self.one or not (x.scale and y.scale):
                 return x.times(y.scale)
-            return self.tamed(Term(y.scale, self.plain(x)) if _is_far(y.scale) else x.times(y.scale))
+            if _is_far(y.scale):
+                return self.tamed(Term(y.scale, self.plain(x)))
+            return x.times(y.scale) if isinstance(x.scale, Fraction) else self.tamed(x.times(y.scale))
         x, y = self.tamed(x), self.tamed(y)
         for a, b in ((x.node, y.node), (y.node, x.node)):
             if a.op == "conj" and a.args[0] is b:
