@@ -8,15 +8,14 @@ from pathlib import Path
 from measuring import header, row, seconds
 
 import lrix
-from lrix._archive.checkpoints import Checkpoint
+from lrix._archive.checkpoints import Checkpoints
 
 INTERVAL, DEFAULT = 0.25, 60
 written: list[int] = []
 
 
-def write(checkpoint: Checkpoint, arrays: dict, write: Callable = Checkpoint.write) -> None:
-    write(checkpoint, arrays)
-    written.append(checkpoint.path.stat().st_size)
+def write(*arguments: object, write: Callable = Checkpoints.write) -> None:
+    written.append(write(*arguments).stat().st_size)
 
 
 def wall_time(study: lrix.Study) -> float:
@@ -25,7 +24,7 @@ def wall_time(study: lrix.Study) -> float:
 
 
 if __name__ == "__main__":
-    Checkpoint.write = write
+    Checkpoints.write = write
     header("`slri1` on", "checkpoint's size", "time for each", f"share of {DEFAULT} s")
     for points, steps in (((1024,), 500_000), ((128, 128, 128), 24)):
         keys = {"scheme": "slri1", "alpha": 2, "grid": lrix.Grid(points), "tau": 1e-6, "saves": 1}

@@ -49,13 +49,12 @@ def serve(node: type, *arguments: str, **options: Any) -> None:
 
 
 def run(folder: Path, archive: Path) -> None:
-    """The client. It notes the labels of all that it has stored, so that a second copy shows even after a merge."""
+    """The client. It notes all that it has stored, and where, so that a second copy shows even after a merge."""
 
-    def add(store: Store, kind: Any, labels: dict, rows: dict, add: Callable = Store.add) -> None:
-        add(store, kind, labels, rows)
-        members = zip(*(labels[name].tolist() for name in sorted(labels)), strict=True)
+    def add(store: Store, kind: Any, flat: np.ndarray, rows: dict, add: Callable = Store.add) -> None:
+        add(store, kind, flat, rows)
         with archive.with_suffix(".log").open("a") as log:
-            log.write("".join(f"{member}\n" for member in members))
+            log.write("".join(f"{store.contents.path.name} {kind} {place}\n" for place in flat))
 
     Store.add = add
     with Client(scheduler_file=str(folder / "scheduler.json"), set_as_default=False) as client:

@@ -9,11 +9,11 @@ from lrix._base.version import __version__
 if TYPE_CHECKING:
     from lrix import analysis, catalog, initial, plot, report
     from lrix._archive import copy_without_fields, open_archive
-    from lrix._ensemble.runner import run
     from lrix._equations.nls.energy import energy
     from lrix._fields import resample
     from lrix._fields.measures import mass, norm
     from lrix._grid import Grid
+    from lrix._run.runner import run
     from lrix._schemes import Scheme, phi1, psi, register_scheme, schemes, symmetrise
     from lrix._solver.solve import solve
     from lrix._study.study import Study
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _MODULES = ("analysis", "catalog", "initial", "plot", "report")
 _HOMES = {
     "_archive": ("copy_without_fields", "open_archive"),
-    "_ensemble.runner": ("run",),
+    "_run.runner": ("run",),
     "_study.study": ("Study",),
     "_fields": ("resample",),
     "_fields.measures": ("mass", "norm"),

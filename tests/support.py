@@ -13,8 +13,9 @@ import xarray as xr
 
 import lrix
 from lrix._archive import store
-from lrix._archive.files import parts_folder
-from lrix._ensemble import dispatch, plan
+from lrix._archive.files import part_files
+from lrix._planning import tasks
+from lrix._run.dispatch import Dispatcher
 
 ROOT = Path(__file__).parent.parent
 BUILT_IN = {name: scheme for name, scheme in lrix.schemes().items() if scheme.source != "user"}
@@ -55,7 +56,7 @@ def interrupt(study, archive, after, task_bytes=15_000):
         return write_part(*arguments)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(plan, "_TASK_BYTES", task_bytes)
+        patch.setattr(tasks, "_TASK_BYTES", task_bytes)
         patch.setattr(store, "write_part", write_until_full)
         with pytest.raises(lrix.LrixError, match=r"No space left.*safe"):
             run(study, archive, workers=1)
@@ -65,19 +66,19 @@ def interrupt(study, archive, after, task_bytes=15_000):
 @contextmanager
 def computed():
     """Yields a list that gains the pieces of work which go to the cluster."""
-    pieces, compute = [], dispatch.compute
+    pieces = []
 
-    def spy(client, work, tasks, **options):
-        pieces.extend(piece for task in tasks for piece in task)
-        compute(client, work, tasks, **options)
+    def spy(dispatcher, tasks, run=Dispatcher.run):
+        pieces.extend(piece for task in tasks for piece in task.pieces)
+        run(dispatcher, tasks)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(dispatch, "compute", spy)
+        patch.setattr(Dispatcher, "run", spy)
         yield pieces
 
 
 def count(pieces, kind):
-    return sum(len(piece.data) for piece in pieces if piece.kind == kind)
+    return sum(len(piece) for piece in pieces if piece.kind == kind)
 
 
 def assert_same_results(first, second):
@@ -94,7 +95,7 @@ def assert_not_computed_again(before, after):
 
 
 def parts(archive):
-    return sorted(parts_folder(archive).glob("[0-9]*.npz"))
+    return part_files(archive)
 
 
 def wait_until(condition, seconds=120):

@@ -1,93 +1,80 @@
-"""Checkpoints: one small file for each computation that is under way, in the folder of an archive's parts."""
+"""Checkpoints: parts that are not finished, each with one member's rows so far and the states to go on from."""
 
 import hashlib
+from collections import defaultdict
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from lrix._archive.files import decoded, encoded, is_damage
+from lrix._archive.contents import Contents
+from lrix._archive.files import parts_folder
+from lrix._archive.parts import check_part, read_part, read_rows, write_part
+from lrix._archive.variables import Kind
 from lrix._base.errors import warn
-from lrix._base.files import atomically
+from lrix._base.variables import Columns
 
-Arrays = dict[str, np.ndarray]
-_FOLDER = "checkpoints"
-
-
-@dataclass(frozen=True, eq=False)
-class Checkpoint:
-    """How far some members have come. Their arrays stay on disk until they are needed.
-
-    Attributes:
-        identity: All but their labels that decides their numbers.
-        members: Each member's labels, as text.
-        done: The fraction of the work.
-        finished: Whether the arrays are results that wait for their reference, rather than a state to go on from.
-    """
-
-    folder: Path
-    identity: str
-    members: list[str]
-    done: float
-    finished: bool
-
-    @property
-    def path(self) -> Path:
-        digest = hashlib.sha256("\n".join([self.identity, *self.members]).encode())
-        return self.folder / _FOLDER / f"{digest.hexdigest()[:32]}.npz"
-
-    def write(self, arrays: Arrays) -> None:
-        """Put the arrays on disk for good, in place of these members' earlier ones."""
-        facts = {name: value for name, value in vars(self).items() if name != "folder"}
-        for name, values in arrays.items():
-            text = np.asarray(values).dtype == object
-            facts[f"{'text' if text else 'array'}:{name}"] = encoded(values) if text else values
-        self.path.parent.mkdir(exist_ok=True)
-        with atomically(self.path) as temporary, temporary.open("wb") as file:
-            np.savez(file, allow_pickle=False, count=len(facts), **facts)
-
-    def read(self) -> Arrays:
-        return _load(self.path)[1]
-
-    def remove(self) -> None:
-        self.path.unlink(missing_ok=True)
+States = dict[int, dict[str, np.ndarray]]  # the arrays of a solver's state, for each of a member's runs
+# No variable has a comma in its name.
+_RECIPE, _DONE, _STATE = ",recipe", ",done", ",state,"
 
 
-def _load(path: Path) -> tuple[Checkpoint, Arrays]:
-    """Reading checks every checksum."""
-    with path.open("rb") as opened, np.load(opened) as file:
-        if file["count"] != len(file) - 1:
-            raise ValueError("an array is missing")
-        facts = {name: file[name].tolist() for name in file if ":" not in name and name != "count"}
-        arrays = {name.removeprefix("array:"): file[name] for name in file if name.startswith("array:")}
-        arrays |= {name.removeprefix("text:"): decoded(file[name]) for name in file if name.startswith("text:")}
-    return Checkpoint(path.parent.parent, **facts), arrays
+def _folder(archive: Path) -> Path:
+    return parts_folder(archive) / "checkpoints"
 
 
-def find_checkpoints(folder: Path) -> list[Checkpoint]:
-    """The sound checkpoints in a folder of parts, the most advanced first. The others are deleted."""
-    found = []
-    for leftover in (folder / _FOLDER).glob(".*.tmp"):
-        leftover.unlink()
-    for path in sorted((folder / _FOLDER).glob("*.npz")):
-        try:
-            checkpoint = _load(path)[0]
-        except Exception as error:
-            if not is_damage(error):
-                raise
-            warn(f"The checkpoint {path} is damaged. Its members start again.")
-            path.unlink()
-            continue
-        if checkpoint.path == path:
-            found.append(checkpoint)
-    return sorted(found, key=lambda checkpoint: -checkpoint.done)
+class Checkpoints:
+    """Those of one archive. Each is known by its flat position and its `recipe`: what else decides its numbers."""
+
+    def __init__(self, contents: Contents) -> None:
+        self._folder, self._schema = _folder(contents.path), contents.schema
+        self._found: dict[str, dict[int, tuple[Path, float]]] = defaultdict(dict)
+        for leftover in self._folder.glob(".*.tmp"):
+            leftover.unlink()
+        for path in sorted(self._folder.glob("*-*.npz")):
+            if not (part := check_part(path)):
+                warn(f"The checkpoint {path} is damaged. Its member starts again.")
+                path.unlink()
+            elif part.fingerprint == self._schema.fingerprint:
+                flat = self._schema.find(part.kind, part.labels).item()
+                self._found[str(read_rows(path, _RECIPE))][flat] = path, float(np.asarray(read_rows(path, _DONE)))
+
+    def holds(self, recipe: str, flat: int) -> bool:
+        return flat in self._found[recipe]
+
+    def done(self, recipe: str) -> dict[int, float]:
+        """The fraction of its work that each has behind it."""
+        return {flat: done for flat, (_, done) in self._found[recipe].items()}
+
+    def write(self, kind: Kind, recipe: str, flat: int, done: float, rows: Columns, states: States) -> Path:
+        """Put one on disk for good, in place of the member's earlier one."""
+        labels = self._schema.labels(kind, np.array([flat]))
+        name = repr([self._schema.fingerprint, recipe, *(column.item() for column in labels.values())])
+        path = self._folder / f"{kind}-{hashlib.sha256(name.encode()).hexdigest()[:32]}.npz"
+        more = {f"{_STATE}{run},{key}": values for run, state in states.items() for key, values in state.items()}
+        more |= {_RECIPE: np.array(recipe), _DONE: np.array(done)}
+        self._folder.mkdir(exist_ok=True)
+        write_part(path, kind, self._schema.fingerprint, labels, rows | more)
+        self._found[recipe][flat] = path, done
+        return path
+
+    def read(self, recipe: str, flat: int) -> tuple[Columns, States]:
+        arrays = read_part(self._found[recipe][flat][0])
+        states: States = defaultdict(dict)
+        for name in filter(lambda name: name.startswith(_STATE), arrays):
+            run, key = name.removeprefix(_STATE).split(",")
+            states[int(run)][key] = arrays[name]
+        return {name: arrays[name] for name in self._schema.draft.variables if name in arrays}, states
+
+    def remove(self, recipe: str, flat: int) -> None:
+        if found := self._found[recipe].pop(flat, None):
+            found[0].unlink(missing_ok=True)
 
 
-def clear_checkpoints(folder: Path, *, keep: bool = False) -> None:
+def clear_checkpoints(archive: Path, *, keep: bool = False) -> None:
     """Delete the checkpoints, or with `keep` only their folder if it is empty."""
     for pattern in (".*.tmp",) if keep else (".*.tmp", "*.npz"):
-        for file in (folder / _FOLDER).glob(pattern):
+        for file in _folder(archive).glob(pattern):
             file.unlink()
     with suppress(OSError):
-        (folder / _FOLDER).rmdir()
+        _folder(archive).rmdir()

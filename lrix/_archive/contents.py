@@ -1,26 +1,30 @@
 """What an archive holds now: the merged file, overlaid with the parts of a run that is under way."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from lrix._archive import netcdf
-from lrix._archive.files import UnreadableError, identity, parts_folder
-from lrix._archive.layout import STATUS_OF, Columns, Kind, Layout
+from lrix._archive.files import UnreadableError, identity, part_files, parts_folder
+from lrix._archive.older import formats
 from lrix._archive.parts import Part, check_part, read_rows
+from lrix._archive.schema import Schema, translate
+from lrix._archive.variables import STATUS_OF, Kind
 from lrix._base.errors import LrixError, warn
+from lrix._base.variables import Columns
 
-LAYOUT_FILE = "layout.nc"
+SCHEMA_FILE = "layout.nc"
 _ROWS_AT_ONCE = 2**16  # finding a row takes more memory than most rows do
 
 
-def stored_layout(path: Path) -> Layout | None:
-    """The layout of the unfinished run, else that of the merged file, else None."""
-    merged = netcdf.read_layout(path) if path.exists() else None
-    header = parts_folder(path) / LAYOUT_FILE
+def stored_schema(path: Path) -> Schema | None:
+    """The schema of the unfinished run, else that of the merged file, else None."""
+    merged = netcdf.read_schema(path) if path.exists() else None
+    header = parts_folder(path) / SCHEMA_FILE
     try:
-        running = netcdf.read_layout(header, with_results=False)
+        running = netcdf.read_schema(header, with_results=False)
     except FileNotFoundError:
         return merged
     except UnreadableError:
@@ -33,14 +37,21 @@ def stored_layout(path: Path) -> Layout | None:
     return running
 
 
-def _covers(outer: Layout, inner: Layout) -> bool:
+def schema_of_parts(path: Path, schema: Schema) -> Schema | None:
+    """`schema` as an earlier format had it, if parts of that lie here and have lost their own."""
+    first = next(filter(None, map(check_part, part_files(path))), None)
+    earlier = [replace(schema, written=written) for written in formats.as_written_before(schema.written)]
+    return next((each for each in earlier if first and first.fingerprint == each.fingerprint), None)
+
+
+def _covers(outer: Schema, inner: Schema) -> bool:
     related = inner.fingerprint in (outer.fingerprint, *outer.lineage.absorbed)
     return related and all((outer.positions(dim, labels) >= 0).all() for dim, labels in inner.axes.items())
 
 
-def _small_variables(layout: Layout) -> list[str]:
-    eager = {name: spec for name, spec in layout.variables.items() if spec.dtype is not complex}
-    size = sum(layout.row_bytes(name) * layout.count(spec.kind) for name, spec in eager.items())
+def _small_variables(schema: Schema) -> list[str]:
+    eager = {name: spec for name, spec in schema.variables.items() if spec.dtype is not complex}
+    size = sum(spec.row_bytes * schema.count(spec.kind) for name, spec in eager.items())
     return list(eager) if size <= netcdf.SMALL_BYTES else []
 
 
@@ -51,48 +62,39 @@ def grouped(keys: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
         yield int(keys[where[0]]), where
 
 
-def translate(source: Layout, kind: Kind, flat: np.ndarray, target: Layout) -> np.ndarray:
-    """Flat positions in `source` as those of the same labels in `target`, or −1."""
-    if source.axes.keys() == target.axes.keys() and all(
-        np.array_equal(labels, target.axes[dim]) for dim, labels in source.axes.items()
-    ):
-        return flat
-    return target.find(kind, source.terms["implied"] | source.labels(kind, flat), target.terms["implied"])
-
-
 class Contents:
-    """Stored results, arranged by label in `layout`. Where a member is stored twice, the later result counts.
+    """Stored results, arranged by label in `schema`. Where a member is stored twice, the later result counts.
 
     Attributes:
         status: For each kind, the status of every member or reference.
         parts: The sound parts.
         damaged: The parts that failed their checksums.
-        strays: The sound parts with rows that `layout` has no place for.
+        strays: The sound parts with rows that `schema` has no place for.
     """
 
-    def __init__(self, path: Path, layout: Layout) -> None:
-        self.path, self.layout = path, layout
+    def __init__(self, path: Path, schema: Schema) -> None:
+        self.path, self.schema = path, schema
         self._newer: Contents | None = None
         while not self._scan():
             pass
 
     def _scan(self) -> bool:
         """Find what is stored. False if a run merged its parts meanwhile."""
-        layout = self.layout
+        schema = self.schema
         self.parts: list[Path] = []
         self.damaged: list[Path] = []
         self.strays: list[Path] = []
         self._latest: tuple[Path, str, np.ndarray | None] | None = None
-        self._part = {kind: np.full(layout.count(kind), -1, np.int32) for kind in layout.kinds}
-        self._row = {kind: np.zeros(layout.count(kind), np.int32) for kind in layout.kinds}
+        self._part = {kind: np.full(schema.count(kind), -1, np.int32) for kind in schema.kinds}
+        self._row = {kind: np.zeros(schema.count(kind), np.int32) for kind in schema.kinds}
         self.merged_identity = identity(self.path)
-        self._merged = netcdf.read_layout(self.path) if self.merged_identity else None
+        self._merged = netcdf.read_schema(self.path) if self.merged_identity else None
         self._small: Columns = {}  # opening the file takes longer than reading these
         if self._merged:
             self._implied_by(self._merged.fingerprint, self.path)
             self._small = netcdf.read_whole(self.path, self._merged, _small_variables(self._merged))
-        self.status = {kind: self.read(STATUS_OF[kind], follow=False) for kind in layout.kinds}
-        for path in sorted(parts_folder(self.path).glob("[0-9]*.npz")):
+        self.status = {kind: self.read(STATUS_OF[kind], follow=False) for kind in schema.kinds}
+        for path in part_files(self.path):
             try:
                 part = check_part(path)
             except FileNotFoundError:
@@ -107,13 +109,13 @@ class Contents:
 
     def _implied_by(self, fingerprint: str, path: Path) -> dict[str, object]:
         """The labels that results with this fingerprint have along the axes that they lack."""
-        known: dict[str, dict[str, object]] = self.layout.lineage.absorbed | {self.layout.fingerprint: {}}
+        known: dict[str, dict[str, object]] = self.schema.lineage.absorbed | {self.schema.fingerprint: {}}
         if fingerprint not in known:
             raise LrixError(f"{path} holds results of another study.")
         return known[fingerprint]
 
     def adopt(self, part: Part) -> None:
-        flat = self.layout.find(part.kind, self._implied_by(part.fingerprint, part.path) | part.labels)
+        flat = self.schema.find(part.kind, self._implied_by(part.fingerprint, part.path) | part.labels)
         placed = flat >= 0
         if not placed.all():
             self.strays.append(part.path)
@@ -122,22 +124,26 @@ class Contents:
         self.status[part.kind].flat[flat[placed]] = part.status[placed]
         self.parts.append(part.path)
 
-    def done(self, kind: Kind) -> np.ndarray:
+    def done(self, kind: Kind, flat: np.ndarray | slice = slice(None)) -> np.ndarray:
         """Whether each flat position holds a result. What has failed holds none."""
-        status = self.status[kind].ravel()
+        status = self.status[kind].ravel()[flat]
         return (status != "pending") & (status != "failed")
+
+    def can_measure(self, references: np.ndarray) -> np.ndarray:
+        """Which of these references are stored with their coefficients. A copy without fields has none."""
+        return self.done("reference", references) & (self.read_flat("reference_kept", references) == 1)
 
     def read(self, name: str, index: tuple[slice, ...] = (), *, follow: bool = True) -> np.ndarray:
         """A block of a variable, or all of it."""
-        shape, flat = self.layout.shape(self.layout.variables[name].kind), np.zeros((), np.int64)
+        shape, flat = self.schema.shape(self.schema.variables[name].kind), np.zeros((), np.int64)
         for size, cut in zip(shape, index or (slice(None),) * len(shape), strict=True):
             flat = np.add.outer(flat * size, np.arange(*cut.indices(size)))
         values = (self.read_flat if follow else self._gather)(name, flat.ravel())
-        return values.reshape(*flat.shape, *self.layout.tail(name))
+        return values.reshape(*flat.shape, *self.schema.variables[name].shape)
 
     def rows(self, kind: Kind, flat: np.ndarray) -> Columns:
         """Every variable's rows at flat positions."""
-        return {name: self.read_flat(name, flat) for name in self.layout.names(kind)}
+        return {name: self.read_flat(name, flat) for name in self.schema.names(kind)}
 
     def read_flat(self, name: str, flat: np.ndarray) -> np.ndarray:
         """A variable's rows at flat positions. If a run has moved the results since the scan, follow them."""
@@ -152,23 +158,23 @@ class Contents:
 
     def _follow(self, name: str, flat: np.ndarray) -> np.ndarray:
         if not self._newer or self._newer.merged_identity != identity(self.path):
-            if not (found := stored_layout(self.path)):
+            if not (found := stored_schema(self.path)):
                 raise LrixError(f"{self.path} has been moved or deleted since it was opened.")
             self._newer = Contents(self.path, found)
-        own, newer, variable = self.layout, self._newer.layout, self.layout.variables[name]
+        own, newer, variable = self.schema, self._newer.schema, self.schema.variables[name]
         if own.fingerprint in newer.lineage.replaced:
             other_time = "time" not in variable.tail and len(own.times) != len(newer.times)
             if other_time or own.grid != newer.grid or "error_" in name:
                 raise LrixError(f"An extension has changed {name} since {self.path} was opened. Open it again.")
         elif own.fingerprint not in (newer.fingerprint, *newer.lineage.absorbed):
             raise LrixError(f"{self.path} holds results of another study.")
-        values, there = own.blank(name, flat.shape), translate(own, variable.kind, flat, newer)
+        values, there = variable.blank(len(flat)), translate(own, variable.kind, flat, newer)
         held = self._newer.read_flat(name, there[there >= 0])
         values[there >= 0] = held[:, : len(own.times)] if "time" in variable.tail else held
         return values
 
     def _gather(self, name: str, flat: np.ndarray) -> np.ndarray:
-        kind, values = self.layout.variables[name].kind, self.layout.blank(name, flat.shape)
+        kind, values = self.schema.variables[name].kind, self.schema.variables[name].blank(len(flat))
         if len(flat) > _ROWS_AT_ONCE:
             for start in range(0, len(flat), _ROWS_AT_ONCE):
                 values[start : start + _ROWS_AT_ONCE] = self._gather(name, flat[start : start + _ROWS_AT_ONCE])
@@ -176,9 +182,8 @@ class Contents:
         for number, where in grouped(self._part[kind][flat]):
             if number < 0:
                 if self._merged and name in self._merged.variables:
-                    self._fill(
-                        values, where, self._merged, name, translate(self.layout, kind, flat[where], self._merged)
-                    )
+                    there = translate(self.schema, kind, flat[where], self._merged)
+                    self._fill(values, where, self._merged, name, there)
             elif (stored := self._stored_rows(self.parts[number], name)) is not None:
                 values[where] = stored[self._row[kind][flat[where]]]
         return values
@@ -189,7 +194,7 @@ class Contents:
             self._latest = latest = (path, name, read_rows(path, name))
         return latest[2]
 
-    def _fill(self, values: np.ndarray, where: np.ndarray, merged: Layout, name: str, flat: np.ndarray) -> None:
+    def _fill(self, values: np.ndarray, where: np.ndarray, merged: Schema, name: str, flat: np.ndarray) -> None:
         """netCDF reads a box at once and a list item by item, so read one box from each of the file's blocks."""
         where, shape = where[flat >= 0], merged.shape(merged.variables[name].kind)
         index = np.unravel_index(flat[flat >= 0], shape)

@@ -30,6 +30,11 @@ def parts_folder(archive: Path) -> Path:
     return archive.with_name(archive.name + ".parts")
 
 
+def part_files(archive: Path) -> list[Path]:
+    """In the order in which they were written."""
+    return sorted(parts_folder(archive).glob("[0-9]*.npz"))
+
+
 def successors_folder(archive: Path) -> Path:
     """Where an extension that changes stored results is computed, until it replaces the archive."""
     return archive.with_name(archive.name + ".next")

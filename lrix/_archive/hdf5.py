@@ -7,6 +7,8 @@ import ctypes
 import errno
 import os
 import sys
+import threading
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -15,12 +17,18 @@ import netCDF4
 
 from lrix._archive.files import DamagedError, UnreadableError
 
+# HDF5 crashes when two threads call it at once, so lrix holds the lock that xarray holds. That has no public name.
+try:
+    from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK as LOCK
+except ImportError:
+    LOCK = threading.Lock()  # type: ignore[assignment]
+
 _SWITCH = "HDF5_USE_FILE_LOCKING"
 _HELD = (errno.EAGAIN, errno.EACCES)
 
 
 def open_dataset(path: Path, mode: Any) -> netCDF4.Dataset:
-    """The caller holds xarray's lock. lrix never changes a file in place, so it can do without HDF5's file locks."""
+    """The caller holds `LOCK`. lrix never changes a file in place, so it can do without HDF5's file locks."""
     try:
         return netCDF4.Dataset(path, mode)
     except OSError:
@@ -60,16 +68,16 @@ def _lock_error(path: Path) -> int | None:
     return None
 
 
-def _stop_locking() -> bool:
-    """Switch HDF5's file locks off in this process, unless the user has asked for them. False if they stay on.
+def switch_reader() -> Callable[[], int] | None:
+    """HDF5 reads its switch as it starts, and netCDF passes none on. Only a hook for HDF5's tests reads it again."""
+    with suppress(OSError, AttributeError):
+        return ctypes.CDLL(netCDF4._netCDF4.__file__)["H5F__reparse_file_lock_variable_test"]  # type: ignore[attr-defined]
+    return None
 
-    HDF5 reads its switch as it starts, and netCDF passes none on. Only a hook for HDF5's tests reads it again.
-    """
-    if os.environ.get(_SWITCH) in ("TRUE", "1"):
-        return False
-    try:
-        read_again = ctypes.CDLL(netCDF4._netCDF4.__file__)["H5F__reparse_file_lock_variable_test"]  # type: ignore[attr-defined]
-    except (OSError, AttributeError):
+
+def _stop_locking() -> bool:
+    """Switch HDF5's file locks off in this process, unless the user has asked for them. False if they stay on."""
+    if os.environ.get(_SWITCH) in ("TRUE", "1") or not (read_again := switch_reader()):
         return False
     before, os.environ[_SWITCH] = os.environ.get(_SWITCH), "FALSE"
     try:

@@ -1,6 +1,5 @@
-"""Formats 1 and 2 on disk: one netCDF-4 file. docs/archive.md describes it."""
+"""An archive on disk: one netCDF-4 file. docs/archive.md describes it."""
 
-import itertools
 import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,22 +9,19 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 
 from lrix._archive.files import UnreadableError, decoded, encoded
-from lrix._archive.hdf5 import open_dataset, unreadable
-from lrix._archive.layout import FORMAT, FORMAT_1_AXES, Layout, Lineage, fitting
+from lrix._archive.hdf5 import LOCK, open_dataset, unreadable
+from lrix._archive.older import formats
+from lrix._archive.schema import FORMAT, Lineage, Schema, cuts, fitting
 from lrix._base.errors import LrixError
-from lrix._base.variables import long_name as _long_name
+from lrix._base.variables import Columns, long_name
 
 _GROUP = "restart"
 _PAIR = "pair"  # stands for `complex` in the group, whose variables are chunked: see _write_variable
 _OWN_ATTRS = ("lrix_settings", "lrix_definitions")
 _LINEAGE = "lrix_lineage"
-_LONG_NAMES = {
-    "previous": "Fourier coefficients one step before the end, for a two-step scheme",
-    "reference_steps": "number of steps of the reference",
-}
+_COMPRESSED = {"zlib": True, "complevel": 1, "fletcher32": True, "fill_value": False}
 SMALL_BYTES = 2**22
 Reader = Callable[[str, tuple[slice, ...]], np.ndarray]
 
@@ -36,8 +32,7 @@ class EditedArchiveError(LrixError):
 
 @contextmanager
 def _opened(path: Path, mode: Any = "r") -> Iterator[Any]:
-    """HDF5 crashes when two threads call it at once, so every use holds the lock that xarray holds."""
-    with NETCDF4_PYTHON_LOCK, open_dataset(path, mode) as file:
+    with LOCK, open_dataset(path, mode) as file:
         file.set_auto_maskandscale(False)
         file.set_auto_chartostring(False)
         yield file
@@ -54,26 +49,26 @@ def _reading(path: Path) -> Iterator[Any]:
         raise unreadable(path, error) from None
 
 
-def write(path: Path, layout: Layout, read: Reader | None = None) -> None:
-    """Write an archive block by block from `read`, or without `read` only its layout.
+def write(path: Path, schema: Schema, read: Reader | None = None) -> None:
+    """Write an archive block by block from `read`, or without `read` only its schema.
 
     The file is closed while `read` runs, which may need the HDF5 lock. Opening is slow, so small blocks go together.
     """
     try:
-        for number, blocks in enumerate(_gathered(layout, read) if read else [[]]):
+        for number, blocks in enumerate(_gathered(schema, read) if read else [[]]):
             with _opened(path, "a" if number else "w") as file:
                 if not number:
-                    _write_layout(file, layout)
+                    _write_schema(file, schema)
                 while blocks:
-                    _write_variable(file, layout, *blocks.pop(0))
+                    _write_variable(file, schema, *blocks.pop(0))
     except RuntimeError as error:  # how netCDF reports a full disk
         raise OSError(f"{error}; the disk may be full") from error
 
 
-def _gathered(layout: Layout, read: Reader) -> Iterator[list[tuple[str, tuple[slice, ...], np.ndarray]]]:
+def _gathered(schema: Schema, read: Reader) -> Iterator[list[tuple[str, tuple[slice, ...], np.ndarray]]]:
     blocks, size = [], 0
-    for name, spec in layout.variables.items():
-        for index in [()] if spec.dtype is object else layout.blocks(name):
+    for name, spec in schema.variables.items():
+        for index in [()] if spec.dtype is object else schema.blocks(name):
             blocks.append((name, index, values := read(name, index)))
             size += values.nbytes
             if size > SMALL_BYTES:
@@ -82,30 +77,26 @@ def _gathered(layout: Layout, read: Reader) -> Iterator[list[tuple[str, tuple[sl
     yield blocks
 
 
-def _write_layout(file: Any, layout: Layout) -> None:
-    own = dict(zip(_OWN_ATTRS, map(json.dumps, (layout.settings, layout.definitions)), strict=True))
-    own |= {_LINEAGE: json.dumps(asdict(layout.lineage))} if layout.lineage != Lineage() else {}
-    for key, value in (layout.attrs | own | {"lrix_format": np.int32(layout.terms["format"])}).items():
+def _write_schema(file: Any, schema: Schema) -> None:
+    own = dict(zip(_OWN_ATTRS, map(json.dumps, (schema.written, schema.definitions)), strict=True))
+    own |= {_LINEAGE: json.dumps(asdict(schema.lineage))} if schema.lineage != Lineage() else {}
+    for key, value in (schema.attrs | own | {"lrix_format": np.int32(schema.settings["format"])}).items():
         file.setncattr(key, value.encode() if isinstance(value, str) else value)
-    for dim, labels in layout.coords.items():
+    for dim, labels in schema.coords.items():
         file.createDimension(dim, len(labels))
         _store(file, dim, (dim,), np.asarray(labels)).setncatts(getattr(labels, "attrs", {}))
     group = file.createGroup(_GROUP)
-    for dim, size in layout.sizes.items():
+    for dim, size in schema.sizes.items():
         if dim not in file.dimensions:
             group.createDimension(dim, size)
     file.createDimension("complex", 2)
     group.createDimension(_PAIR, 2)
-    if layout.datum is not None:
-        suffix = "" if layout.datum.shape == layout.grid.points else "_datum"
-        _store(group, "u0", tuple(dim + suffix for dim in layout.grid.dims), layout.datum)
-    for name, values in layout.potentials.items():
+    if schema.datum is not None:
+        suffix = "" if schema.datum.shape == schema.grid.points else "_datum"
+        _store(group, "u0", tuple(dim + suffix for dim in schema.grid.dims), schema.datum)
+    for name, values in schema.potentials.items():
         home = file if name == "potential" else group
         _store(home, name, tuple(map(str, values.dims)), values.values).long_name = long_name("potential")
-
-
-def long_name(name: str) -> str:
-    return _LONG_NAMES.get(name) or _long_name(name)
 
 
 def _to_disk(values: np.ndarray) -> np.ndarray:
@@ -131,16 +122,11 @@ def _store(home: Any, name: str, dims: tuple[str, ...], values: np.ndarray) -> A
     for dim, size in zip(dims, data.shape, strict=True):
         if dim not in {*home.dimensions, *(home.parent or home).dimensions}:
             home.createDimension(dim, size)
-    variable = home.createVariable(name, data.dtype, dims, zlib=True, complevel=1, fletcher32=True, fill_value=False)
+    variable = home.createVariable(name, data.dtype, dims, **_COMPRESSED)
     variable[...] = data
     if text:
         variable.setncattr("_Encoding", "utf-8")
     return variable
-
-
-def _cuts(shape: tuple[int, ...], item_bytes: int) -> Iterator[tuple[slice, ...]]:
-    steps = fitting(shape, item_bytes)
-    return itertools.product(*([slice(i, i + m) for i in range(0, n, m)] for n, m in zip(shape, steps, strict=True)))
 
 
 def _write_text(file: Any, name: str, dims: tuple[str, ...], text: np.ndarray) -> None:
@@ -148,37 +134,35 @@ def _write_text(file: Any, name: str, dims: tuple[str, ...], text: np.ndarray) -
     distinct = list(set(text.flat))
     raw, code = encoded(np.array(distinct, object)), {item: i for i, item in enumerate(distinct)}
     dims += (file.createDimension(f"{name}_length", raw.itemsize).name,)
-    storage = {"zlib": True, "complevel": 1, "fletcher32": True, "fill_value": False}
-    variable = file.createVariable(
-        name, "S1", dims, chunksizes=(*fitting(text.shape, raw.itemsize), raw.itemsize), **storage
-    )
-    for cut in _cuts(text.shape, raw.itemsize):
+    chunks = (*fitting(text.shape, raw.itemsize), raw.itemsize)
+    variable = file.createVariable(name, "S1", dims, chunksizes=chunks, **_COMPRESSED)
+    for cut in cuts(text.shape, raw.itemsize):
         codes = np.fromiter(map(code.__getitem__, text[cut].flat), np.intp).reshape(text[cut].shape)
         variable[cut] = raw[codes][..., None].view("S1")
     variable.setncatts({"_Encoding": "utf-8", "long_name": long_name(name)})
 
 
-def _write_variable(file: Any, layout: Layout, name: str, index: tuple[slice, ...], values: np.ndarray) -> None:
+def _write_variable(file: Any, schema: Schema, name: str, index: tuple[slice, ...], values: np.ndarray) -> None:
     """One block of it. Text comes whole."""
-    spec = layout.variables[name]
+    spec = schema.variables[name]
     if spec.dtype is object:
-        _write_text(file, name, layout.dims(spec.kind), values)
+        _write_text(file, name, schema.dims(spec.kind), values)
         return
     if _variable(file, name) is None:
-        _create(file, layout, name)
-    if not (spec.private and spec.dtype is complex and np.isnan(values).all()):  # a block never written takes no room
+        _create(file, schema, name)
+    if not spec.needs_no_room(values):
         _variable(file, name)[index] = _to_disk(values)
 
 
-def _create(file: Any, layout: Layout, name: str) -> None:
-    spec = layout.variables[name]
-    dims = layout.dims(spec.kind) + spec.tail
-    field = spec.dtype is complex
-    storage: dict[str, Any] = {"fletcher32": True, "chunksizes": layout.block(name) + fitting(layout.tail(name), 16)}
-    if not field:
-        storage |= {"zlib": True, "complevel": 1, "fill_value": False}
+def _create(file: Any, schema: Schema, name: str) -> None:
+    spec = schema.variables[name]
+    dims = (*schema.dims(spec.kind), *spec.tail)
+    chunks = schema.block(name) + fitting(spec.shape, 16)
+    storage: dict[str, Any]
+    if spec.dtype is not complex:
+        storage = _COMPRESSED | {"chunksizes": chunks}
     elif spec.private:
-        dims, storage = (*dims, _PAIR), storage | {"chunksizes": (*storage["chunksizes"], 2), "fill_value": np.nan}
+        dims, storage = (*dims, _PAIR), {"fletcher32": True, "chunksizes": (*chunks, 2), "fill_value": np.nan}
     else:
         # With auto_complex=True, netCDF4 1.7 overruns a buffer on a chunked variable that has the dimension `complex`.
         dims, storage = (*dims, "complex"), {"contiguous": True, "fill_value": False}
@@ -190,7 +174,7 @@ def _variable(file: Any, name: str) -> Any:
     return file.variables.get(name, file[_GROUP].variables.get(name))
 
 
-def read_layout(path: Path, *, with_results: bool = True) -> Layout:
+def read_schema(path: Path, *, with_results: bool = True) -> Schema:
     with _reading(path) as file:
         attrs = {key: file.getncattr(key) for key in file.ncattrs()}
         if "lrix_format" not in attrs:
@@ -204,30 +188,29 @@ def read_layout(path: Path, *, with_results: bool = True) -> Layout:
         try:
             settings, definitions = (json.loads(attrs.pop(key)) for key in _OWN_ATTRS)
             lineage, group = Lineage(**json.loads(attrs.pop(_LINEAGE, "{}"))), file[_GROUP]
-            dims = settings.get("axes") or ["scheme", *(dim for dim in FORMAT_1_AXES[1:] if dim in file.variables)]
+            dims = settings.get("axes") or formats.unlisted_axes(file.variables)
             axes = {dim: _from_disk(file[dim]) for dim in dims}
             axes |= {dim: labels.astype(str) for dim, labels in axes.items() if labels.dtype == object}
             datum = _from_disk(group["u0"]) if "u0" in group.variables else None
             held = [file["potential"]] if settings.get("potential") else []
             held += [variable for name, variable in group.variables.items() if name.startswith("potential_")]
             potentials = {variable.name: xr.Variable(variable.dimensions, _from_disk(variable)) for variable in held}
-            layout = Layout(axes, _from_disk(file["time"]), settings, definitions, attrs, datum, potentials, lineage)
-            if with_results and not _is_as_written(file, layout):
+            schema = Schema(axes, _from_disk(file["time"]), settings, definitions, attrs, datum, potentials, lineage)
+            if with_results and not _is_as_written(file, schema):
                 raise edited
         except (LookupError, json.JSONDecodeError):
             raise edited from None
-        return layout
+        return schema
 
 
-def _is_as_written(file: Any, layout: Layout) -> bool:
-    present = {*file.variables, *file[_GROUP].variables} - {*layout.coords, *layout.potentials, "u0"}
-    if present != set(layout.variables) or len(layout.times) != layout.settings["intervals"] + 1:
+def _is_as_written(file: Any, schema: Schema) -> bool:
+    present = {*file.variables, *file[_GROUP].variables} - {*schema.coords, *schema.potentials, "u0"}
+    if present != set(schema.variables) or len(schema.times) != schema.written["intervals"] + 1:
         return False
-    for name, spec in layout.variables.items():
-        dims, variable = layout.dims(spec.kind) + spec.tail, _variable(file, name)
-        if list(zip(variable.dimensions, variable.shape, strict=True))[: len(dims)] != [
-            (d, layout.sizes[d]) for d in dims
-        ]:
+    for name, spec in schema.variables.items():
+        dims, variable = (*schema.dims(spec.kind), *spec.tail), _variable(file, name)
+        found = list(zip(variable.dimensions, variable.shape, strict=True))
+        if found[: len(dims)] != [(dim, schema.sizes[dim]) for dim in dims]:
             return False
     return True
 
@@ -238,9 +221,9 @@ def read_block(path: Path, name: str, index: tuple[slice, ...]) -> np.ndarray:
         return _block(_variable(file, name), index)
 
 
-def read_whole(path: Path, layout: Layout, names: list[str]) -> dict[str, np.ndarray]:
+def read_whole(path: Path, schema: Schema, names: list[str]) -> Columns:
     with _reading(path) as file:
-        shapes = {name: layout.shape(layout.variables[name].kind) for name in names}
+        shapes = {name: schema.shape(schema.variables[name].kind) for name in names}
         return {name: _block(_variable(file, name), tuple(slice(0, n) for n in shapes[name])) for name in names}
 
 
@@ -248,7 +231,7 @@ def _block(variable: Any, index: tuple[slice, ...]) -> np.ndarray:
     if variable.dtype != "S1":
         return _from_disk(variable, index)
     text = np.empty([cut.stop - cut.start for cut in index], object)
-    for piece in _cuts(text.shape, variable.shape[-1]):
+    for piece in cuts(text.shape, variable.shape[-1]):
         spans = [range(cut.start, cut.stop)[part] for cut, part in zip(index, piece, strict=True)]
         text[piece] = _from_disk(variable, tuple(slice(span.start, span.stop) for span in spans))
     return text

@@ -1,6 +1,5 @@
 """Archives as xarray Datasets."""
 
-import math
 import os
 import tomllib
 import uuid
@@ -13,10 +12,11 @@ import tomli_w
 import xarray as xr
 
 from lrix._archive import netcdf
-from lrix._archive.contents import Contents, stored_layout
-from lrix._archive.layout import Layout, Lineage
+from lrix._archive.contents import Contents, stored_schema
+from lrix._archive.schema import Lineage, Schema
 from lrix._base.errors import LrixError, warn
 from lrix._base.files import atomically
+from lrix._base.variables import long_name
 
 _EAGER_BYTES = 2**26
 
@@ -26,14 +26,14 @@ def absolute(path: str | os.PathLike[str]) -> Path:
     return Path(path).expanduser().resolve()
 
 
-def require_layout(path: Path) -> Layout:
-    if layout := stored_layout(path):
-        return layout
+def require_schema(path: Path) -> Schema:
+    if schema := stored_schema(path):
+        return schema
     raise LrixError(f"There is no archive at {path}, finished or unfinished.")
 
 
 def _contents(path: str | os.PathLike[str]) -> Contents:
-    contents = Contents(absolute(path), require_layout(absolute(path)))
+    contents = Contents(absolute(path), require_schema(absolute(path)))
     for part in contents.damaged:
         warn(f"The part {part} is damaged, so its members show as pending. Running the study again computes them.")
     return contents
@@ -49,31 +49,29 @@ def open_archive(path: str | os.PathLike[str]) -> xr.Dataset:
         contents = _contents(path)
     except netcdf.EditedArchiveError:
         return netcdf.with_complex(xr.open_dataset(absolute(path), engine="netcdf4", chunks={}))
-    layout, variables = contents.layout, {}
-    for name, spec in layout.variables.items():
+    schema, variables = contents.schema, {}
+    for name, spec in schema.variables.items():
         if not spec.private:
-            large = (
-                spec.dtype is not object and layout.row_bytes(name) * math.prod(layout.shape(spec.kind)) > _EAGER_BYTES
-            )
+            large = spec.dtype is not object and spec.row_bytes * schema.count(spec.kind) > _EAGER_BYTES
             values = _lazily(contents, name) if large or spec.dtype is complex else contents.read(name)
-            variables[name] = xr.Variable(layout.dims(spec.kind) + spec.tail, values)
-    if layout.potentials:
-        variables["potential"] = layout.potentials["potential"].copy()
+            variables[name] = xr.Variable((*schema.dims(spec.kind), *spec.tail), values)
+    if schema.potentials:
+        variables["potential"] = schema.potentials["potential"].copy()
     for name, variable in variables.items():
-        variable.attrs = {"long_name": netcdf.long_name(name)}
-    return xr.Dataset(variables, layout.coords, layout.attrs | {"lrix_format": layout.terms["format"]})
+        variable.attrs = {"long_name": long_name(name)}
+    return xr.Dataset(variables, schema.coords, schema.attrs | {"lrix_format": schema.settings["format"]})
 
 
 def _lazily(contents: Contents, name: str) -> Any:
     import dask.array
 
-    layout = contents.layout
-    spec, block, tail = layout.variables[name], layout.block(name), layout.tail(name)
+    schema = contents.schema
+    spec, block = schema.variables[name], schema.block(name)
 
     def load(block_id: tuple[int, ...]) -> np.ndarray:
         return contents.read(name, tuple(slice(i * n, (i + 1) * n) for i, n in zip(block_id, block, strict=False)))
 
-    chunks = dask.array.core.normalize_chunks(block + tail, layout.shape(spec.kind) + tail)
+    chunks = dask.array.core.normalize_chunks(block + spec.shape, schema.shape(spec.kind) + spec.shape)
     meta: np.ndarray = np.empty((0,) * len(chunks), spec.dtype)
     return dask.array.map_blocks(load, name=f"{name}-{uuid.uuid4().hex}", chunks=chunks, meta=meta)
 
@@ -86,14 +84,14 @@ def copy_without_fields(source: str | os.PathLike[str], target: str | os.PathLik
     contents, target = _contents(source), absolute(target)
     if target.exists():
         raise LrixError(f"{target} exists already. Choose a new name for the copy.")
-    layout = contents.layout
-    study = tomli_w.dumps(tomllib.loads(layout.attrs["study"]) | {"keep": "none"})
-    slim = replace(layout, settings=layout.settings | {"keep": "none"}, attrs=layout.attrs | {"study": study})
-    slim = replace(slim, lineage=Lineage(saves=layout.lineage.saves))
+    schema = contents.schema
+    study = tomli_w.dumps(tomllib.loads(schema.attrs["study"]) | {"keep": "none"})
+    slim = replace(schema, written=schema.written | {"keep": "none"}, attrs=schema.attrs | {"study": study})
+    slim = replace(slim, lineage=Lineage(saves=schema.lineage.saves))
 
     def read(name: str, index: tuple[slice, ...]) -> np.ndarray:
         if slim.variables[name].private:
-            return slim.blank(name, contents.status["reference"][index].shape)
+            return slim.variables[name].blank(*contents.status["reference"][index].shape)
         return contents.read(name, index)
 
     with atomically(target) as temporary:

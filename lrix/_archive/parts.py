@@ -1,6 +1,6 @@
 """Parts: small files of finished work, each a zip of NumPy arrays with checksums and without pickles.
 
-A part holds its kind, the fingerprint of its layout, one column of labels for each axis, and one row of each
+A part holds its kind, the fingerprint of its schema, one column of labels for each axis, and one row of each
 variable for each member or reference. Labels, not positions, so that it outlives an extension.
 
 The first release deletes a part that it cannot read, and refuses one with another fingerprint. So the arrays that it
@@ -14,8 +14,10 @@ from pathlib import Path
 import numpy as np
 
 from lrix._archive.files import decoded, encoded, is_damage
-from lrix._archive.layout import FORMAT_1_AXES, STATUS_OF, Kind
+from lrix._archive.older import formats
+from lrix._archive.variables import STATUS_OF, Kind
 from lrix._base.files import atomically
+from lrix._base.variables import Columns
 
 _TAKEN = ("kind", "fingerprint", "names", "axes", "file", "allow_pickle")
 
@@ -30,13 +32,11 @@ class Part:
     path: Path
     kind: Kind
     fingerprint: str
-    labels: dict[str, np.ndarray]
+    labels: Columns
     status: np.ndarray
 
 
-def write_part(
-    path: Path, kind: Kind, fingerprint: str, labels: dict[str, np.ndarray], rows: dict[str, np.ndarray]
-) -> Part:
+def write_part(path: Path, kind: Kind, fingerprint: str, labels: Columns, rows: Columns) -> Part:
     arrays = {_key(name): encoded(held) if held.dtype == object else held for name, held in (labels | rows).items()}
     with atomically(path) as temporary, temporary.open("wb") as file:
         np.savez(
@@ -57,7 +57,7 @@ def check_part(path: Path) -> Part | None:
                 if set(arrays["names"]) - set(arrays):
                     return None
                 kind = arrays["kind"].item()
-                dims = arrays["axes"].tolist() if "axes" in arrays else [dim for dim in FORMAT_1_AXES if dim in arrays]
+                dims = arrays["axes"].tolist() if "axes" in arrays else formats.unlisted_axes(arrays)
                 labels = {dim: arrays[_key(dim)] for dim in dims}
                 return Part(path, kind, arrays["fingerprint"].item(), labels, decoded(arrays[STATUS_OF[kind]]))
     except Exception as error:
@@ -69,7 +69,13 @@ def check_part(path: Path) -> Part | None:
 def read_rows(path: Path, name: str) -> np.ndarray | None:
     """One variable's rows, or None if the part has none."""
     with np.load(path) as arrays:
-        if _key(name) not in arrays:
-            return None
-        rows = arrays[_key(name)]
+        return _as_given(arrays[_key(name)]) if _key(name) in arrays else None
+
+
+def read_part(path: Path) -> Columns:
+    with np.load(path) as arrays:
+        return {key.removesuffix(","): _as_given(arrays[key]) for key in arrays["names"].tolist()}
+
+
+def _as_given(rows: np.ndarray) -> np.ndarray:
     return decoded(rows) if rows.dtype.kind == "S" else rows

@@ -9,13 +9,14 @@ import numpy as np
 
 from lrix._archive import netcdf
 from lrix._archive.checkpoints import clear_checkpoints
-from lrix._archive.contents import LAYOUT_FILE, Contents
-from lrix._archive.files import draft_path, identity, parts_folder, successors, successors_folder
-from lrix._archive.layout import Kind
+from lrix._archive.contents import SCHEMA_FILE, Contents
+from lrix._archive.files import draft_path, identity, part_files, parts_folder, successors, successors_folder
 from lrix._archive.lock import require_lock
 from lrix._archive.parts import write_part
+from lrix._archive.variables import Kind
 from lrix._base.errors import LrixError, warn
-from lrix._base.files import atomically, make_folder
+from lrix._base.files import atomically, copy_access, make_folder, sync_folder
+from lrix._base.variables import Columns
 
 
 def discard(path: Path) -> None:
@@ -24,15 +25,19 @@ def discard(path: Path) -> None:
         discard(successor)
     with suppress(OSError):
         successors_folder(path).rmdir()
-    shutil.rmtree(parts_folder(draft_path(path)), ignore_errors=True)
+    discard_draft(path)
     path.unlink(missing_ok=True)
-    clear_checkpoints(parts_folder(path))
-    _clear(path, list(parts_folder(path).glob("[0-9]*.npz")))
+    clear_checkpoints(path)
+    _clear(path, part_files(path))
+
+
+def discard_draft(path: Path) -> None:
+    shutil.rmtree(parts_folder(draft_path(path)), ignore_errors=True)
 
 
 def _clear(path: Path, parts: list[Path]) -> None:
     folder = parts_folder(path)
-    for file in [*parts, *folder.glob(".*.tmp"), folder / LAYOUT_FILE]:
+    for file in [*parts, *folder.glob(".*.tmp"), folder / SCHEMA_FILE]:
         file.unlink(missing_ok=True)
     with suppress(OSError):  # anything else in the folder is not ours to delete
         folder.rmdir()
@@ -46,30 +51,48 @@ class Store:
         make_folder(self._folder, like=contents.path)
         for leftover in self._folder.glob(".*.tmp"):
             leftover.unlink()
-        numbers = [int(path.stem) for path in self._folder.glob("*.npz") if path.stem.isdigit()]
+        numbers = [int(path.stem) for path in part_files(contents.path) if path.stem.isdigit()]
         self._numbers = itertools.count(max(numbers, default=0) + 1)
-        with atomically(self._folder / LAYOUT_FILE) as temporary:
-            netcdf.write(temporary, contents.layout)
+        with atomically(self._folder / SCHEMA_FILE) as temporary:
+            netcdf.write(temporary, contents.schema)
         for path in contents.damaged:
             warn(f"The part {path} is damaged. What it held is computed again.")
             path.unlink()
 
-    def add(self, kind: Kind, labels: dict[str, np.ndarray], rows: dict[str, np.ndarray]) -> None:
-        """Put finished work on disk for good."""
+    def add(self, kind: Kind, flat: np.ndarray, rows: Columns) -> None:
+        """Put finished rows on disk for good. A variable that `rows` lacks stays blank."""
         require_lock(self.contents.path)
-        path = self._folder / f"{next(self._numbers):08d}.npz"
-        self.contents.adopt(write_part(path, kind, self.contents.layout.fingerprint, labels, rows))
+        schema, path = self.contents.schema, self._folder / f"{next(self._numbers):08d}.npz"
+        names = [name for name in schema.names(kind) if name in rows]
+        kept = {name: rows[name] for name in names if not schema.variables[name].needs_no_room(rows[name])}
+        self.contents.adopt(write_part(path, kind, schema.fingerprint, schema.labels(kind, flat), kept))
 
     def merge(self) -> None:
         """Replace the merged file with one that holds everything, and only then delete the parts."""
         contents, path = self.contents, self.contents.path
         with atomically(path, self._folder) as temporary:
             self._require_untouched()
-            netcdf.write(temporary, contents.layout, contents.read)
+            netcdf.write(temporary, contents.schema, contents.read)
             self._require_untouched()
         unfinished = any(((status == "pending") | (status == "failed")).any() for status in contents.status.values())
-        clear_checkpoints(self._folder, keep=unfinished)
+        clear_checkpoints(path, keep=unfinished)
         _clear(path, [part for part in contents.parts if part not in contents.strays])
+
+    def succeed(self, old: Contents) -> None:
+        """Merge this successor, and put it in the place of the archive `old` by one rename."""
+        path, new = old.path, self.contents.path
+        self.merge()
+        require_lock(path)
+        if identity(path) != old.merged_identity:
+            raise LrixError(f"{path} was changed by something else, and is left as it is. The results are in {new}.")
+        if parts_folder(path).exists():  # its parts would not go with it
+            discard_draft(path)
+            Store(old).merge()
+        copy_access(path, new)
+        new.replace(path)
+        sync_folder(path.parent)
+        with suppress(OSError):  # other successors may be under way
+            new.parent.rmdir()
 
     def _require_untouched(self) -> None:
         require_lock(self.contents.path)

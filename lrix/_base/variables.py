@@ -3,7 +3,10 @@
 import re
 from typing import Any
 
+import numpy as np
 import xarray as xr
+
+Columns = dict[str, np.ndarray]  # labels or results by name, with a row for each member
 
 MASS_LIMIT = 0.1  # the relative change of mass beyond which a solution is worthless, whatever its status
 OUTGROWN = "the solution has outgrown its grid"  # opens the message of such a member, whose status stays ok
@@ -16,6 +19,7 @@ LONG_NAMES = {
     "kinetic_energy": "gradient term of the energy",
     "potential": "potential V",
     "levels": "Fourier coefficients at the last step and the one before",
+    "previous": "Fourier coefficients one step before the end, for a two-step scheme",
     "error_l2": "L2 distance from the reference",
     "error_h1": "H1 distance from the reference",
     "status": "ok, diverged, not_converged, failed or pending",
@@ -29,6 +33,7 @@ LONG_NAMES = {
     "reference_error_h1": "estimated H1 error of the reference",
     "reference_cpu_time": "CPU seconds of the reference and its second run",
     "reference_levels": "Fourier coefficients of the reference and its second run at their last two steps",
+    "reference_steps": "number of steps of the reference",
     "reference_kept": "1 where reference_modes holds the reference",
     "reference_modes": "Fourier coefficients of the reference, in FFT order",
 }

@@ -13,8 +13,8 @@ from lrix._archive.files import parts_folder
 from lrix._archive.opening import absolute
 from lrix._base.errors import LrixError
 from lrix._cli.showing import console, report_path, show_facts, study_line
-from lrix._ensemble import runner
-from lrix._study.study import Study
+from lrix._run import checks, estimate, runner
+from lrix._study.study import Study, design_of
 
 
 def run_study(
@@ -34,7 +34,8 @@ def run_study(
         if absolute(out) == absolute(source):
             raise LrixError(f"--out {out} is the study file itself. Give a name that ends in .nc.")
     if dry_run:
-        _show_estimate(study, out, runner.cores_for(study, workers), local=scheduler is None, overwrite=overwrite)
+        cores = checks.cores_for(design_of(study), workers)
+        _show_estimate(study, out, cores, local=scheduler is None, overwrite=overwrite)
         return
     print(f"{study.title or source}: {study_line(study)}", flush=True)
     with _connect(scheduler) as client:
@@ -68,7 +69,7 @@ def _connect(scheduler: str | Path | None) -> AbstractContextManager[Client | No
 
 
 def _show_estimate(study: Study, out: Path, cores: int, *, local: bool, overwrite: bool) -> None:
-    found = runner.dry_run(study, absolute(out), local=local, overwrite=overwrite, cores=cores)
+    found = estimate.dry_run(study, absolute(out), local=local, overwrite=overwrite, cores=cores)
     wall = max(found.cpu_seconds / cores, found.longest_seconds)
     references = f", and {found.references:,} references" if found.references else ""
     if found.references and study.reference and study.reference.auto:

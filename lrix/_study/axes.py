@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from lrix._base.variables import Columns
 from lrix._study.reading.values import number, seed_table
-
-Labels = dict[str, np.ndarray]  # a column of labels for each axis, with one row for each member
 
 _PARAMETERS = "parameters"  # stands for all of them, in the order of their names
 # In the order of a result's dimensions, with whether one reference can serve all its labels.
@@ -117,6 +116,6 @@ def typed(name: str, labels: np.ndarray) -> np.ndarray:
     return np.array([number(name, value, positive=name in ("tau", "norm")) for value in labels])
 
 
-def row_of(labels: Labels, index: int) -> dict[str, Any]:
+def row_of(labels: Columns, index: int) -> dict[str, Any]:
     """One member's labels, as plain Python values."""
     return {name: column[index : index + 1].tolist()[0] for name, column in labels.items()}

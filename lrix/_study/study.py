@@ -1,6 +1,5 @@
 """`Study`: what to compute."""
 
-import copy
 import os
 import pkgutil
 from collections.abc import Mapping
@@ -11,10 +10,9 @@ import numpy as np
 import tomli_w
 
 from lrix._base.errors import LrixError
-from lrix._grid import Grid
 from lrix._solver.problem import MAX_ITER, TOL
 from lrix._study.data.datum import Datum
-from lrix._study.design import Design, make_design, with_data_grid
+from lrix._study.design import Design, make_design
 from lrix._study.keys import CHECKPOINT, NAMES, Keys, read_keys
 from lrix._study.measures.norms import DEFAULT_ERRORS
 from lrix._study.reading import values
@@ -138,33 +136,9 @@ class Study(Keys):
     def __repr__(self) -> str:
         return f"Study({', '.join(f'{key}={value!r}' for key, value in table_of(design_of(self)).items())})"
 
-    # For the packages that do not read the design yet.
-    _axes = property(lambda self: design_of(self).axes)
-    _grids = property(lambda self: design_of(self).grids)
-    _data = property(lambda self: design_of(self).data)
-    _datum = property(lambda self: design_of(self).datum)
-    _potential = property(lambda self: design_of(self).potential)
-    _potential_arrays = property(lambda self: design_of(self).potential_arrays)
-    _measures = property(lambda self: design_of(self).observables)
-    _observables = property(lambda self: tuple(each.name for each in design_of(self).observables))
-    _exact = property(lambda self: design_of(self).exact)
-    _steps = property(lambda self: design_of(self).steps)
-    _schemes = property(lambda self: design_of(self).schemes)
-    _functions = property(lambda self: design_of(self).functions)
-
-    def _with_data_grid(self, grid: Grid) -> "Study":
-        return on_data_grid(self, grid)
-
 
 def design_of(study: Study) -> Design:
     return vars(study)["_design"]
-
-
-def on_data_grid(study: Study, grid: Grid) -> Study:
-    """The study with its data made where an archive's were."""
-    moved = copy.copy(study)
-    vars(moved).update(_design=with_data_grid(design_of(study), grid))
-    return moved
 
 
 def _same_initial(study: Study, changes: Mapping[str, Any]) -> Any:

@@ -9,7 +9,8 @@ import xarray as xr
 from support import ROOT, assert_not_computed_again, assert_same_results, python, run, small_study
 
 import lrix
-from lrix._archive import layout
+from lrix._archive import schema
+from lrix._study.study import design_of
 
 FIXTURES = ROOT / "tests" / "fixtures" / "format1"
 
@@ -44,7 +45,7 @@ def test_is_lazy_and_carries_its_study(archive):
 
 
 def test_many_small_blocks_give_the_same_archive(archive, tmp_path, monkeypatch):
-    monkeypatch.setattr(layout, "_BLOCK_BYTES", 4000)
+    monkeypatch.setattr(schema, "_BLOCK_BYTES", 4000)
     monkeypatch.setattr("lrix._archive.netcdf.SMALL_BYTES", 1000)
     monkeypatch.setattr("lrix._archive.contents._ROWS_AT_ONCE", 7)
     run(small_study(seed=[2, 0], alpha=2), tmp_path / "a.nc")
@@ -103,6 +104,6 @@ def test_format_1_opens_and_extends_in_every_release(tmp_path, name):
 
 def test_format_1_with_a_stored_datum():
     ds = lrix.open_archive(FIXTURES / "datum.nc")
-    u0 = lrix.Study.from_archive(FIXTURES / "datum.nc")._datum.values
+    u0 = design_of(lrix.Study.from_archive(FIXTURES / "datum.nc")).datum.values
     np.testing.assert_allclose(u0, np.add.outer(np.arange(3), 1j * np.arange(4)) / 5)
     np.testing.assert_allclose(ds.u_final.squeeze(), literal.run("strang", u0, [2 * np.pi] * 2, 0.1, 1, 10), atol=1e-13)

@@ -8,6 +8,7 @@ import pytest
 import xarray as xr
 
 import lrix
+from lrix._study.study import design_of
 
 GRID = lrix.Grid(64, (-10, 10))
 X = GRID.nodes[0]
@@ -82,7 +83,7 @@ def test_files_and_results_are_fields_too(tmp_path):
     last = ds.u.isel(time=-1)
     for u in (ds, tmp_path / "run.nc", str(tmp_path / "run.nc"), ds.u.isel(time=[-1])):
         np.testing.assert_array_equal(lrix.resample(u, GRID), last)
-        np.testing.assert_array_equal(study(u, None)._datum.values, last)
+        np.testing.assert_array_equal(design_of(study(u, None)).datum.values, last)
         assert lrix.energy(u, 1) == pytest.approx(ds.energy.values[-1])
 
 

@@ -43,14 +43,14 @@ def test_each_axis_knows_what_depends_on_it():
     assert [axis.name for axis in made._axes] == ["scheme", "norm", "rate", "width", "mu", "resolution", "tau", "seed"]
     assert [axis.name for axis in made._axes if axis.reference] == ["norm", "width", "mu", "seed"]
     assert made.size == 2 * 3 * 2 * 2 * 5
-    assert made.replace(reference={"scheme": damped, "tau": 0.01})._axes[2].reference
+    assert design_of(made.replace(reference={"scheme": damped, "tau": 0.01})).axes[2].reference
 
 
 def test_labels_are_the_numbers_that_were_meant():
     noisy = np.arange(1, 1.35, 0.1)
     made = study(**BUMPS | {"parameters": {"width": [*noisy, 1.2]}, "norm": noisy, "mu": noisy.astype("f4")})
     assert made.parameters["width"] == made.norm == made.mu == study(alpha=noisy).alpha == (1, 1.1, 1.2, 1.3)
-    assert study(tau=np.float32(0.01))._steps == [100]
+    assert design_of(study(tau=np.float32(0.01))).steps == [100]
 
 
 @pytest.mark.parametrize(
@@ -133,7 +133,7 @@ def test_all_of_it_survives_a_study_file(tmp_path):
 
 def test_all_resolutions_share_one_rough_datum_whichever_are_asked_for():
     labels = {"alpha": np.array([1.0]), "seed": np.array([4]), "mu": np.ones(1)}
-    fine = study(resolution=[8, 64], norm=3)._data.modes(labels, lrix.Grid(64))[0]
+    fine = design_of(study(resolution=[8, 64], norm=3)).data.modes(labels, lrix.Grid(64))[0]
     own = np.fft.fft(lrix.initial.rough(lrix.Grid(16), 1, 4, norm=3).values) / 16
     np.testing.assert_allclose(fine[np.arange(-7, 8)], own[np.arange(-7, 8)], rtol=1e-12)
     assert abs(fine[31]) > 0

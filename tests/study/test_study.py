@@ -4,6 +4,7 @@ from support import small_study
 
 import lrix
 from lrix._study.reading.study_file import bundled_studies
+from lrix._study.study import design_of
 
 CLEAN = """\
 title = "α scan"
@@ -91,10 +92,10 @@ def test_a_file_datum_lies_beside_its_study_and_moves_to_its_grid(tmp_path):
     np.savetxt(tmp_path / "u0.txt", np.c_[x, np.sin(np.pi * x / 4)])
     study = from_text(tmp_path, 'scheme = "lie"\ntau = 0.1\nt_end = 1\ngrid = 40\ninitial = "u0.txt"')
     assert study.grid == lrix.Grid(40, (0, 8))
-    np.testing.assert_allclose(study._datum.values, np.sin(np.pi * study.grid.nodes[0] / 4), atol=1e-14)
+    np.testing.assert_allclose(design_of(study).datum.values, np.sin(np.pi * study.grid.nodes[0] / 4), atol=1e-14)
 
 
 def test_a_named_soliton_takes_the_studys_mu():
     grid = lrix.Grid(64, (-10, 10))
     study = lrix.Study(scheme="lie", tau=0.1, t_end=1, mu=-2, grid=grid, initial={"name": "soliton", "velocity": 1})
-    np.testing.assert_array_equal(study._datum.values, lrix.initial.soliton(grid, velocity=1, mu=-2))
+    np.testing.assert_array_equal(design_of(study).datum.values, lrix.initial.soliton(grid, velocity=1, mu=-2))

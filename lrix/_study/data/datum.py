@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from lrix._base.errors import LrixError
+from lrix._base.variables import Columns
 from lrix._fields import Field, file_table, read_field
 from lrix._grid import Grid, spectral
-from lrix._study.axes import Labels
 from lrix._study.data.kinds import Data
 from lrix._study.data.named import NAMED, describe, is_named
 from lrix._study.reading import values
@@ -23,7 +23,7 @@ class Datum(Data):
     values: np.ndarray
     recipe: dict[str, Any] | None = None
 
-    def modes(self, labels: Labels, grid: Grid) -> np.ndarray:
+    def modes(self, labels: Columns, grid: Grid) -> np.ndarray:
         c = spectral.resize(spectral.to_modes(self.values, self.grid), grid.points)
         return np.broadcast_to(c, (len(labels["mu"]), *grid.points))
 

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from lrix._base.variables import Columns
 from lrix._functions import UserFunction
 from lrix._grid import Grid, spectral
-from lrix._study.axes import Labels, row_of
+from lrix._study.axes import row_of
 from lrix.initial._rough import rough_modes
 
 _DETAIL = 1e-5  # of the largest coefficient
@@ -30,11 +31,11 @@ class Data:
     table: dict[str, Any]
     text: str
 
-    def modes(self, labels: Labels, grid: Grid) -> np.ndarray:
+    def modes(self, labels: Columns, grid: Grid) -> np.ndarray:
         """The Fourier coefficients [member, ...] on any grid of the study."""
         raise NotImplementedError
 
-    def needs_more_than(self, grid: Grid, labels: Labels) -> bool:
+    def needs_more_than(self, grid: Grid, labels: Columns) -> bool:
         """Whether the data with these labels have sizeable modes that `grid` lacks."""
         c = self.modes(labels, self.grid)
         lost = c - spectral.resize(spectral.resize(c, grid.points), self.grid.points)
@@ -53,7 +54,7 @@ class Rough(Data):
     norm: float | None
     endless: bool
 
-    def modes(self, labels: Labels, grid: Grid) -> np.ndarray:
+    def modes(self, labels: Columns, grid: Grid) -> np.ndarray:
         norm: Any = labels["norm"].reshape(-1, *[1] * grid.ndim) if self.norm is None else self.norm
         c = rough_modes(self.grid, labels["alpha"], labels["seed"], norm)
         if grid == self.grid or not self.endless:
@@ -71,6 +72,6 @@ class Made(Data):
         """The values on `grid` for a member with the labels `row`."""
         raise NotImplementedError
 
-    def modes(self, labels: Labels, grid: Grid) -> np.ndarray:
+    def modes(self, labels: Columns, grid: Grid) -> np.ndarray:
         u = np.array([self.values(row_of(labels, i)) for i in range(len(labels["mu"]))])
         return spectral.resize(spectral.to_modes(u, self.grid), grid.points)

@@ -1,0 +1,31 @@
+"""What travels to the workers, and what they must have to read it."""
+
+from typing import Any
+
+from distributed import Client
+
+from lrix._base.errors import LrixError
+from lrix._base.version import __version__
+from lrix._functions.snapshot import Pickler
+
+
+def require_same_version(client: Client) -> None:
+    def installed() -> str:  # local, so that it travels by value to a worker that has no lrix
+        try:
+            import lrix
+        except ImportError:
+            return "no lrix"
+        return f"lrix {getattr(lrix, '__version__', 'of no version')}"
+
+    for address, found in client.run(installed, on_error="ignore").items():
+        if found != f"lrix {__version__}":
+            raise LrixError(mismatch(address, found, __version__))
+
+
+def mismatch(address: str, found: str, wanted: str) -> str:
+    return f"The worker {address} has {found}, and the client lrix {wanted}. Install the same version on every worker."
+
+
+def pack(payload: Any) -> bytes:
+    """Pickle it. The user's own code travels by value, since workers lack its files."""
+    return Pickler().dumps(payload)

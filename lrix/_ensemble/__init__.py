@@ -1,1 +1,0 @@
-"""Studies, and their mapping over a dask cluster."""

@@ -1,0 +1,1 @@
+"""`run`: check, plan, compute, store. This layer joins the archive, planning, members and the cluster."""

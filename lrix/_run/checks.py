@@ -1,0 +1,146 @@
+"""All that is checked before any work: the arguments, the machine, and the user's code."""
+
+import os
+import shutil
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from dask.system import CPU_COUNT
+from dask.utils import format_bytes
+from distributed import Client
+from distributed.system import MEMORY_LIMIT
+
+from lrix._archive.files import part_files, parts_folder
+from lrix._archive.older.recheck import gives_the_stored
+from lrix._archive.schema import Schema, translate
+from lrix._archive.variables import Kind
+from lrix._base.checks import whole
+from lrix._base.errors import LrixError
+from lrix._base.variables import Columns
+from lrix._cluster.sending import pack
+from lrix._functions import name_of
+from lrix._members.compute import run_job
+from lrix._planning import differences
+from lrix._planning.extension import Target, reconcile, refuse, require_members
+from lrix._planning.pieces import Piece, member_pieces, reference_pieces, steps_of, work_left
+from lrix._planning.schemas import saved_times, schema_of
+from lrix._run.work import job_of, setup_for
+from lrix._solver.stepper import fields_needed
+from lrix._study.design import Design
+from lrix._study.study import Study
+
+_BOOKKEEPING_BYTES = 200  # of the client, for each member
+
+
+def study_to_run(study: Any, client: Any, workers: Any) -> Study:
+    if isinstance(study, str | os.PathLike):
+        study = Study.from_file(study)
+    if not isinstance(study, Study):
+        raise LrixError(f"study = {study!r} will not do: give a Study, a study file or the name of a bundled study.")
+    if client is not None and not isinstance(client, Client):
+        raise LrixError(f"client = {client!r} will not do: give a distributed.Client. A file goes in archive=.")
+    if client is not None and workers is not None:
+        raise LrixError("workers sizes lrix's own cluster. With a cluster of your own, leave it out.")
+    return study
+
+
+def cores_for(design: Design, workers: int | None) -> int:
+    """The threads of lrix's own cluster: as asked, or one for each core that the memory can serve."""
+    if workers is not None:
+        return whole("workers", workers, least=1, most=4096)
+    return max(min(CPU_COUNT, MEMORY_LIMIT // _memory_for_one(design, schema_of(design))), 1)
+
+
+def require_portable(design: Design) -> None:
+    named: list[tuple[str, Any]] = [(f"The scheme {scheme.name}", scheme) for scheme in design.schemes]
+    named += [(f"The function {name_of(function)}", function) for function in design.functions]
+    for name, item in named:
+        try:
+            pack(item)
+        except Exception as error:
+            raise LrixError(f"{name} cannot be sent to workers: {error}.") from error
+
+
+def require_room(design: Design, path: Path, *, local: bool, in_memory: bool, fresh: bool) -> None:
+    """The checks that need neither the stored results nor any large array.
+
+    `local`: the members run on this machine. `in_memory`: there is no archive, so all results are loaded.
+    """
+    if path.is_dir():
+        raise LrixError(f"{path} is a folder. Name a file for the archive, such as {path / 'design.keys.nc'}.")
+    schema = schema_of(design)
+    _require_memory(design, schema, local=local, in_memory=in_memory)
+    if fresh or not (path.exists() or parts_folder(path).exists()):
+        freed = sum(file.stat().st_size for file in [path, *part_files(path)] if file.exists())
+        _require_disk(path, 2 * schema.nbytes - freed)
+
+
+def plan(study: Study, path: Path, *, local: bool) -> tuple[Target, list[Piece]]:
+    """Where the results go and what is left to compute, if that suits the archive and this machine."""
+    target = reconcile(study, path)
+    refuse(path, _changed_schemes(target))
+    schema, pieces = target.contents.schema, work_left(target)
+    if pieces or target.predecessor or parts_folder(path).exists():
+        _require_memory(target.design, schema, local=local, in_memory=False)
+        parts = schema.nbytes if target.predecessor else sum(len(p) * schema.bytes_each(p.kind) for p in pieces)
+        _require_disk(path, schema.nbytes + parts)
+    return target, pieces
+
+
+def _changed_schemes(target: Target) -> list[str]:
+    """Those that no probe vouches for must give a stored result again, here in this process."""
+    return [
+        complaint
+        for kind, name, complaint in differences.unprobed(target.design, target.stored.schema)
+        if not gives_the_stored(target.stored, kind, name, partial(_compute_again, target, kind))
+    ]
+
+
+def _compute_again(target: Target, kind: Kind, flat: np.ndarray, times: int) -> Columns:
+    design, stored, own = target.design, target.stored, target.contents.schema
+    schema = own.with_times(own.times[:times], saved_times(own).marks[times - 1])
+    there, setup = translate(stored.schema, kind, flat, schema), setup_for(design, schema)
+    if kind == "reference":
+        return run_job(setup, job_of(schema, *reference_pieces(design, schema, there, steps_of(stored, flat)))).rows
+    job = job_of(schema, *member_pieces(design, schema, there))
+    if design.keys.reference and "reference" in stored.schema.kinds:
+        modes = stored.read_flat("reference_modes", stored.schema.references_of(flat))[:, :times]
+        job = replace(job, reference=modes if modes.shape[1:] == schema.variables["reference_modes"].shape else None)
+    return run_job(setup, job).rows
+
+
+def _memory_for_one(design: Design, schema: Schema) -> int:
+    """The bytes that a worker needs for one task of one member."""
+    needed = 16 * schema.grid.size * max(map(fields_needed, design.keys.scheme)) + 2 * schema.bytes_each("member")
+    if reference := design.keys.reference:
+        needed = max(needed, 0 if reference.exact else 16 * reference.grid.size * fields_needed(reference.scheme))
+        needed += 3 * schema.bytes_each("reference")
+    return needed
+
+
+def _require_memory(design: Design, schema: Schema, *, local: bool, in_memory: bool) -> None:
+    require_members(members := schema.count("member"))
+    public = sum(each.row_bytes for each in schema.variables.values() if each.kind == "member" and not each.private)
+    needs = [
+        (3 * sum(map(schema.bytes_each, schema.kinds)), "One member's results", "Save fewer times or keep less."),
+        (_memory_for_one(design, schema) * local, "One member", "Use fewer points, or workers with more memory."),
+        (_BOOKKEEPING_BYTES * members, "The list of members", "Split the study."),
+        (public * members * in_memory, "The results", "Give an archive, or keep less."),
+    ]
+    for needed, what, advice in needs:
+        if needed > MEMORY_LIMIT:
+            raise LrixError(
+                f"{what} would need {format_bytes(needed)} of memory, of {format_bytes(MEMORY_LIMIT)}. {advice}"
+            )
+
+
+def _require_disk(path: Path, needed: int) -> None:
+    folder = next(parent for parent in path.parents if parent.exists())
+    if needed > (free := shutil.disk_usage(folder).free):
+        raise LrixError(
+            f"The study needs {format_bytes(needed)} of disk for its parts and its archive, and {folder} has "
+            f"{format_bytes(free)} free. Save fewer times, keep less, or write elsewhere."
+        )

@@ -1,0 +1,198 @@
+"""Between an archive and the workers: from pieces to jobs, and from their results to stored rows."""
+
+import json
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from lrix._archive.checkpoints import Checkpoints
+from lrix._archive.contents import Contents
+from lrix._archive.files import parts_folder
+from lrix._archive.older.checkpoints import take_released
+from lrix._archive.schema import Schema
+from lrix._archive.store import Store
+from lrix._archive.variables import Kind, joined
+from lrix._base.variables import Columns
+from lrix._grid import spectral
+from lrix._members.compute import measured
+from lrix._members.going_on import midway_at
+from lrix._members.job import Job, Midway
+from lrix._members.setup import Setup, setup_of
+from lrix._planning.pieces import SHARED_BY_A_PIECE, Piece
+from lrix._planning.predecessor import Predecessor
+from lrix._planning.schemas import saved_times
+from lrix._run.draft import Draft
+from lrix._solver.state import State
+from lrix._study.design import Design
+from lrix._study.recording.definitions import REFERENCE
+
+_AHEAD_BYTES = 2**28
+
+
+def setup_for(design: Design, schema: Schema) -> Setup:
+    return setup_of(design, saved_times(schema), schema.draft.variables)
+
+
+def job_of(schema: Schema, piece: Piece) -> Job:
+    """From the data, and with no reference."""
+    labels = {dim: each for dim, each in schema.labels(piece.kind, piece.flat).items() if dim not in SHARED_BY_A_PIECE}
+    return Job(piece.kind, piece.scheme, piece.steps, piece.tau, len(piece), labels)
+
+
+class Work:
+    """One archive's side of a run.
+
+    A member's errors need its reference. If that is stored, it goes along with the job. If not, and there is a
+    `draft`, the member may run ahead and wait there.
+    """
+
+    def __init__(
+        self, design: Design, store: Store, old: Predecessor | None = None, draft: Draft | None = None
+    ) -> None:
+        self.contents, self.schema = store.contents, store.contents.schema
+        self.setup = setup_for(design, self.schema)
+        self._store, self._old, self._draft = store, old, draft
+        self._checkpoints = Checkpoints(self.contents)
+        self._measures = bool(design.keys.reference) and not self.schema.settings.get("draft")
+        self._awaited = np.zeros(self.schema.count("reference"), bool)  # the references that are still to come
+        self._waiting = np.zeros(0, int)  # the members in the draft
+        if draft and draft.exists:
+            self._take_up(draft.store.contents)
+
+    def _take_up(self, draft: Contents) -> None:
+        """What an earlier run has left in the draft. lrix 0.2 kept final references there too."""
+        self._waiting = np.flatnonzero(draft.done("member") & ~self.contents.done("member"))
+        flat = np.flatnonzero(draft.done("reference") & ~self.contents.done("reference"))
+        for run in self.schema.runs(flat, self.schema.names("reference")):
+            self._store.add("reference", run, draft.rows("reference", run))
+        self._measure_waiting()
+
+    def begin(self, pieces: list[Piece]) -> list[Piece]:
+        """The pieces without the members that wait already, and with one of its own for each that has a checkpoint."""
+        self._take_released()
+        found, stored = [], self.contents.done("member")
+        stored[self._waiting] = True
+        for piece in pieces:
+            if piece.kind == "reference":
+                self._awaited[piece.flat] = True
+            else:
+                piece = piece[~stored[piece.flat]]
+            done = self._checkpoints.done(self._recipe(piece))
+            paused = np.isin(piece.flat, list(done))
+            found += [piece[~paused], *(replace(piece[[i]], done=done[piece.flat[i]]) for i in np.flatnonzero(paused))]
+        return list(filter(None, found))
+
+    def _take_released(self) -> None:
+        for each in take_released(parts_folder(self.contents.path), self.schema):
+            name = self.schema.labels(each.kind, each.flat).get("scheme", [REFERENCE])[0]
+            if each.definitions != self._definitions(name) or self.contents.done(each.kind)[each.flat].any():
+                continue
+            if each.states:
+                recipe = json.dumps([each.kind, each.steps, each.definitions], sort_keys=True)
+                self._checkpoints.write(each.kind, recipe, each.flat.item(), each.done, each.rows, each.states)
+            elif self._draft:
+                self.keep(each.kind, each.flat, each.rows)
+
+    def _recipe(self, piece: Piece) -> str:
+        """All but the labels and the archive's settings that decides a piece's numbers."""
+        definitions = self._definitions(REFERENCE if piece.kind == "reference" else piece.scheme.name)
+        return json.dumps([piece.kind, piece.steps, definitions], sort_keys=True)
+
+    def _definitions(self, scheme: str) -> dict[str, Any]:
+        return {key: entry for key, entry in self.schema.definitions.items() if key == scheme or key.startswith("(")}
+
+    @property
+    def references_left(self) -> int:
+        return int(self._awaited.sum())
+
+    @property
+    def room_ahead(self) -> int:
+        """The bytes of further results that may wait in the draft."""
+        each = sum(map(self.schema.bytes_each, self.schema.kinds))
+        return _AHEAD_BYTES - len(self._waiting) * each if self._draft else 0
+
+    def awaits(self, piece: Piece) -> bool:
+        """Whether it needs a reference that is still to come."""
+        return self._needs_reference(piece) and bool(self._awaited[self.schema.references_of(piece.flat)].any())
+
+    def viable(self, piece: Piece) -> Piece:
+        """Without the members whose reference has failed. Those stay pending."""
+        if not self._needs_reference(piece):
+            return piece
+        references = self.schema.references_of(piece.flat)
+        return piece[self._awaited[references] | self.contents.done("reference", references)]
+
+    def _needs_reference(self, piece: Piece) -> bool:
+        return self._measures and piece.kind == "member"
+
+    def job(self, piece: Piece) -> Job:
+        job = job_of(self.schema, piece)
+        start = self._start(piece, job) if piece.goes_on else None
+        if self._needs_reference(piece) and not self.awaits(piece) and not (start and "modes" in start.rows):
+            job = replace(job, reference=self._reference_modes(piece.flat))
+        return replace(job, start=start)
+
+    def _start(self, piece: Piece, job: Job) -> Midway:
+        recipe, first = self._recipe(piece), int(piece.flat[0])
+        if self._checkpoints.holds(recipe, first):
+            rows, states = self._checkpoints.read(recipe, first)
+            return Midway(rows, {run: State.from_arrays(arrays) for run, arrays in states.items()}, piece.done)
+        assert self._old
+        last = len(self._old.contents.schema.times) - 1
+        return midway_at(self.setup, job, self._old.rows(piece.kind, piece.flat), last)
+
+    def _reference_modes(self, members: np.ndarray) -> np.ndarray:
+        return self.contents.read_flat("reference_modes", self.schema.references_of(members))
+
+    def pause(self, piece: Piece, at: Midway) -> Piece:
+        """Store the checkpoint of a piece of one. Returns the piece that goes on from there."""
+        states = {run: state.arrays() for run, state in at.states.items()}
+        self._checkpoints.write(piece.kind, self._recipe(piece), piece.flat.item(), at.done, at.rows, states)
+        return replace(piece, done=at.done)
+
+    def save(self, pieces: list[Piece], tables: list[Columns]) -> None:
+        """Store finished pieces of one kind, and only then delete their checkpoints."""
+        flat = np.concatenate([piece.flat for piece in pieces])
+        self.keep(pieces[0].kind, flat, joined(self.setup.variables, tables))
+        for piece in pieces:
+            if piece.goes_on:
+                self._checkpoints.remove(self._recipe(piece), int(piece.flat[0]))
+
+    def keep(self, kind: Kind, flat: np.ndarray, rows: Columns) -> None:
+        """Store rows: in the archive, or in the draft if they are yet to be measured and cannot be."""
+        if kind == "reference":
+            self._store.add(kind, flat, rows)
+            self._awaited[flat] = False
+            self._measure_waiting()
+        elif "modes" not in rows or not self._measures:
+            self._store.add(kind, flat, rows)
+        elif self._can_measure(flat).all():
+            labels = self.schema.labels(kind, flat)
+            self._store.add(kind, flat, measured(self.setup, labels, rows, self._reference_modes(flat)))
+        else:
+            assert self._draft
+            self._draft.store.add(kind, flat, rows)
+            self._waiting = np.append(self._waiting, flat)
+            self._measure_waiting()
+
+    def measure_kept(self, source: Contents | Predecessor, members: np.ndarray) -> None:
+        """Keep stored members as if they had just run, from the fields that they have at all saved times."""
+        for run in self.schema.runs(members, self.schema.names("member")):
+            rows = {name: values for name, values in source.rows("member", run).items() if "error_" not in name}
+            self.keep("member", run, rows | {"modes": spectral.to_modes(rows["u"], self.schema.grid)})
+
+    def _can_measure(self, members: np.ndarray) -> np.ndarray:
+        return self.contents.can_measure(self.schema.references_of(members))
+
+    def _measure_waiting(self) -> None:
+        if not (self._draft and self._draft.exists):
+            return
+        draft, ready = self._draft.store.contents, self._can_measure(self._waiting)
+        for run in draft.schema.runs(self._waiting[ready], ["reference_modes", *draft.schema.names("member")]):
+            self.keep("member", run, draft.rows("member", run))
+        self._waiting = self._waiting[~ready]
+        if not self._awaited.any():  # a member that has failed is not worth waiting for
+            self._waiting = self._waiting[draft.done("member")[self._waiting]]
+        if not len(self._waiting):
+            self._draft.discard()
