@@ -21,7 +21,7 @@ from lrix._archive.files import DamagedError, UnreadableError
 try:
     from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK as LOCK
 except ImportError:
-    LOCK = threading.Lock()  # type: ignore[assignment]
+    LOCK = threading.Lock()
 
 _SWITCH = "HDF5_USE_FILE_LOCKING"
 _HELD = (errno.EAGAIN, errno.EACCES)

@@ -80,7 +80,10 @@ class Work:
                 piece = piece[~stored[piece.flat]]
             done = self._checkpoints.done(self._recipe(piece))
             paused = np.isin(piece.flat, list(done))
-            found += [piece[~paused], *(replace(piece[[i]], done=done[piece.flat[i]]) for i in np.flatnonzero(paused))]
+            found += [
+                piece[~paused],
+                *(replace(piece[[i]], done=done[piece.flat[i]]) for i in np.flatnonzero(paused).tolist()),
+            ]
         return list(filter(None, found))
 
     def _take_released(self) -> None:
