@@ -176,7 +176,7 @@ def test_a_later_end_goes_on_from_both_levels(archive, keep, reference):
 @pytest.mark.filterwarnings("ignore::lrix.LrixWarning")
 @pytest.mark.parametrize("keep", ["final", "all"])
 def test_a_later_end_keeps_what_was_lost_before_and_loses_what_diverges_since(archive, keep):
-    study = tiny(scheme=["lri1", "imslri1"], seed=0, mu=[1, 90, 1e5], keep=keep)
+    study = tiny(scheme=["lri1", "imslri1"], seed=0, mu=[1, 30, 1e5], keep=keep)
     first, later = run(study, archive).load(), study.replace(t_end=2, saves=20)
     ds, fresh = run(later, archive), run(later)
     assert (first.status != "ok").any()
