@@ -61,9 +61,9 @@ def _product(sizes: Mapping[str, int]) -> str:
 
 
 def study_line(study: "Study") -> str:
+    """A study's members, axes and grid."""
     from lrix._study.study import design_of
 
-    """A study's members, axes and grid."""
     axes = _product({axis.name: len(axis.labels) for axis in design_of(study).axes})
     members = f"{study.size:,} members ({axes})" if axes else "1 member"
     return f"{members} in {_space(study.grid, list(study.resolution or ()))}"
