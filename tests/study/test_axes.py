@@ -40,8 +40,17 @@ def test_each_axis_knows_what_depends_on_it():
     parameters = {"width": [1, 2.5], "rate": [1, 2, 3]}
     keys = {"scheme": damped, "norm": [1, 2], "resolution": [8, 16], "seed": range(5)}
     made = study(**BUMPS | keys | {"parameters": parameters, "reference": "auto"})
-    assert [axis.name for axis in made._axes] == ["scheme", "norm", "rate", "width", "mu", "resolution", "tau", "seed"]
-    assert [axis.name for axis in made._axes if axis.reference] == ["norm", "width", "mu", "seed"]
+    assert [axis.name for axis in design_of(made).axes] == [
+        "scheme",
+        "norm",
+        "rate",
+        "width",
+        "mu",
+        "resolution",
+        "tau",
+        "seed",
+    ]
+    assert [axis.name for axis in design_of(made).axes if axis.reference] == ["norm", "width", "mu", "seed"]
     assert made.size == 2 * 3 * 2 * 2 * 5
     assert design_of(made.replace(reference={"scheme": damped, "tau": 0.01})).axes[2].reference
 
