@@ -73,7 +73,7 @@ def test_datasets_joined_by_hand_give_the_results_of_each(ds, name, dim, labels)
 def test_stacked_dimension(ds, name):
     expected = ANALYSES[name](ds)
     result = ANALYSES[name](ds.stack(case=["alpha", "mu"])).unstack("case")
-    xr.testing.assert_allclose(result, expected, check_dim_order=False)
+    xr.testing.assert_allclose(result.transpose(*expected.dims), expected.transpose(*expected.dims))
 
 
 def test_masked_members_have_no_result(ds):

@@ -18,7 +18,7 @@ from lrix._fields.labels import arranged
 from lrix._formats import POTENTIAL
 from lrix._grid import Grid, spectral
 
-_RIPPLES = 0.01  # of V's range. A jump leaves up to 0.09, however fine the table
+_RIPPLES = 0.01  # of V's range. A jump leaves about a tenth, however fine the table
 _SMOOTH = 1e-3  # a Fourier series with no more than this in its tail is better than any spline
 
 
