@@ -68,7 +68,7 @@ def write(path: Path, schema: Schema, read: Reader | None = None) -> None:
 def _gathered(schema: Schema, read: Reader) -> Iterator[list[tuple[str, tuple[slice, ...], np.ndarray]]]:
     blocks, size = [], 0
     for name, spec in schema.variables.items():
-        for index in [()] if spec.dtype is object else schema.blocks(name):
+        for index in [()] if spec.dtype is object else cuts(schema.shape(spec.kind), spec.row_bytes):
             blocks.append((name, index, values := read(name, index)))
             size += values.nbytes
             if size > SMALL_BYTES:

@@ -178,9 +178,6 @@ class Schema:
         """The shape over the sweep of the pieces in which a variable is written and lazily read."""
         return fitting(self.shape(self.variables[name].kind), self.variables[name].row_bytes)
 
-    def blocks(self, name: str) -> Iterator[tuple[slice, ...]]:
-        return cuts(self.shape(self.variables[name].kind), self.variables[name].row_bytes)
-
     def positions(self, dim: str, labels: np.ndarray) -> np.ndarray:
         """Where each of `labels` stands along an axis, or −1."""
         order, ordered = self._sorted_axes[dim]

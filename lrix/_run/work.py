@@ -1,15 +1,12 @@
 """Between an archive and the workers: from pieces to jobs, and from their results to stored rows."""
 
-import json
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from lrix._archive.checkpoints import Checkpoints
 from lrix._archive.contents import Contents
-from lrix._archive.files import parts_folder
-from lrix._archive.older.checkpoints import take_released
+from lrix._archive.older.unfinished import convert_checkpoints, take_references
 from lrix._archive.schema import Schema
 from lrix._archive.store import Store
 from lrix._archive.variables import Kind, joined
@@ -25,7 +22,6 @@ from lrix._planning.schemas import saved_times
 from lrix._run.draft import Draft
 from lrix._solver.state import State
 from lrix._study.design import Design
-from lrix._study.recording.definitions import REFERENCE
 
 _AHEAD_BYTES = 2**28
 
@@ -58,52 +54,26 @@ class Work:
         self._awaited = np.zeros(self.schema.count("reference"), bool)  # the references that are still to come
         self._waiting = np.zeros(0, int)  # the members in the draft
         if draft and draft.exists:
-            self._take_up(draft.store.contents)
-
-    def _take_up(self, draft: Contents) -> None:
-        """What an earlier run has left in the draft. lrix 0.2 kept final references there too."""
-        self._waiting = np.flatnonzero(draft.done("member") & ~self.contents.done("member"))
-        flat = np.flatnonzero(draft.done("reference") & ~self.contents.done("reference"))
-        for run in self.schema.runs(flat, self.schema.names("reference")):
-            self._store.add("reference", run, draft.rows("reference", run))
-        self._measure_waiting()
+            take_references(draft.store.contents, store)
+            self._waiting = np.flatnonzero(draft.store.contents.done("member") & ~self.contents.done("member"))
+            self._measure_waiting()
+        for flat, rows in convert_checkpoints(self._checkpoints):
+            if draft and not self.contents.done("member", flat).any():
+                self.keep("member", flat, rows)
 
     def begin(self, pieces: list[Piece]) -> list[Piece]:
-        """The pieces without the members that wait already, and with one of its own for each that has a checkpoint."""
-        self._take_released()
-        found, stored = [], self.contents.done("member")
-        stored[self._waiting] = True
+        """The pieces without the members that have run already, and with one for each that has a checkpoint."""
+        found, has_run = [], self.contents.done("member")
+        has_run[self._waiting] = True
         for piece in pieces:
             if piece.kind == "reference":
                 self._awaited[piece.flat] = True
             else:
-                piece = piece[~stored[piece.flat]]
-            done = self._checkpoints.done(self._recipe(piece))
-            paused = np.isin(piece.flat, list(done))
-            found += [
-                piece[~paused],
-                *(replace(piece[[i]], done=done[piece.flat[i]]) for i in np.flatnonzero(paused).tolist()),
-            ]
+                piece = piece[~has_run[piece.flat]]
+            done = self._checkpoints.done(piece.kind, piece.steps, piece.flat)
+            found += [replace(piece[i : i + 1], done=done[i]) for i in np.flatnonzero(done)]
+            found.append(piece[done == 0])
         return list(filter(None, found))
-
-    def _take_released(self) -> None:
-        for each in take_released(parts_folder(self.contents.path), self.schema):
-            name = self.schema.labels(each.kind, each.flat).get("scheme", [REFERENCE])[0]
-            if each.definitions != self._definitions(name) or self.contents.done(each.kind)[each.flat].any():
-                continue
-            if each.states:
-                recipe = json.dumps([each.kind, each.steps, each.definitions], sort_keys=True)
-                self._checkpoints.write(each.kind, recipe, each.flat.item(), each.done, each.rows, each.states)
-            elif self._draft:
-                self.keep(each.kind, each.flat, each.rows)
-
-    def _recipe(self, piece: Piece) -> str:
-        """All but the labels and the archive's settings that decides a piece's numbers."""
-        definitions = self._definitions(REFERENCE if piece.kind == "reference" else piece.scheme.name)
-        return json.dumps([piece.kind, piece.steps, definitions], sort_keys=True)
-
-    def _definitions(self, scheme: str) -> dict[str, Any]:
-        return {key: entry for key, entry in self.schema.definitions.items() if key == scheme or key.startswith("(")}
 
     @property
     def references_left(self) -> int:
@@ -137,9 +107,8 @@ class Work:
         return replace(job, start=start)
 
     def _start(self, piece: Piece, job: Job) -> Midway:
-        recipe, first = self._recipe(piece), int(piece.flat[0])
-        if self._checkpoints.holds(recipe, first):
-            rows, states = self._checkpoints.read(recipe, first)
+        if found := self._checkpoints.read(piece.kind, piece.steps, piece.flat[0]):
+            rows, states = found
             return Midway(rows, {run: State.from_arrays(arrays) for run, arrays in states.items()}, piece.done)
         assert self._old
         last = len(self._old.contents.schema.times) - 1
@@ -151,7 +120,7 @@ class Work:
     def pause(self, piece: Piece, at: Midway) -> Piece:
         """Store the checkpoint of a piece of one. Returns the piece that goes on from there."""
         states = {run: state.arrays() for run, state in at.states.items()}
-        self._checkpoints.write(piece.kind, self._recipe(piece), piece.flat.item(), at.done, at.rows, states)
+        self._checkpoints.write(piece.kind, piece.steps, piece.flat.item(), at.done, at.rows, states)
         return replace(piece, done=at.done)
 
     def save(self, pieces: list[Piece], tables: list[Columns]) -> None:
@@ -160,7 +129,7 @@ class Work:
         self.keep(pieces[0].kind, flat, joined(self.setup.variables, tables))
         for piece in pieces:
             if piece.goes_on:
-                self._checkpoints.remove(self._recipe(piece), int(piece.flat[0]))
+                self._checkpoints.remove(piece.kind, piece.steps, piece.flat[0])
 
     def keep(self, kind: Kind, flat: np.ndarray, rows: Columns) -> None:
         """Store rows: in the archive, or in the draft if they are yet to be measured and cannot be."""
