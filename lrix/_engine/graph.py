@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -22,6 +22,7 @@ MODES, NODES, EITHER, SCALAR = range(4)
 REDUCTIONS = ("total", "largest")
 OWN, COUNT, RANDOM, TOLERANCE = range(4)  # the first of a step's numbers. The time loop sets three, and reads tol²
 Scale = Any  # a Fraction, a float or a complex
+Item = TypeVar("Item", bound=Any)  # a node, or something else with `args`
 UNIT = Fraction(1)
 _FAR = 1e30  # a number beyond this or its inverse is applied at once, lest what it passes overflow or underflow
 
@@ -73,9 +74,9 @@ def _is_far(scale: Scale) -> bool:
     return not isinstance(scale, Fraction) and not 1 / _FAR <= math.hypot(scale.real, scale.imag) <= _FAR
 
 
-def ordered(roots: Iterable[Node], leaves: Any = ()) -> list[Node]:
+def ordered(roots: Iterable[Item], leaves: Any = ()) -> list[Item]:
     """The nodes that `roots` need, each after its arguments. The search ends at `leaves`."""
-    found: dict[Node, None] = {}
+    found: dict[Item, None] = {}
     stack = [(root, False) for root in reversed(list(roots))]
     while stack:
         node, ready = stack.pop()
@@ -127,7 +128,7 @@ class Graph:
             return Term(value.item(), self.one)
         alike = self._alike.setdefault((value.shape, value.dtype, (value.real.flat[:16] + 0.0).tobytes()), [])
         for index in alike:
-            if np.array_equal(self.arrays[index], value):
+            if np.array_equal(self.arrays[index], value, equal_nan=True):
                 return self._array(index)
             if np.array_equal(self.arrays[index], value.conj()):
                 return self.conj(self._array(index))

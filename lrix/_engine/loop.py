@@ -21,6 +21,7 @@ RELEASE, ALARM = 1, 2
 # Rounding gives a real field an imaginary part, which nothing else in a step sees. Where the linear flow has growing
 # modes it would grow without bound, so it is removed once in so many steps.
 _MIRROR_EVERY = 8
+_MASS, _CHANGE, _SCALE, _ITERATE = range(4, 8)  # the tests in a plan
 _WORD = ir.IntType(64)
 _inline = numba.njit(inline="always", **NUMBA_OPTIONS)
 _hashed = _inline(hashed)
@@ -88,6 +89,20 @@ def _clock(crew: Crew, me: int) -> float:
     return crew.signals[me, 8] + 1e-9 * crew.signals[me, 9]
 
 
+def plan(ends: np.ndarray, rounds: int, tests: list[list[int]]) -> np.ndarray:
+    """Where the blocks of rows end, the most rounds, where in the plan each test lies, and the tests' numbers."""
+    bounds = np.cumsum([_MASS + len(tests) + 1, *map(len, tests)])
+    return np.array([*ends, rounds, *bounds, *(at for test in tests for at in test)], np.int64)
+
+
+@_inline
+def _total(numbers: np.ndarray, plan: np.ndarray, test: int) -> float:
+    total = 0.0
+    for i in range(plan[test], plan[test + 1]):
+        total += numbers[plan[i]]
+    return total
+
+
 def _advance(
     rows: np.ndarray,
     plan: np.ndarray,
@@ -101,7 +116,6 @@ def _advance(
 ) -> None:
     """Take each of `members` on to step `last`, or until it is lost. The steps in `stops` are copied to `snapshots`."""
     within, after, end, most_rounds = plan[0], plan[1], plan[2], plan[3]
-    mass, change, scale, size = plan[4], plan[5], plan[6], plan[7]
     table, numbers = crew.tables[me], crew.numbers[me]
     for b in members:
         n, status, rounds, saved = batch.valid[b], OK, 0, 0
@@ -116,17 +130,18 @@ def _advance(
             _run(rows, 0, within, crew, me)
             for count in range(1, most_rounds + 1):
                 _run(rows, within, after, crew, me)
-                allowed = numbers[TOLERANCE] * max(numbers[scale], numbers[size] / 4)
-                if numbers[change] <= allowed < np.inf:
+                change, iterate = _total(numbers, plan, _CHANGE), _total(numbers, plan, _ITERATE)
+                allowed = numbers[TOLERANCE] * max(_total(numbers, plan, _SCALE), iterate / 4)
+                if change <= allowed < np.inf:
                     rounds += count
                     break
-                if count == most_rounds or not numbers[change] + allowed < np.inf:
+                if count == most_rounds or not change + allowed < np.inf:
                     status = NOT_CONVERGED
                     break
             _run(rows, after, len(rows) if (n + 1) % _MIRROR_EVERY == 0 else end, crew, me)
             if crew.signals[0, ALARM]:
                 status = FAILED
-            elif status == OK and not numbers[mass] <= batch.ceiling[b]:
+            elif status == OK and not _total(numbers, plan, _MASS) <= batch.ceiling[b]:
                 status = DIVERGED
             if status != OK:
                 break

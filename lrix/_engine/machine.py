@@ -99,7 +99,7 @@ class Machine:
             mirrors = [call for i in real for call in self._move(i, i, MODES, None, thread)]
             blocks.append([_table(mirrors + [row(loop.WAIT)] * (bool(real) and threads > 1))])
             ends = np.cumsum([sum(map(len, block)) for block in blocks])
-            plan = np.array([*ends[:3], program.rounds, *program.tests], np.int64)
+            plan = loop.plan(ends[:3], program.rounds, program.tests)
             self._tables.append((np.concatenate([calls for block in blocks for calls in block]), plan))
 
     @property

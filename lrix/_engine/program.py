@@ -16,7 +16,9 @@ class Program:
     swaps: list[tuple[int, int]]  # of variables, at the end: a field that is only handed on is not copied
     fields: int  # the variables that hold the state, level by level
     variables: int
-    tests: list[int]  # among the numbers: Σ|solution|², and an iteration's Σ|change|², Σ|scale|² and Σ|iterate|²
+    tests: list[
+        list[int]
+    ]  # the numbers that add up to Σ|solution|², and an iteration's Σ|change|², Σ|scale|² and Σ|iterate|²
     rounds: int
     resources: Resources
     arrays: list[np.ndarray]
@@ -44,20 +46,20 @@ def _spelled(line: Line) -> str:
     )
 
 
-def _squares(graph: Graph, terms: list[Term]) -> Node:
-    return graph.apply("total", graph.add([graph.abs2(x) for x in terms])).node
+def _squares(graph: Graph, *terms: Term) -> Node:
+    return graph.apply("total", graph.abs2(graph.add(terms))).node
 
 
 def build(formula: Formula, inputs: int, shape: tuple[int, ...], form: Form = SINGLE) -> Program:
     """The program of a formula that takes so many levels."""
-    graph, resources = Graph(shape, len(form.real)), Resources()
+    graph, resources = Graph(shape, len(form.real)), Resources(len(form.real))
     state, loop = new_state(graph, formula, inputs, form), graph.loop
     roots = iter(simplify(graph, state + ([*loop.guesses, *loop.updates, loop.size] if loop else [])))
     state = [next(roots) for _ in state]
     known = {node: i for i, node in enumerate(variables(graph, inputs, form))}
     fields = count = max(len(known), len(state))
-    mass = _squares(graph, [Term(UNIT, node) for node in state[: len(form.real)]])
-    tests = [mass] * 4
+    masses = [_squares(graph, Term(UNIT, node)) for node in state[: len(form.real)]]
+    tests = [masses, [], [], []]
     blocks: list[list[Pass]] = [[], []]
     handed_on = {i: known[node] for i, node in enumerate(state) if node in known and node not in state[:i]}
     if loop:
@@ -67,23 +69,25 @@ def build(formula: Formula, inputs: int, shape: tuple[int, ...], form: Form = SI
         carried = [x for x in _invariants(updates + state, {*loop.unknowns, *loop.solutions}) if x not in known]
         slots = {node: fields + i for i, node in enumerate(loop.unknowns + carried)}
         nodal = {slot for node, slot in slots.items() if node.space == NODES}
-        changes = [graph.add([Term(UNIT, new), Term(-UNIT, w)]) for new, w in zip(updates, loop.unknowns, strict=True)]
-        tests[1:] = _squares(graph, changes), size, _squares(graph, [Term(UNIT, new) for new in updates])
+        changes = [_squares(graph, Term(UNIT, a), Term(-UNIT, b)) for a, b in zip(updates, loop.unknowns, strict=True)]
+        iterates = [_squares(graph, Term(UNIT, new)) for new in updates]
+        tests[1:] = changes, [size], iterates
         blocks[0] = schedule(known, dict(enumerate(guesses + carried, fields)), [size], resources, nodal)
-        blocks[1] = schedule(known | slots, dict(enumerate(updates, fields)), tests[1::2], resources, nodal)
+        blocks[1] = schedule(known | slots, dict(enumerate(updates, fields)), changes + iterates, resources, nodal)
         known |= slots | {node: fields + i for i, node in enumerate(loop.solutions)}
         count += len(slots)
         resources.numbers[TOLERANCE] = loop.tol * loop.tol
     free = (slot for slot in range(fields) if slot not in handed_on.values())
     place = [handed_on[i] if i in handed_on else next(free) for i in range(len(state))]
-    blocks.append(schedule(known, {place[i]: x for i, x in enumerate(state) if i not in handed_on}, [mass], resources))
+    blocks.append(schedule(known, {place[i]: x for i, x in enumerate(state) if i not in handed_on}, masses, resources))
     swaps = []
     for i in range(len(place)):
         if (j := place[i]) != i:
             swaps.append((i, j))
             place = [{i: j, j: i}.get(slot, slot) for slot in place]
     rounds = loop.rounds if loop else 0
-    return Program(blocks, swaps, fields, count, list(map(resources.sum, tests)), rounds, resources, graph.arrays)
+    places = [list(map(resources.sum, test)) for test in tests]
+    return Program(blocks, swaps, fields, count, places, rounds, resources, graph.arrays)
 
 
 def _invariants(roots: list[Node], changing: set[Node]) -> list[Node]:

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from lrix._engine.graph import EITHER, MODES, NODES, REDUCTIONS, SCALAR, TOLERANCE, Node, Scale, is_imaginary, ordered
+from lrix._engine.grouping import Job, separate
 
 _BETWEEN = ("transform", "roll", *REDUCTIONS)  # one pass feeds these, and a later one gets the result
 _CHEAP = 3  # so many operations on variables and constants are done again in a later pass, rather than stored
@@ -32,7 +33,8 @@ class Pass(NamedTuple):
 class Resources:
     """What the passes of a step refer to by number. A buffer is (kind, number): a variable, work or a constant."""
 
-    def __init__(self) -> None:
+    def __init__(self, components: int) -> None:
+        self.components = components
         self.numbers = [0.0] * (TOLERANCE + 1)
         self.sums: dict[Node, int] = {}  # where among the numbers a reduction leaves its real and imaginary part
         self.constants: dict[tuple[int, int], int] = {}  # by the array's index and the space whose order it takes
@@ -63,7 +65,7 @@ def schedule(
     # Passes over the modes have even times. Every transform and reduction is fed as early as it can be.
     ready: dict[Node, int] = {}
     cost: dict[Node, int] = {}
-    jobs: dict[int, list[tuple[Node, Node | int]]] = defaultdict(list)  # a value, and what or which variable it feeds
+    jobs: dict[int, list[Job]] = defaultdict(list)
     for node in ordered([*outputs.values(), *sums], inputs):
         args = () if node in inputs else node.args
         time = max((ready[arg] for arg in args), default=0)
@@ -78,18 +80,22 @@ def schedule(
         assigned = [(node, slot) for slot, node in outputs.items() if (slot in nodal) == (space == NODES)]
         end = max([0, *(time for time in jobs if time % 2 == space), *(ready[node] for node, _ in assigned)])
         jobs[end + (end + space) % 2] += assigned
+    passes = separate(jobs, inputs) if resources.components > 1 else [x for x in sorted(jobs.items()) if x[1]]
 
     # A value is computed by the first pass that needs it, and stored if a later one does too.
     stored = {node for node in ready if node.op in _BETWEEN} | set(inputs)
-    needs: dict[int, list[Node]] = {}
+    needs: list[list[Node]] = []
     last: dict[Node, int] = {}
-    for time in sorted(jobs):
-        needs[time] = ordered([value for value, _ in jobs[time]], stored)
-        last |= dict.fromkeys(needs[time], time)
-        stored |= {node for node in needs[time] if node.space < EITHER and cost[node] > _CHEAP}
+    for turn, (_, found) in enumerate(passes):
+        needs.append(ordered([value for value, _ in found], stored))
+        last |= dict.fromkeys(needs[turn], turn)
+        stored |= {node for node in needs[turn] if node.space < EITHER and cost[node] > _CHEAP}
 
     buffers = _Buffers(inputs, resources)
-    return [_Writer(time, last, stored, buffers).write(jobs[time], needs[time]) for time in sorted(jobs) if jobs[time]]
+    return [
+        _Writer(turn, time % 2, last, stored, buffers).write(found, needs[turn])
+        for turn, (time, found) in enumerate(passes)
+    ]
 
 
 class _Buffers:
@@ -117,12 +123,12 @@ class _Buffers:
 class _Writer:
     """Writes the lines of one pass."""
 
-    def __init__(self, time: int, last: dict[Node, int], stored: set[Node], buffers: _Buffers) -> None:
-        self._time, self._last, self._stored, self._buffers = time, last, stored, buffers
+    def __init__(self, turn: int, space: int, last: dict[Node, int], stored: set[Node], buffers: _Buffers) -> None:
+        self._turn, self._space, self._last, self._stored, self._buffers = turn, space, last, stored, buffers
         self._lines: list[Line] = []
         self._at: dict[Node, int] = {}
 
-    def write(self, jobs: list[tuple[Node, Node | int]], needs: list[Node]) -> Pass:
+    def write(self, jobs: list[Job], needs: list[Node]) -> Pass:
         buffers, lines = self._buffers, self._lines
         unrolled = []
         for value, target in jobs:
@@ -143,14 +149,14 @@ class _Writer:
                 lines.append(Line(target.op, (self._at[value],), buffers.resources.sum(target), target.real))
         for node in unrolled:
             buffers.release(node)
-        return Pass(self._time % 2, tuple(lines))
+        return Pass(self._space, tuple(lines))
 
     def _compute(self, value: Node) -> None:
         buffers, resources = self._buffers, self._buffers.resources
         for node in ordered([value], self._at.keys() | buffers.holding.keys() | resources.sums.keys()):
             if node in self._at:
                 continue
-            later = self._last[node] > self._time and node in self._stored and node.space != SCALAR
+            later = self._last[node] > self._turn and node in self._stored and node.space != SCALAR
             op, args, data = node.op, node.args, node.data
             if node in buffers.holding:
                 op, args, data = "finish" if node in buffers.unfinished else "load", (), buffers.holding[node]
@@ -160,7 +166,7 @@ class _Writer:
             elif op in REDUCTIONS:
                 op, args, data = "number", (), resources.sum(node)
             elif op == "constant":
-                key = (data, self._time % 2)
+                key = (data, self._space)
                 op, data = "load", ("constant", resources.constants.setdefault(key, len(resources.constants)))
             elif op == "sum":
                 data = tuple(map(resources.scale, data))

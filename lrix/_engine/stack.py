@@ -17,20 +17,20 @@ class Stack(Traced):
         self.graph, self.shape, self.dtype = first.graph, (len(parts), *first.shape), first.dtype
 
     def __iter__(self) -> Iterator[Traced]:
-        return iter(self.parts)
+        return (self[i] for i in range(len(self)))
 
     def like(self, term: Term, dtype: Any = None) -> "Stack":
-        return Stack([part.like(term, dtype) for part in self])
+        return Stack([part.like(term, dtype) for part in self.parts])
 
     def astype(self, dtype: Any, copy: bool = True) -> "Stack":
-        return Stack([part.astype(dtype, copy) for part in self])
+        return Stack([part.astype(dtype, copy) for part in self.parts])
 
     def part(self, which: str) -> "Stack":
-        return Stack([part.part(which) for part in self])
+        return Stack([part.part(which) for part in self.parts])
 
     def assign(self, value: Any) -> None:
         values = np.copy(np.broadcast_to(lift(self.graph, value), self.shape))  # it may be a view of this stack
-        for part, new in zip(self, values, strict=True):
+        for part, new in zip(self.parts, values, strict=True):
             part.assign(new)
 
     def _split(self, key: Any) -> tuple[Any, tuple[Any, ...]]:
@@ -47,16 +47,17 @@ class Stack(Traced):
         first, rest = self._split(key)
         if isinstance(first, slice):
             return Stack([part[rest] for part in self.parts[first]])
-        return self.parts[first][rest]
+        found = self.parts[first][rest]
+        return found if found.ndim else found.copy()  # a number is no view
 
     def __setitem__(self, key: Any, value: Any) -> None:
         if isinstance(key, Traced | np.ndarray) and (key.dtype, key.shape) == (bool, self.shape):
-            targets = list(zip(self, key.copy(), strict=True))
+            targets = list(zip(self.parts, key.copy(), strict=True))
         else:
             first, rest = self._split(key)
-            if is_whole(rest):
-                return self[key].assign(value)
             chosen = self.parts[first]
+            if is_whole(rest):
+                return (Stack(chosen) if isinstance(chosen, list) else chosen).assign(value)
             targets = [(part, rest) for part in (chosen if isinstance(chosen, list) else [chosen])]
         if np.size(value) > 1:
             raise UntraceableError("it assigns an array to a part of the field: use np.where")

@@ -1,8 +1,10 @@
 """Traced stacks against NumPy's arrays of shape (components, *shape)."""
 
+import random
+
 import numpy as np
 import pytest
-from compiled import noise, one_step
+from compiled import noise, one_step, run
 
 from lrix._engine import (
     EITHER,
@@ -43,6 +45,14 @@ def in_place(s, w):
     return total
 
 
+def numbers(s, w):
+    means = s.mean(space(s))
+    first, *_ = means
+    means[1] += first
+    means *= 2
+    return s * first + means[1] + means.sum()
+
+
 def filled(s, w):
     out = np.zeros_like(s)
     out[0], out[-1] = s[1].real, w[0]
@@ -63,6 +73,7 @@ OPERATIONS = {
     "roll": lambda s, w: np.roll(s, 1, axis=0) * np.roll(s, 2, axis=-1) + np.fft.fftshift(s) + s[::-1],
     "in place": in_place,
     "filled": filled,
+    "numbers": numbers,
 }
 
 
@@ -74,6 +85,21 @@ def test_each_operation_equals_numpy(name, shape):
 
     c = modes(noise((3, *shape)), len(shape))
     assert abs(one_step(step, c, threads=len(shape), form=THREE) - step(c)).max() < 1e-13 * abs(step(c)).max()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_passes_in_any_order_read_each_level_before_it_is_overwritten(seed):
+    def step(*levels):
+        draw, fields = random.Random(seed), [c for level in levels for c in level]
+        for _ in range(8):
+            a, b = draw.choices(fields, k=2)
+            square, product = modes(np.sin(nodes(a).real)), modes(np.tanh(nodes(a).real * nodes(b).imag))
+            fields.append(draw.choice([square, b + square, product, (a - b) / 2, a * b[1], np.roll(a, 1)]))
+        return [np.stack(draw.choices(fields, k=3)) for _ in levels]
+
+    start = list(noise((2, 3, 256)) / 16)
+    found, _ = run(step, start, 2, THREE, threads=1 + seed % 2)
+    assert abs(np.subtract(found, step(*step(*start)))).max() < 1e-13
 
 
 @pytest.mark.parametrize(

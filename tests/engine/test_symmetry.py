@@ -6,7 +6,18 @@ import numpy as np
 import pytest
 from compiled import noise, one_step, run
 
-from lrix._engine import Folded, Form, UntraceableError, count_transforms, modes, nodes, step_count, trace, unfold
+from lrix._engine import (
+    Folded,
+    Form,
+    UntraceableError,
+    count_transforms,
+    fixed_point,
+    modes,
+    nodes,
+    step_count,
+    trace,
+    unfold,
+)
 
 REAL = Form((True,))
 NYQUIST = np.fft.fftfreq(16, 1 / 16)
@@ -39,6 +50,15 @@ def test_a_flow_over_a_traced_time_keeps_a_field_real():
     assert (
         count_transforms(lambda c: [modes(real(np.exp(step_count(c) * (1j * K - K**2)) * c))], 1, (16,), REAL)[0] == 0
     )
+
+
+def test_an_iteration_keeps_a_field_real():
+    def step(c):
+        return fixed_point(lambda w: c + 1e-3j * K * modes(real(c + w) ** 2), c, c, 1e-14, 50)
+
+    assert count_transforms(lambda c: [step(c)], 1, (16,), REAL) == (0, 2)
+    c = modes(noise((16,)).real)
+    assert abs(one_step(lambda c: modes(real(step(c))), c, form=REAL) - step(c)).max() < 1e-14
 
 
 OPERATIONS = [
