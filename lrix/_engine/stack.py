@@ -57,7 +57,8 @@ class Stack(Traced):
             first, rest = self._split(key)
             chosen = self.parts[first]
             if is_whole(rest):
-                return (Stack(chosen) if isinstance(chosen, list) else chosen).assign(value)
+                (Stack(chosen) if isinstance(chosen, list) else chosen).assign(value)
+                return
             targets = [(part, rest) for part in (chosen if isinstance(chosen, list) else [chosen])]
         if np.size(value) > 1:
             raise UntraceableError("it assigns an array to a part of the field: use np.where")
@@ -104,7 +105,9 @@ def each(graph: Graph, function: Callable[..., Any], values: Sequence[Any]) -> S
     ndim = max(map(np.ndim, values))
     (count,) = np.broadcast_shapes(*((len(x),) for x in values if np.ndim(x) == ndim))
     if count > graph.most_components:
-        raise UntraceableError(f"it combines the field, of shape {graph.shape}, with an array of {count} such")
+        raise UntraceableError(
+            f"it combines the field, of shape {graph.shape}, with an array that has a further axis of {count}"
+        )
 
     def component(x: Any, i: int) -> Any:
         if isinstance(x, Traced) and x.size > 1 and isinstance(x, Stack) != (x.ndim == ndim):
