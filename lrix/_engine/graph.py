@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -22,7 +22,9 @@ MODES, NODES, EITHER, SCALAR = range(4)
 REDUCTIONS = ("total", "largest")
 OWN, COUNT, RANDOM, TOLERANCE = range(4)  # the first of a step's numbers. The time loop sets three, and reads tol²
 Scale = Any  # a Fraction, a float or a complex
+Item = TypeVar("Item", bound=Any)  # a node, or something else with `args`
 UNIT = Fraction(1)
+_FAR = 1e30  # a number beyond this or its inverse is applied at once, lest what it passes overflow or underflow
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -68,9 +70,13 @@ def is_imaginary(scale: Scale) -> bool:
     return isinstance(scale, complex) and scale.real == 0
 
 
-def ordered(roots: Iterable[Node], leaves: Any = ()) -> list[Node]:
+def _is_far(scale: Scale) -> bool:
+    return not isinstance(scale, Fraction) and not 1 / _FAR <= math.hypot(scale.real, scale.imag) <= _FAR
+
+
+def ordered(roots: Iterable[Item], leaves: Any = ()) -> list[Item]:
     """The nodes that `roots` need, each after its arguments. The search ends at `leaves`."""
-    found: dict[Node, None] = {}
+    found: dict[Item, None] = {}
     stack = [(root, False) for root in reversed(list(roots))]
     while stack:
         node, ready = stack.pop()
@@ -122,7 +128,7 @@ class Graph:
             return Term(value.item(), self.one)
         alike = self._alike.setdefault((value.shape, value.dtype, (value.real.flat[:16] + 0.0).tobytes()), [])
         for index in alike:
-            if np.array_equal(self.arrays[index], value):
+            if np.array_equal(self.arrays[index], value, equal_nan=True):
                 return self._array(index)
             if np.array_equal(self.arrays[index], value.conj()):
                 return self.conj(self._array(index))
@@ -148,9 +154,23 @@ class Graph:
             return Term(1j, self._sum([Term(x.scale.imag, x.node) for x in terms]))
         return Term(UNIT, self._sum(terms))
 
+    def tamed(self, x: Term) -> Term:
+        """`x`, with its number applied if that is zero or far from 1. No later rule takes the product apart."""
+        if x.node is self.one or not _is_far(x.scale):
+            return x
+        kept, applied = (1j, x.scale.imag) if is_imaginary(x.scale) else (UNIT, x.scale)
+        number = self.plain(Term(applied, self.one))
+        return Term(kept, self.node("multiply", number, x.node, real=number.real and x.node.real))
+
     def multiply(self, x: Term, y: Term) -> Term:
         if self.one in (x.node, y.node):
-            return x.times(y.scale) if y.node is self.one else y.times(x.scale)
+            x, y = (x, y) if y.node is self.one else (y, x)
+            if x.node is self.one or not (x.scale and y.scale):
+                return x.times(y.scale)
+            if _is_far(y.scale):
+                return self.tamed(Term(y.scale, self.plain(x)))
+            return x.times(y.scale) if isinstance(x.scale, Fraction) else self.tamed(x.times(y.scale))
+        x, y = self.tamed(x), self.tamed(y)
         for a, b in ((x.node, y.node), (y.node, x.node)):
             if a.op == "conj" and a.args[0] is b:
                 return Term(x.scale, self.node("abs2", b, real=True)).times(y.scale)
@@ -163,8 +183,8 @@ class Graph:
         return Term(scale, self.node("conj", node, real=False))
 
     def abs2(self, x: Term) -> Term:
-        scale = abs(x.scale) * abs(x.scale)
-        return Term(scale, self.node("abs2", x.node, real=True))
+        scale, node = self.tamed(x)
+        return Term(abs(scale) * abs(scale), self.one if node is self.one else self.node("abs2", node, real=True))
 
     def part(self, which: str, x: Term) -> Term | None:
         """The "real" or the "imag" part, or None where the graph shows it to be zero."""
