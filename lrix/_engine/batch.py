@@ -33,17 +33,16 @@ class Batch(NamedTuple):
 
 
 def hashed(seed: Any, n: Any) -> Any:
-    """`uniform` of two unsigned words, as NumPy and Numba both run it: MurmurHash3's finaliser (Appleby), twice."""
-    bits = np.uint64(0x243F6A8885A308D3)
+    """`uniform`, of Python's numbers or of the time loop's: MurmurHash3's finaliser (Appleby), twice."""
+    bits, word_mask = 0x243F6A8885A308D3, 2**64 - 1
     for word in (seed, n):
-        bits += word * np.uint64(0xD1342543DE82EF95)
-        bits = (bits ^ (bits >> np.uint64(33))) * np.uint64(0xFF51AFD7ED558CCD)
-        bits = (bits ^ (bits >> np.uint64(33))) * np.uint64(0xC4CEB9FE1A85EC53)
-        bits ^= bits >> np.uint64(33)
-    return np.int64(bits >> np.uint64(11)) * 2.0**-53
+        bits = (bits + word * 0xD1342543DE82EF95) & word_mask
+        bits = ((bits ^ (bits >> 33)) * 0xFF51AFD7ED558CCD) & word_mask
+        bits = ((bits ^ (bits >> 33)) * 0xC4CEB9FE1A85EC53) & word_mask
+        bits ^= bits >> 33
+    return (bits >> 11) * 2.0**-53
 
 
 def uniform(seed: int, n: int) -> float:
     """The number in [0, 1) that a member with this seed draws after n steps."""
-    with np.errstate(over="ignore"):
-        return float(hashed(np.uint64(int(seed) % 2**64), np.uint64(int(n) % 2**64)))
+    return hashed(int(seed), int(n))

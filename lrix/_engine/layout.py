@@ -55,7 +55,7 @@ class Layout(ABC):
     ) -> np.ndarray:
         """The rows that do what passes leave of the transforms at these addresses.
 
-        `keep` takes what they point at. One that fails sets the two whole numbers at the address `alarm`.
+        `keep` takes what they point at. One that fails sets the whole number at the address `alarm`.
         """
 
     def pack(self, values: np.ndarray, space: int, out: np.ndarray) -> None:

@@ -1,190 +1,211 @@
-"""The time loop. It calls the rows of a table, holds no GIL and allocates nothing. Each thread has its own table."""
+"""The time loop, as LLVM. It has the rows of a table called, holds no GIL and allocates nothing."""
 
 import ctypes
-import time
-from typing import Any, NamedTuple
+import math
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from typing import Any
 
-import numba
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 
+from lrix._engine import crew, system
 from lrix._engine.batch import DIVERGED, FAILED, NOT_CONVERGED, OK, Batch, hashed
 from lrix._engine.graph import COUNT, OWN, RANDOM, TOLERANCE
-from lrix._engine.native import NUMBA_OPTIONS, by_numba, once
+from lrix._engine.native import Library, once
+from lrix._engine.routines import Cell, Number, Routine, module, record
 
-# A row begins with the address of a function, or with one of these orders and its arguments.
+# A row begins with the address of a function, or with one of these orders and its arguments. Every share of a step has
+# the same orders. Each is obeyed once, when the calls before it have ended in all shares.
 WAIT, ADD, MAXIMISE, SWAP = range(4)
-# Among thread 0's signals: a flag that ends all waiting, and after it one that tells of a failed transform.
-RELEASE, ALARM = 1, 2
+_ORDER = 3  # the words of an order. In a stage they are followed by the bounds of the calls that come before it
 # Rounding gives a real field an imaginary part, which nothing else in a step sees. Where the linear flow has growing
 # modes it would grow without bound, so it is removed once in so many steps.
 _MIRROR_EVERY = 8
-_MASS, _CHANGE, _SCALE, _ITERATE = range(4, 8)  # the tests in a plan
-_WORD = ir.IntType(64)
-_inline = numba.njit(inline="always", **NUMBA_OPTIONS)
-_hashed = _inline(hashed)
+_BEFORE, _WITHIN, _AFTER, _MIRRORS = range(4)  # the blocks of a step: three about its iteration, and that removal
+_MASS, _CHANGE, _SCALE, _ITERATE = range(4)  # the tests of a program
+
+# `blocks` and `tests` lead to addresses: where each block's stages or each test's places begin, and the last ones end.
+_Plan = record("signals alarm table numbers numbers_each blocks tests most_rounds")
+# One call. `places` has so many `fields` for each member, and `snapshots` is [member, room, components, doubles].
+_Job = record(
+    " ".join(Batch._fields) + " fields members member_count last stops stop_count snapshots room components doubles"
+)
 
 
-class Crew(NamedTuple):
-    """What the threads of a machine share."""
-
-    tables: np.ndarray  # [thread, buffer]: addresses
-    numbers: np.ndarray  # [thread, number]
-    signals: np.ndarray  # [thread, 16]: the waits that it has reached, two flags, and a clock reading
-    system: np.ndarray  # the addresses of clock_gettime, sched_yield and memmove, and the clock's number
+def _shares(plan: Any) -> Number:
+    return plan.signals.fields(crew.Signals).shares.get()
 
 
-@intrinsic
-def _call(_: Any, address: Any, a: Any, b: Any, c: Any) -> Any:
-    """Call a C function of up to three whole numbers or pointers."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.call(builder.inttoptr(args[0], ir.FunctionType(ir.VoidType(), [_WORD] * 3).as_pointer()), args[1:])
-
-    return types.void(*[types.int64] * 4), emit
+def _set_number(f: Routine, plan: Any, place: Number | int, value: Number) -> None:
+    with f.each(0, _shares(plan)) as share:
+        plan.numbers.reals[share * plan.numbers_each + place] = value
 
 
-@intrinsic
-def _atomic_add(_: Any, address: Any, amount: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.atomic_rmw("add", builder.inttoptr(args[0], _WORD.as_pointer()), args[1], "seq_cst")
-
-    return types.int64(types.int64, types.int64), emit
-
-
-@numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **NUMBA_OPTIONS)
-def _wait(signals: np.ndarray, me: int, give_way: int) -> None:
-    """Until every thread has come as far."""
-    base = np.int64(signals.ctypes.data)
-    reached = _atomic_add(base + 128 * me, 1) + 1
-    for other in range(len(signals)):
-        while _atomic_add(base + 128 * other, 0) < reached and _atomic_add(base + 8 * RELEASE, 0) == 0:
-            _call(give_way, 0, 0, 0)
+def _join(f: Routine, plan: Any, order: Number, place: Number) -> None:
+    """The shares of a sum or a maximum, always in the same order."""
+    total = f.variable(plan.numbers.reals[place])
+    with f.each(1, _shares(plan)) as share:
+        x = plan.numbers.reals[share * plan.numbers_each + place]
+        total.set((total + x).where(order.equals(ADD), x.where((x > total) | ~x.equals(x), total)))
+    _set_number(f, plan, place, total)
 
 
-@numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **NUMBA_OPTIONS)
-def _run(rows: np.ndarray, start: int, stop: int, crew: Crew, me: int) -> None:
-    for i in range(start, stop):
-        order, a, b = rows[i, 0], rows[i, 1], rows[i, 2]
-        if order == SWAP:
-            crew.tables[me, a], crew.tables[me, b] = crew.tables[me, b], crew.tables[me, a]
-        elif order > SWAP:
-            _call(order, np.int64(rows.ctypes.data) + i * rows.strides[0], 0, 0)
-        else:
-            _wait(crew.signals, me, crew.system[1])
-            if order != WAIT:  # every thread joins the threads' shares of a reduction, in the same order
-                total = crew.numbers[0, a]
-                for other in range(1, len(crew.numbers)):
-                    share = crew.numbers[other, a]
-                    total = total + share if order == ADD else share if share > total or share != share else total
-                _wait(crew.signals, me, crew.system[1])
-                crew.numbers[me, a] = total
+def _run(f: Routine, plan: Any, first: int, last: Number | int) -> None:
+    """The blocks from the first to the last."""
+    with f.each(plan.blocks[first], plan.blocks[last + 1].get(), 8 * (_ORDER + _shares(plan) + 1)) as stage:
+        crew.run_phase(f, plan.signals, stage + 8 * _ORDER)
+        order, a, b = stage[0], stage[1], stage[2]
+        with f.when(order.equals(SWAP)):
+            plan.table[a], plan.table[b] = plan.table[b].get(), plan.table[a].get()
+        with f.when(order.equals(ADD) | order.equals(MAXIMISE)):
+            _join(f, plan, order, a)
 
 
-@_inline
-def _clock(crew: Crew, me: int) -> float:
-    _call(crew.system[0], crew.system[3], np.int64(crew.signals.ctypes.data) + 128 * me + 64, 0)
-    return crew.signals[me, 8] + 1e-9 * crew.signals[me, 9]
-
-
-def plan(ends: np.ndarray, rounds: int, tests: list[list[int]]) -> np.ndarray:
-    """Where the blocks of rows end, the most rounds, where in the plan each test lies, and the tests' numbers."""
-    bounds = np.cumsum([_MASS + len(tests) + 1, *map(len, tests)])
-    return np.array([*ends, rounds, *bounds, *(at for test in tests for at in test)], np.int64)
-
-
-@_inline
-def _total(numbers: np.ndarray, plan: np.ndarray, test: int) -> float:
-    total = 0.0
-    for i in range(plan[test], plan[test + 1]):
-        total += numbers[plan[i]]
+def _total(f: Routine, plan: Any, test: int) -> Number:
+    total = f.variable(0.0)
+    with f.each(plan.tests[test], plan.tests[test + 1], 8) as place:
+        total.set(total + plan.numbers.reals[place[0]])
     return total
 
 
-def _advance(
-    rows: np.ndarray,
-    plan: np.ndarray,
-    crew: Crew,
-    me: int,
-    batch: Batch,
-    members: np.ndarray,
-    last: int,
-    stops: np.ndarray,
-    snapshots: np.ndarray,
-) -> None:
-    """Take each of `members` on to step `last`, or until it is lost. The steps in `stops` are copied to `snapshots`."""
-    within, after, end, most_rounds = plan[0], plan[1], plan[2], plan[3]
-    table, numbers = crew.tables[me], crew.numbers[me]
-    for b in members:
-        n, status, rounds, saved = batch.valid[b], OK, 0, 0
-        numbers[OWN] = batch.number[b]
-        for level in range(batch.places.shape[1]):
-            table[level] = batch.places[b, level]
-        while saved < len(stops) and stops[saved] <= n:
-            saved += 1
-        began = _clock(crew, me)
-        while n < last:
-            numbers[COUNT], numbers[RANDOM] = n, _hashed(np.uint64(batch.seed[b]), np.uint64(n))
-            _run(rows, 0, within, crew, me)
-            for count in range(1, most_rounds + 1):
-                _run(rows, within, after, crew, me)
-                change, iterate = _total(numbers, plan, _CHANGE), _total(numbers, plan, _ITERATE)
-                allowed = numbers[TOLERANCE] * max(_total(numbers, plan, _SCALE), iterate / 4)
-                if change <= allowed < np.inf:
-                    rounds += count
-                    break
-                if count == most_rounds or not change + allowed < np.inf:
-                    status = NOT_CONVERGED
-                    break
-            _run(rows, after, len(rows) if (n + 1) % _MIRROR_EVERY == 0 else end, crew, me)
-            if crew.signals[0, ALARM]:
-                status = FAILED
-            elif status == OK and not _total(numbers, plan, _MASS) <= batch.ceiling[b]:
-                status = DIVERGED
-            if status != OK:
-                break
-            n += 1
-            if saved < len(stops) and n == stops[saved]:
-                for i in range(me, snapshots.shape[2], len(crew.tables)):
-                    _call(
-                        crew.system[2], np.int64(snapshots[b, saved, i].ctypes.data), table[i], 8 * snapshots.shape[3]
-                    )
-                _wait(crew.signals, me, crew.system[1])
-                saved += 1
-        batch.seconds[b, me] += _clock(crew, me) - began
-        _wait(crew.signals, me, crew.system[1])
-        if me == 0:
-            batch.valid[b], batch.status[b] = n, status
-            batch.rounds[b] += rounds
-            for level in range(batch.places.shape[1]):
-                batch.places[b, level] = table[level]
-        if status == FAILED:
-            return
+def _iterate(f: Routine, plan: Any, status: Cell, rounds: Cell) -> None:
+    with f.each(1, plan.most_rounds + 1) as count:
+        _run(f, plan, _WITHIN, _WITHIN)
+        change, scale, iterate = (_total(f, plan, test) for test in (_CHANGE, _SCALE, _ITERATE))
+        allowed = plan.numbers.reals[TOLERANCE] * scale.at_least(0.25 * iterate)
+        settled = (change <= allowed) & (allowed < math.inf)
+        status.set(f.number(OK).where(settled, NOT_CONVERGED))
+        rounds.set((rounds + count).where(settled, rounds))
+        f.leave_if(settled | ~(change + allowed < math.inf))
+
+
+def _step(f: Routine, plan: Any, job: Any, b: Number) -> None:
+    n, status = job.valid[b], job.status[b]
+    _set_number(f, plan, COUNT, n.as_real())
+    _set_number(f, plan, RANDOM, hashed(job.seed[b], n))
+    _run(f, plan, _BEFORE, _BEFORE)
+    _iterate(f, plan, status, job.rounds[b])
+    _run(f, plan, _AFTER, f.number(_MIRRORS).where(((n + 1) % _MIRROR_EVERY).equals(0), _AFTER))
+    with f.when(status.equals(OK) & ~(_total(f, plan, _MASS) <= job.ceiling.reals[b])):
+        status.set(DIVERGED)
+    with f.when(plan.alarm > 0):
+        status.set(FAILED)
+
+
+def _take_snapshot(f: Routine, plan: Any, job: Any, b: Number, stop: Number) -> None:
+    size = 8 * job.doubles
+    with f.each(0, job.components) as i:
+        f.call("memmove", job.snapshots + ((b * job.room + stop) * job.components + i) * size, plan.table[i], size)
+
+
+def _advance_member(f: Routine, plan: Any, job: Any, b: Number) -> None:
+    n, status, stop = job.valid[b], job.status[b], f.variable(0)
+    status.set(OK)
+    _set_number(f, plan, OWN, job.number.reals[b])
+    with f.each(0, job.stop_count) as i:
+        f.leave_if(job.stops[i] > n)
+        stop.set(i + 1)
+    with f.repeat():
+        f.leave_if(n >= job.last)
+        _step(f, plan, job, b)
+        f.leave_if(~status.equals(OK))
+        n.set(n + 1)
+        with f.when(stop < job.stop_count), f.when(n.equals(job.stops[stop])):
+            _take_snapshot(f, plan, job, b, stop)
+            stop.set(stop + 1)
+
+
+def _advance() -> Routine:
+    f = Routine("advance", 2)
+    plan, job = f.arguments[0].fields(_Plan), f.arguments[1].fields(_Job)
+    with f.each(0, job.member_count) as i:
+        b = job.members[i].get()
+        places = job.places + 8 * b * job.fields
+        f.call("memmove", plan.table, places, 8 * job.fields)
+        began = crew.begin(f, plan.signals)
+        _advance_member(f, plan, job, b)
+        crew.charge(f, plan.signals, began, job.seconds + 8 * b * _shares(plan))
+        f.call("memmove", places, plan.table, 8 * job.fields)
+        f.leave_if(plan.alarm > 0)
+    return f
+
+
+def source(*, windows: bool = system.WINDOWS) -> str:
+    return module([_advance(), *crew.routines(), *system.routines(windows=windows)])
 
 
 @once
-def compiled() -> Any:
-    ints, table, floats = types.int64[::1], types.int64[:, ::1], types.float64[:, ::1]
-    crew = types.NamedTuple([table, floats, table, ints], Crew)
-    batch = types.NamedTuple([table, types.float64[::1], types.float64[::1], ints, ints, ints, floats, ints], Batch)
-    signature = types.void(table, ints, crew, types.int64, batch, ints, types.int64, ints, types.float64[:, :, :, ::1])
-    return by_numba(numba.njit, signature, _advance, nogil=True)
+def _compiled() -> tuple[Any, Any, Library]:
+    library, kind = Library(source()), ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)
+    return kind(library.address("advance")), kind(library.address("help")), library
 
 
-@ctypes.CFUNCTYPE(None, ctypes.c_int, ctypes.POINTER(ctypes.c_int64))
-def _python_clock(_: int, reading: Any) -> None:
-    reading[0], reading[1] = divmod(time.thread_time_ns(), 10**9)
+def _cut(rows: np.ndarray) -> tuple[list[list[int]], list[np.ndarray]]:
+    """A share's orders in a block, and the calls before each. It ends with an order, unless it is empty."""
+    ends = np.flatnonzero(rows[:, 0] <= SWAP).tolist()
+    orders = rows[ends, :_ORDER].tolist()
+    if len(rows) and rows[-1, 0] > SWAP:
+        orders, ends = [*orders, [WAIT, 0, 0]], [*ends, len(rows)]
+    return orders, [rows[before + 1 : end] for before, end in pairwise([-1, *ends])]
 
 
-_python_yield = ctypes.CFUNCTYPE(None)(lambda: time.sleep(0))
+class Loop:
+    """A step that is cut into shares, and the threads that take them.
 
+    Attributes:
+        table: The addresses of the buffers, of which the first are those of the member whose turn it is.
+        numbers: [share, number].
+        alarm: The address of a whole number, which a call sets to 1 if it fails.
+    """
 
-@once
-def system() -> np.ndarray:
-    """`Crew.system`. Where the C library is not POSIX's, Python stands in for it."""
-    functions: list[Any] = [_python_clock, _python_yield, ctypes.memmove]
-    if clock := getattr(time, "CLOCK_THREAD_CPUTIME_ID", 0):
-        functions[:2] = ctypes.CDLL(None).clock_gettime, ctypes.CDLL(None).sched_yield
-    return np.array([*(ctypes.cast(function, ctypes.c_void_p).value for function in functions), clock], np.int64)
+    def __init__(self, addresses: list[int], numbers: list[float], shares: int, threads: int) -> None:
+        self.table = np.array(addresses, np.int64)
+        self.numbers = np.tile([*numbers, *[0.0] * (crew.LINE_BYTES // 8)], (shares, 1))
+        lines = np.zeros((crew.lines(shares) + 1) * crew.LINE_BYTES, np.uint8)
+        self._signals = signals = crew.Signals.from_buffer(lines.data, -lines.ctypes.data % crew.LINE_BYTES)
+        signals.shares, signals.threads, signals.hands = shares, threads, threads
+        self._plan = _Plan(ctypes.addressof(signals), 0, self.table.ctypes.data, self.numbers.ctypes.data)
+        self._plan.numbers_each = self.numbers.shape[1]
+        self.alarm = ctypes.addressof(self._plan) + _Plan.alarm.offset
+        self._helpers = ThreadPoolExecutor(threads - 1, "lrix-helper") if threads > 1 else None
+        self._keep: list[np.ndarray] = []
+
+    def load(self, shares: list[list[np.ndarray]], most_rounds: int, tests: list[list[int]]) -> None:
+        """Take each share's rows in each of the four blocks, and the places of the numbers that each test adds up."""
+        blocks = []
+        for block in zip(*shares, strict=True):
+            orders, calls = zip(*map(_cut, block), strict=True)
+            assert all(others == orders[0] for others in orders), "the shares do not meet alike"
+            stages = zip(orders[0], zip(*calls, strict=True), strict=True)
+            blocks.append([word for order, phase in stages for word in (*order, *self._lay_out(phase))])
+        self._plan.blocks = self._hold(self._lay_out(blocks))
+        self._plan.tests = self._hold(self._lay_out(tests))
+        self._plan.most_rounds = most_rounds
+
+    def _hold(self, words: Any) -> int:
+        self._keep.append(np.asarray(words, np.int64))
+        return self._keep[-1].ctypes.data
+
+    def _lay_out(self, parts: Any) -> list[int]:
+        """Put these one after another. The result is where each begins, and where the last ends."""
+        parts = [np.asarray(part, np.int64).ravel() for part in parts]
+        return np.cumsum([self._hold(np.concatenate(parts)), *(part.nbytes for part in parts)]).tolist()
+
+    def advance(self, batch: Batch, members: np.ndarray, last: int, stops: np.ndarray, snapshots: np.ndarray) -> bool:
+        """Take each of `members` on to step `last`, or until it is lost. The result is false if a call has failed."""
+        arrays = batch._asdict() | {"members": members, "stops": stops, "snapshots": snapshots}
+        assert all(x.flags.c_contiguous and x.itemsize == 8 for x in arrays.values())
+        assert batch.seconds.shape[1] == len(self.numbers)
+        job = _Job(**{name: x.ctypes.data for name, x in arrays.items()})
+        job.fields, job.member_count, job.last, job.stop_count = batch.places.shape[1], len(members), last, len(stops)
+        job.room, job.components, job.doubles = snapshots.shape[1:]
+        self._plan.alarm, self._signals.open = 0, 1
+        advance, assist, _ = _compiled()
+        try:
+            for me in range(1, self._signals.threads):
+                assert self._helpers
+                self._helpers.submit(assist, ctypes.byref(self._signals), me)  # which keeps them for a late helper
+            advance(ctypes.byref(self._plan), ctypes.byref(job))
+        finally:
+            self._signals.open = 0
+        return not self._plan.alarm

@@ -1,6 +1,5 @@
 """A formula, compiled and bound to its buffers and constants, and the fields that it advances."""
 
-from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 from typing import Any
 
@@ -11,19 +10,20 @@ from lrix._engine.batch import Batch
 from lrix._engine.formula import SINGLE, Form, Formula
 from lrix._engine.graph import MODES, NODES, REDUCTIONS
 from lrix._engine.layout import Layout, VectorLayout, aligned, row, share
+from lrix._engine.library import LibraryLayout
 from lrix._engine.native import Library, host_width, once
 from lrix._engine.program import build
 from lrix._engine.schedule import Pass
 from lrix._engine.symmetry import unfold
 from lrix._engine.vectors import ROW
 
+_THREAD_POINTS = 2**12  # with fewer for each, threads would spend more time on meeting than they save
+
 
 @lru_cache(maxsize=8)
 def layout_for(shape: tuple[int, ...], width: int) -> Layout:
     if all(n & (n - 1) == 0 for n in shape):
         return VectorLayout(shape, width)
-    from lrix._engine.library import LibraryLayout  # loading rocket-fft takes a while
-
     return LibraryLayout(shape, width)
 
 
@@ -86,11 +86,11 @@ class Machine:
         program.arrays.clear()
         self._keep: list[object] = [buffers]
         addresses = [0] * program.fields + [buffer.ctypes.data for buffer in buffers]
-        tables, numbers = (np.tile([*values, *[0] * 8], (threads, 1)) for values in (addresses, resources.numbers))
-        self._crew = loop.Crew(tables, numbers, np.zeros((threads, 16), np.int64), loop.system())
+        workers = max(min(threads, layout.points // _THREAD_POINTS), 1)
+        self._loop = loop.Loop(addresses, resources.numbers, threads, workers)
 
         self._pairs: dict[Any, np.ndarray] = {}
-        self._tables = []
+        shares = []
         real = [i for i in range(program.fields) if form.real[i % len(form.real)]]
         for thread in range(threads):
             functions = (library.address(f"pass{i}") for i in range(len(self._passes)))
@@ -98,9 +98,8 @@ class Machine:
             blocks[2].append(_table([row(loop.SWAP, *pair) for pair in program.swaps]))
             mirrors = [call for i in real for call in self._move(i, i, MODES, None, thread)]
             blocks.append([_table(mirrors + [row(loop.WAIT)] * (bool(real) and threads > 1))])
-            ends = np.cumsum([sum(map(len, block)) for block in blocks])
-            plan = loop.plan(ends[:3], program.rounds, program.tests)
-            self._tables.append((np.concatenate([calls for block in blocks for calls in block]), plan))
+            shares.append([np.concatenate([_table([]), *block]) for block in blocks])
+        self._loop.load(shares, program.rounds, program.tests)
 
     @property
     def source(self) -> str:
@@ -108,25 +107,25 @@ class Machine:
 
     def _move(self, source: int, target: int, space: int, shift: Any, thread: int) -> list[list[int]]:
         """A thread's rows for a roll from one buffer to another, or without a shift for making a field real."""
-        layout, tables = self._layout, self._crew.tables
+        layout, table = self._layout, self._loop.table
         if (key := (space, shift)) not in self._pairs:
             self._pairs[key] = moves.rolled_pairs(layout, *key) if shift else moves.mirrored_pairs(layout)
         function = moves.library(layout.style.width).address("roll" if shift else "mirror")
-        start, stop = share(len(pairs := self._pairs[key]), thread, len(tables))
-        call = row(function, start, stop, tables[thread].ctypes.data, pairs.ctypes.data, source, target)
+        start, stop = share(len(pairs := self._pairs[key]), thread, len(self._loop.numbers))
+        call = row(function, start, stop, table.ctypes.data, pairs.ctypes.data, source, target)
         return [call] * (start < stop)
 
     def _calls(self, one: Pass, function: int, thread: int) -> np.ndarray:
         """A thread's rows for one pass, and for the rolls and transforms that it starts."""
-        crew, layout = self._crew, self._layout
-        threads, table = len(crew.tables), crew.tables[thread]
+        layout, table, numbers = self._layout, self._loop.table, self._loop.numbers
+        threads = len(numbers)
         rounds, *geometry = layout.loop(one.space)
         rows = [
             row(
                 function,
                 *share(rounds, thread, threads),
                 table.ctypes.data,
-                crew.numbers[thread].ctypes.data,
+                numbers[thread].ctypes.data,
                 *geometry,
             )
         ]
@@ -138,7 +137,7 @@ class Machine:
                     for part in range(2 - line.real)
                 ]
         started = [int(table[self._offsets[0] + line.data[1]]) for line in one.lines if line.op == "start"]
-        alarm = crew.signals[0, loop.RELEASE :].ctypes.data
+        alarm = self._loop.alarm
         transforms = layout.transforms(started[::-1], one.space == NODES, thread, threads, self._keep, alarm)
         rolls = [line.data for line in one.lines if line.op == "roll"]
         rows += wait
@@ -148,23 +147,7 @@ class Machine:
 
     def advance(self, batch: Batch, members: np.ndarray, last: int, stops: np.ndarray, snapshots: np.ndarray) -> None:
         """Take `members` to step `last`. At each step in `stops`, the solution goes to `snapshots[member, stop]`."""
-        advance, signals = loop.compiled(), self._crew.signals
-
-        def run(thread: int) -> None:
-            advance(*self._tables[thread], self._crew, thread, batch, members, last, stops, snapshots)
-
-        signals[:] = 0
-        if len(signals) == 1:
-            run(0)
-        else:
-            with ThreadPoolExecutor(len(signals) - 1) as pool:
-                try:
-                    for thread in range(1, len(signals)):
-                        pool.submit(run, thread)
-                    run(0)
-                finally:
-                    signals[0, loop.RELEASE] = 1  # after Ctrl-C, no thread may wait for one that never began
-        if signals[0, loop.ALARM]:  # its arguments are in order, which leaves one cause
+        if not self._loop.advance(batch, members, last, stops, snapshots):  # a transform can fail for one cause
             raise MemoryError(f"rocket-fft could not allocate what a transform of shape {self._layout.shape} needs")
 
 

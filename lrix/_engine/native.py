@@ -1,22 +1,25 @@
-"""From source to machine code, and the cache on disk. Neither a damaged nor an unwritable cache stops a run."""
+"""From source to machine code, and the cache on disk. Neither a damaged nor an unwritable cache stops a run.
+
+llvmlite lets one call into LLVM at a time. All that lasts from one call to the next lies in a context of lrix's own, so
+Numba may compile in another thread meanwhile.
+"""
 
 import contextlib
 import hashlib
 import os
-import tempfile
+import threading
+import uuid
 from collections.abc import Callable
 from functools import cache, wraps
-from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-import numba
-import platformdirs
 from llvmlite import binding
-from numba.core.compiler_lock import global_compiler_lock
 
-# Without Numba's runtime (_nrt) a function cannot allocate, and taking a view costs no atomic operation.
-NUMBA_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+from lrix._base.errors import LrixError
+from lrix._engine import symbols, system
+
+_LOCK = threading.RLock()
 
 
 def once(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -29,52 +32,71 @@ def once(function: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(function)
     def cached(*key: Any) -> Any:
         if (found := made.get(key)) is None:
-            with global_compiler_lock:
+            with _LOCK:
                 found = made[key] if key in made else made.setdefault(key, function(*key))
         return found
 
     return cached
 
 
+class Target(NamedTuple):
+    """A system and a processor to compile for."""
+
+    triple: str
+    cpu: str
+    features: str
+
+    def machine(self) -> binding.TargetMachine:
+        target = binding.Target.from_triple(self.triple)
+        return target.create_target_machine(cpu=self.cpu, features=self.features, opt=2, jit=True)
+
+    def compile(self, source: str) -> bytes:
+        """An object file."""
+        with _LOCK, self.machine() as machine, _parsed(source, machine) as module:
+            module.verify()
+            return machine.emit_object(module)
+
+
 @cache
-def _host() -> tuple[str, str]:
-    """The processor to compile for, and its features. Numba's settings for them hold here too."""
-    features = numba.config.CPU_FEATURES
-    if features is None:
-        features = numba.core.codegen.get_host_cpu_features()
-    return numba.config.CPU_NAME or binding.get_host_cpu_name(), features
+def host() -> Target:
+    """This machine, unless Numba's settings NUMBA_CPU_NAME and NUMBA_CPU_FEATURES name a lesser one."""
+    binding.initialize_native_target()
+    binding.initialize_native_asmprinter()
+    cpu, features = os.environ.get("NUMBA_CPU_NAME"), os.environ.get("NUMBA_CPU_FEATURES")
+    if features is None and cpu != "generic":
+        with contextlib.suppress(RuntimeError):  # on some systems, the processor's name says all
+            features = binding.get_host_cpu_features().flatten()
+    return Target(binding.get_process_triple(), cpu or binding.get_host_cpu_name(), features or "")
 
 
 def host_width() -> int:
     """The doubles in a vector register."""
-    features = _host()[1].split(",")
+    features = host().features.split(",")
     return 8 if "+avx512f" in features else 4 if "+avx" in features else 2
 
 
-def _folder() -> Path:
-    return Path(os.environ.get("LRIX_CACHE_DIR") or platformdirs.user_cache_dir("lrix"))
+_context = once(binding.create_context)
+
+
+def _parsed(source: str, machine: binding.TargetMachine) -> binding.ModuleRef:
+    module = binding.parse_assembly(source, _context())
+    module.triple, module.data_layout = machine.triple, str(machine.target_data)
+    return module
 
 
 class Library:
-    """The functions of an LLVM module, compiled for this host. The cache's key is the whole source."""
+    """The functions of an LLVM module, compiled for this host."""
 
     def __init__(self, source: str) -> None:
-        key = hashlib.sha256(repr((source, _host(), binding.llvm_version_info, binding.get_process_triple())).encode())
-        path = _folder() / "kernels" / f"{key.hexdigest()[:40]}.o"
-        with global_compiler_lock:
-            binding.initialize_native_target()
-            binding.initialize_native_asmprinter()
-            cpu, features = _host()
-            target = binding.Target.from_triple(binding.get_process_triple())
-            machine = target.create_target_machine(cpu=cpu, features=features, opt=2, jit=True)
-            code = _read(path)
-            if code is None:
-                module = binding.parse_assembly(source)
-                module.triple, module.data_layout = machine.triple, str(machine.target_data)
-                module.verify()
-                code = machine.emit_object(module)
-                _write(path, code)
-            self._engine = binding.create_mcjit_compiler(binding.parse_assembly(""), machine)
+        with _LOCK:
+            code, machine = _cached(source, host()), host().machine()
+            needed = {name: system.address_of(name) for name in sorted(symbols.undefined(code))}
+            if missing := [name for name, address in needed.items() if not address]:
+                raise LrixError(f"The compiled step calls {', '.join(missing)}, which this system's C library lacks.")
+            declared = _parsed("\n".join(f"declare void @{name}()" for name in needed), machine)
+            self._engine = binding.create_mcjit_compiler(declared, machine)
+            for name, address in needed.items():
+                self._engine.add_global_mapping(declared.get_function(name), address)
             self._engine.add_object_file(binding.ObjectFileRef.from_data(code))
             self._engine.finalize_object()
 
@@ -82,38 +104,28 @@ class Library:
         return self._engine.get_function_address(name)
 
 
-def _read(path: Path) -> bytes | None:
-    try:
+def _folder() -> Path:
+    if folder := os.environ.get("LRIX_CACHE_DIR"):
+        return Path(folder)
+    import platformdirs
+
+    return platformdirs.user_cache_path("lrix")
+
+
+def _cached(source: str, target: Target) -> bytes:
+    """The key is the whole source, the target and LLVM's version. A file begins with a checksum of key and code."""
+    key = hashlib.sha256(repr((source, target, binding.llvm_version_info)).encode()).digest()
+    path = _folder() / "kernels" / f"{key.hex()[:40]}.o"
+    with contextlib.suppress(OSError):
         content = path.read_bytes()
-    except OSError:
-        return None
-    return content[32:] if hashlib.sha256(content[32:]).digest() == content[:32] else None
-
-
-def _write(path: Path, code: bytes) -> None:
+        if hashlib.sha256(key + content[32:]).digest() == content[:32]:
+            return content[32:]
+    code, draft = target.compile(source), path.with_suffix(f".{uuid.uuid4().hex}")
     with contextlib.suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
-            file.write(hashlib.sha256(code).digest() + code)
-        Path(file.name).replace(path)
-
-
-def by_numba(decorator: Callable[..., Any], signature: Any, function: Callable[..., Any], **options: Any) -> Any:
-    """Compile a function with Numba now, or load it from a folder named after the engine's sources.
-
-    Numba alone misses a change to a callee in another file.
-    """
-    digest = hashlib.sha256(version("rocket-fft").encode())
-    for source in sorted(Path(__file__).parent.glob("*.py")):
-        digest.update(source.read_bytes())
-    folder = _folder() / digest.hexdigest()[:16]
-    with global_compiler_lock:  # Numba reads the setting once for each function, so others' caches stay where they are
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-            return decorator(signature, cache=True, **NUMBA_OPTIONS, **options)(function)
-        except Exception:  # a true error comes up again
-            return decorator(signature, **NUMBA_OPTIONS, **options)(function)
+            draft.write_bytes(hashlib.sha256(key + code).digest() + code)
+            draft.replace(path)
         finally:
-            numba.config.CACHE_DIR = usual
+            draft.unlink(missing_ok=True)
+    return code
