@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from lrix._equations.equation import Equation
     from lrix._equations.nls.energy import energy
     from lrix._equations.operators import derivative, fixed_point, modes, nodes
-    from lrix._equations.phi import phi1, psi
+    from lrix._equations.phi import moment, phi1, psi
     from lrix._equations.registry import equations
     from lrix._fields import resample
     from lrix._fields.measures import mass, norm
@@ -35,7 +35,7 @@ _HOMES = {
     "_schemes": ("Scheme", "register_scheme", "scheme", "schemes", "symmetrise"),
     "_equations.equation": ("Equation",),
     "_equations.operators": ("derivative", "fixed_point", "modes", "nodes"),
-    "_equations.phi": ("phi1", "psi"),
+    "_equations.phi": ("moment", "phi1", "psi"),
     "_equations.registry": ("equations",),
     "_solver.solve": ("solve",),
 }
@@ -58,6 +58,7 @@ __all__ = [
     "initial",
     "mass",
     "modes",
+    "moment",
     "nodes",
     "norm",
     "open_archive",

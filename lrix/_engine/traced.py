@@ -199,9 +199,10 @@ class Traced(np.lib.mixins.NDArrayOperatorsMixin):
             raise AttributeError(name)
         raise UntraceableError(f"the array method .{name} is not among those that compile")
 
-    __bool__ = _refuse("it branches on the field's values: use np.where")
+    __bool__ = _refuse("it branches on the field's values, the time or a random number: use np.where")
     __float__ = __complex__ = __int__ = __index__ = _refuse(
-        "it turns the field's values into a Python number, as float() and the module math do: use NumPy's functions"
+        "it turns the field's values or the time into a Python number, as float() and the module math do: use "
+        "NumPy's functions"
     )
     __iter__ = _refuse("it loops over the field's values: work on whole arrays")
     __array__ = _refuse(

@@ -58,12 +58,16 @@ def whole_field(values: Any, grid: Grid | None) -> Any:
 
 def nodes(c: Any) -> Any:
     """The complex values at the nodes, from the Fourier coefficients."""
+    if _engine.is_traced(c) and _engine.space_of(c) == _engine.NODES:
+        raise _engine.UntraceableError("it gives values at the nodes where Fourier coefficients are expected")
     grid = _FRAME.get().grid
     return _engine.nodes(whole_field(c, grid), grid.ndim if grid else None)
 
 
 def modes(u: Any) -> Any:
     """The Fourier coefficients, from the values at the nodes. A run that dealiases drops those of |m| ≥ N/2."""
+    if _engine.is_traced(u) and _engine.space_of(u) == _engine.MODES:
+        raise _engine.UntraceableError("it gives lrix.modes what already are Fourier coefficients")
     frame = _FRAME.get()
     c = _engine.modes(whole_field(u, frame.grid), frame.grid.ndim if frame.grid else None)
     return c if frame.kept is None else frame.kept * c

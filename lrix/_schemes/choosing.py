@@ -13,7 +13,7 @@ from lrix._equations.equation import Equation
 from lrix._equations.model import Model
 from lrix._equations.registry import NLS, equations, resolve_equation
 from lrix._schemes import registry
-from lrix._schemes.definition import Scheme
+from lrix._schemes.definition import Scheme, takes_nodes
 from lrix._schemes.suitability import counted, is_written_for, lack, samples
 from lrix._schemes.symmetrising import DETUNING, PREFIXES, symmetrisation
 from lrix._schemes.writing import from_function
@@ -22,8 +22,12 @@ from lrix._schemes.writing import from_function
 def schemes(equation: str | Equation | None = None) -> dict[str, Scheme]:
     """The schemes known by name that suit an equation, by default the NLS: the built-in ones, and your own."""
     equation = resolve_equation(equation)
-    models, found = list(samples(equation)), [_named(name, equation) for name in registry.names()]
+    models, found = list(samples(equation)), _all_for(equation)
     return {scheme.name: counted(scheme, equation) for scheme in found if any(suits(scheme, each) for each in models)}
+
+
+def _all_for(equation: Equation) -> list[Scheme]:
+    return [_for_equation(_named(name, equation), equation) for name in registry.names()]
 
 
 def suits(scheme: Scheme, model: Model) -> bool:
@@ -39,14 +43,10 @@ def suited(given: Any, model: Model) -> Scheme:
 
 
 def refusal(scheme: Scheme, reason: str, model: Model) -> LrixError:
-    others = [name for name in registry.names() if suits(_named(name, model.equation), model) and name != scheme.name]
+    others = [other.name for other in _all_for(model.equation) if suits(other, model) and other.name != scheme.name]
     argument = "potential" if "a potential" in reason else "power" if "power =" in reason else None
-    hint = (
-        f" A scheme of your own needs a `{argument}` argument."
-        if argument and (scheme.base or scheme)._on_nodes
-        else ""
-    )
-    return LrixError(f"The scheme {scheme.name} {reason}. These would do: {', '.join(others)}.{hint}")
+    hint = f" A scheme of your own needs a `{argument}` argument." if argument and takes_nodes(scheme) else ""
+    return LrixError(f"The scheme {scheme.name} {reason.removesuffix('.')}. These would do: {', '.join(others)}.{hint}")
 
 
 def resolve(given: Any, equation: Equation = NLS, *, built_in: bool = False) -> Scheme:
@@ -93,11 +93,11 @@ def _for_equation(scheme: Scheme, equation: Equation) -> Scheme:
         known = registry.variants(scheme.name, built_in=True)
         return _named(scheme.name, equation, built_in=True) if scheme in known else scheme
     if scheme.base and (base := _for_equation(scheme.base, equation)) != scheme.base:
-        general = symmetrisation(base, scheme.detune)
-        return replace(general, name=scheme.name, _function=scheme._function)
+        if scheme._function:
+            return replace(scheme, base=base)
+        return replace(symmetrisation(base, scheme.detune), name=scheme.name)
     if isinstance(scheme._start, Scheme):
-        start = _for_equation(scheme._start, equation)
-        return replace(scheme, _start=start)
+        return replace(scheme, _start=_for_equation(scheme._start, equation))
     return scheme
 
 
@@ -128,7 +128,9 @@ def symmetrise(
     """
     base = resolve(scheme)
     if base.levels > 1 or base.implicit:
-        kind = "implicit" if base.implicit else "a two-step scheme"
+        kind = (
+            "implicit" if base.implicit else "a scheme with several fields" if base.levels > 2 else "a two-step scheme"
+        )
         explicit = ", ".join(name for name, other in schemes().items() if not (other.levels > 1 or other.implicit))
         raise LrixError(f"{base.name} is {kind}. Symmetrise an explicit one-step scheme: {explicit}, or your own.")
     omega = DETUNING * bool(detune) if isinstance(detune, bool | np.bool_) else real("detune", detune)

@@ -1,21 +1,25 @@
 """`Scheme`: an integrator's formula, and what it declares."""
 
+from collections import ChainMap
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from lrix._base.errors import LrixError
-from lrix._engine import is_traced
+from lrix._engine import MODES, is_traced, space_of
+from lrix._equations.equation import KEYWORDS
 from lrix._equations.model import Model
 from lrix._equations.operators import Frame, modes, nodes, within
 from lrix._equations.registry import NLS
-from lrix._functions import UserFunction
+from lrix._functions import UserFunction, place
 from lrix._grid import Grid
-from lrix._schemes.step import Modes, Setting, Step
+from lrix._schemes.step import Modes, Setting, Step, UnsuitedError
 
 # What a scheme may need of its equation.
 NEEDS = ("flow", "duhamel", "dispersive", "laplacian", "steady")
+ON_NODES = ("u", "tau", "mu", "grid")  # the arguments of a step on the values at the nodes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,17 +81,17 @@ class Scheme:
         return self.ffts_per_iteration > 0
 
     def __call__(self, *arguments: Any, **parameters: Any) -> Any:
+        from lrix._schemes.suitability import lack_as_stage
+
         *fields, step = arguments
         if not isinstance(step, Step) or len(fields) != self.levels:
             raise LrixError(
                 f"The formula of {self.name} takes {self.levels} field{'s' * (self.levels > 1)} and a step. To run the "
                 "scheme, give it to lrix.solve."
             )
-        if self._function is None:
-            return _symmetrised(self, fields[0], fields[1], step)
-        if self._on_nodes:
-            return _by_the_nodes(self, self._function, fields[0], step)
-        return call(self._function, fields, step, **parameters)
+        if reason := lack_as_stage(self, step._setting.model):
+            raise UnsuitedError(f"it calls {self.name}, which {reason}")
+        return apply(self, fields, step, **parameters)
 
     def step(self, u: Any, tau: float, mu: float, grid: Grid, power: int = 1, potential: Any = None) -> Any:
         """One step of an explicit one-step scheme for the NLS, from and to the values at the nodes, in plain NumPy.
@@ -100,7 +104,7 @@ class Scheme:
             raise LrixError(f"{self.name} does not support {'a potential' if power == 1 else f'power = {power}'}.")
         model = Model(NLS, grid, {"mu": mu, "power": power, "potential": potential})
         with within(Frame(grid)):
-            return nodes(self(modes(u), Step(Setting(model), tau)))
+            return nodes(apply(self, [modes(u)], Step(Setting(model), tau)))
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         from lrix._schemes.registry import registered
@@ -111,18 +115,29 @@ class Scheme:
         return super().__reduce_ex__(protocol)
 
 
+def apply(scheme: Scheme, fields: list[Modes], step: Step, **parameters: Any) -> Any:
+    """What the scheme's formula returns."""
+    if scheme._function is None:
+        return _symmetrised(scheme, fields[0], fields[1], step)
+    if scheme._on_nodes:
+        return _by_the_nodes(scheme, scheme._function, fields[0], step)
+    return call(scheme._function, fields, step, **parameters)
+
+
 def call(function: UserFunction, fields: list[Modes], step: Step, **parameters: Any) -> Any:
-    """A formula or a start, which takes its fields in order and then the step."""
-    supply = dict(zip(function.takes, [*fields, step], strict=True))
-    own = {name: x for name, x in step._setting.parameters.items() if name in function.parameters}
-    return function(supply, own | parameters)
+    """A formula or a start, which takes its fields in order, then the step, and whatever else by name."""
+    supply = {"t": step.t, "tau": step.tau} | dict(zip(function.takes, [*fields, step], strict=False))
+    for name in function.parameters.keys() - parameters.keys():
+        if (name in KEYWORDS and name in function.required) or name in step.parameters:
+            parameters[name] = step.parameters[name]
+    return function(ChainMap(supply, place(step.grid)), parameters)  # type: ignore[arg-type]
 
 
 def _symmetrised(scheme: Scheme, c: Modes, old: Modes, step: Step) -> Modes:
     """uⁿ⁺¹ = Φ_τ(uⁿ) + K(uⁿ⁻¹ − Φ_{−τ}(uⁿ))."""
     assert scheme.base
     k = step._setting.multiplier((step.tau, scheme.detune), lambda: _parasitic_turn(step, scheme.detune))
-    return scheme.base(c, step) + k * (old - scheme.base(c, -step))
+    return apply(scheme.base, [c], step) + k * (old - apply(scheme.base, [c], -step))
 
 
 def _parasitic_turn(step: Step, omega: float) -> np.ndarray:
@@ -149,15 +164,15 @@ def _by_the_nodes(scheme: Scheme, function: UserFunction, c: Modes, step: Step) 
     elif "potential" in function.required:  # otherwise the function's own default holds
         supply["potential"] = np.zeros(grid.points)
     own = {name: x for name, x in step._setting.parameters.items() if name in function.parameters}
+    step._setting.used.update(own)
     with np.errstate(all="ignore"):  # overflow shows as the status `diverged`
         u = function(supply, own)
     if np.shape(u) != grid.points:
         got = "None" if u is None else f"the shape {np.shape(u)}"
         raise ValueError(f"{scheme.name} returned {got}, not values of shape {grid.points}")
+    if is_traced(u) and space_of(u) == MODES:
+        raise LrixError(f"The scheme {scheme.name} returns Fourier coefficients, not the values at the nodes.")
     return modes(u if is_traced(u) else np.asarray(u, dtype=complex))
-
-
-ON_NODES = ("u", "tau", "mu", "grid")
 
 
 def users_code(scheme: Scheme) -> list[UserFunction]:
@@ -170,7 +185,7 @@ def users_code(scheme: Scheme) -> list[UserFunction]:
     return [*found, start] if start else found
 
 
-def with_code(scheme: Scheme, change: Any) -> Scheme:
+def with_code(scheme: Scheme, change: Callable[[UserFunction], UserFunction]) -> Scheme:
     """The scheme with `change(function)` in the place of each of the user's functions."""
 
     def changed(part: Any) -> Any:
@@ -189,3 +204,8 @@ def frozen_scheme(scheme: Scheme) -> Scheme:
 def has_earlier_levels(scheme: Scheme) -> bool:
     """Whether what it keeps besides the solution is surely that at earlier steps."""
     return isinstance(scheme.base or scheme._start, Scheme)
+
+
+def takes_nodes(scheme: Scheme) -> bool:
+    """Whether it is a step f(u, tau, mu, grid), or the symmetrisation of one."""
+    return (scheme.base or scheme)._on_nodes

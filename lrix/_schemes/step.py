@@ -27,7 +27,8 @@ class Setting:
     Attributes:
         parameters: The scheme's own.
         may_fold: Whether multipliers may hold just their values for k ≥ 0, if they are even. That saves work in 3D.
-        used: The equation's parameters that a formula has read or passed on, and "random" if it has drawn.
+        used: The parameters that a formula has read or passed on, the equation's functions that it has called, such
+            as "linear", and "random" if it has drawn.
     """
 
     model: Model
@@ -95,6 +96,8 @@ class Step:
 
     def flow(self, fraction: Any = 1) -> Any:
         """e^{fraction·τL}, the linear flow, as a multiplier."""
+        if np.shape(fraction) == self._setting.model.shape:
+            raise LrixError("step.flow takes a fraction of the step, and gives a multiplier: write step.flow() * c.")
         time, symbol = fraction * self.tau, self.linear
         if is_traced(time) or np.ndim(time):
             return np.exp(time * symbol)
@@ -137,11 +140,15 @@ class Step:
     __rmul__ = __mul__
     __array_ufunc__ = None  # so that NumPy's numbers leave `0.3 * step` to the step
 
+    def __getattr__(self, name: str) -> Any:
+        known = ", ".join(sorted(each for each in dir(self) if not each.startswith("_")))
+        raise AttributeError(f"a step has no {name}. It has {known}")
+
     def _use(self, role: str) -> Model:
         model = self._setting.model
         if not model.offers(role):
             raise UnsuitedError(LACKS[role])
-        self._setting.used.update(model.function(role).parameters)
+        self._setting.used.update([role, *model.function(role).parameters])
         return model
 
 
@@ -162,6 +169,9 @@ class _Noted(Mapping[str, Any]):
             raise _MissingError(f"it reads the parameter {name!r}, which the run lacks. {suggest(name, self._values)}")
         self._used.add(name)
         return self._values[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._values
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._values)

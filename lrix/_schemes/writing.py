@@ -7,15 +7,16 @@ from typing import Any, overload
 
 from lrix._base.checks import whole
 from lrix._base.errors import LrixError, suggest
-from lrix._equations.equation import Equation, is_lrix_code, read_dealias, read_dimensions
+from lrix._equations.equation import KEYWORDS, Equation, is_lrix_code, read_dealias, read_dimensions
 from lrix._equations.registry import NLS, resolve_equation
-from lrix._functions import UserFunction, name_of
+from lrix._functions import COORDINATES, WAVENUMBERS, UserFunction, name_of
 from lrix._schemes import registry
-from lrix._schemes.definition import NEEDS, ON_NODES, Scheme, users_code
+from lrix._schemes.definition import NEEDS, ON_NODES, Scheme, has_earlier_levels, users_code
 from lrix._schemes.suitability import counted
 from lrix._schemes.symmetrising import symmetrisation
 
 Function = Callable[..., Any]
+_OFFERED = ("t", "tau", "grid", *COORDINATES, *WAVENUMBERS)
 
 
 @overload
@@ -27,7 +28,8 @@ def scheme(function: Function | None = None, /, **declared: Any) -> Any:
 
     The function is `formula(c, step)`, and returns the coefficients one step later. Arguments between `c` and `step`
     get earlier levels, the latest first. To keep other fields there, return the whole state as a tuple. Arguments after
-    `step` are filled from `parameters`. It is compiled, so it is plain NumPy on whole arrays.
+    `step` go by name: `mu` and the equation's other parameters, `t`, `tau`, `grid`, `x` and `k`, and any other from
+    `parameters`. It is compiled, so it is plain NumPy on whole arrays.
 
     Keywords:
         name: By default the function's.
@@ -122,19 +124,45 @@ def _of_modes(
         equation=equation and resolve_equation(equation).name,  # type: ignore[arg-type]
         needs=_read_needs(needs),
         dealias=read_dealias(dealias),
-        levels=len(formula.takes) - 1,
+        levels=formula.takes.index("step"),
+        source=source,
+        built_in=built_in,
+        _function=formula,
         _start=_read_start(name, start),
     )
     if base is not None:
-        made = replace(symmetrisation(_a_scheme(base), 0), name=name, levels=made.levels)
-    if (made.levels > 1) != (made.base is not None or made._start is not None) or (made.base and made.levels != 2):
+        made = _as_symmetrisation(made, _a_scheme(base))
+    elif made.levels > 1 and start is None:
         raise LrixError(
             f'The scheme {name} takes earlier levels, so say how its first steps are taken, as in start="etdrk4".'
-            if made.levels > 1 and not made.base
-            else f"The scheme {name} has a start, so it must take earlier levels, as in {name}(c, old, step)."
         )
-    made = replace(made, source=source, built_in=built_in, ffts=None, _function=formula)
-    return replace(made, parameters=tuple(dict.fromkeys(key for code in users_code(made) for key in code.parameters)))
+    elif made.levels == 1 and start is not None:
+        raise LrixError(f"The scheme {name} has a start, so it must take earlier levels, as in {name}(c, old, step).")
+    taken = (key for code in users_code(made) for key in code.parameters if key not in KEYWORDS)
+    dealias = made._start.dealias if isinstance(made._start, Scheme) else 1
+    return replace(made, dealias=max(made.dealias, dealias), parameters=tuple(dict.fromkeys(taken)))
+
+
+def _as_symmetrisation(made: Scheme, base: Scheme) -> Scheme:
+    """It has the limits of its base, besides those that it declares."""
+    if made.levels != 2 or made._start or base.levels > 1 or base.implicit:
+        raise LrixError(
+            f"The scheme {made.name} has a base. So it is {made.name}(c, old, step), has no start, and its base is an "
+            "explicit one-step scheme."
+        )
+    general = symmetrisation(base, 0)
+    return replace(
+        made,
+        base=base,
+        order=made.order or general.order,
+        symmetric=True,
+        equation=base.equation if made.built_in else made.equation,
+        needs=tuple(dict.fromkeys((*made.needs, *general.needs))),
+        dimensions=tuple(ndim for ndim in made.dimensions if ndim in base.dimensions),
+        dealias=max(made.dealias, base.dealias),
+        any_power=made.any_power and base.any_power,
+        takes_potential=made.takes_potential and base.takes_potential,
+    )
 
 
 def _formula(function: Function, title: str) -> UserFunction:
@@ -142,17 +170,17 @@ def _formula(function: Function, title: str) -> UserFunction:
     if "step" not in names[1:]:
         older = " For a function of (u, tau, mu, grid), use lrix.register_scheme." if len(names) > 3 else ""
         raise LrixError(
-            f"{title} will not do: it takes ({', '.join(names)}). Write it as {name_of(function)}(c, step), with any "
+            f"{title} will not do: it takes ({', '.join(names)}). Give it the arguments (c, step), with any "
             f"earlier levels between the two.{older}"
         )
-    return UserFunction(function, title, leading=names[: names.index("step") + 1])
+    return UserFunction(function, title, leading=names[: names.index("step") + 1]).offering(_OFFERED)
 
 
 def _read_start(name: str, start: Any) -> Scheme | UserFunction | None:
     if start is None or isinstance(start, Scheme) or not callable(start):
         return start and _a_scheme(start)
     function = _formula(start, f"The start of the scheme {name}")
-    if len(function.takes) != 2:
+    if function.takes.index("step") != 1:
         raise LrixError(f"{function.title} will not do: write it as start(c, step).")
     return function
 
@@ -163,6 +191,8 @@ def _a_scheme(given: Any) -> Scheme:
         raise LrixError(f"There is no scheme {given!r} to start with. {suggest(given, registry.names())}")
     if not found[0].compiled:
         raise LrixError(f"The scheme {found[0].name} runs in Python, so it cannot start a compiled one.")
+    if has_earlier_levels(found[0]):
+        raise LrixError(f"The scheme {found[0].name} needs earlier levels itself. Start with a one-step scheme.")
     return found[0]
 
 
@@ -186,18 +216,7 @@ def _of_nodes(
     equation: str | Equation | None = None,
 ) -> Scheme:
     name = registry.checked_name(name or str(getattr(function, "__name__", "")), registry.FIRST)
-    names = _names(function)
-    # The first four go by position. They go by name only if no later argument bears one of those names.
-    leading = ON_NODES if set(ON_NODES).isdisjoint(names[4:]) else tuple(f"({each})" for each in ON_NODES)
-    step = UserFunction(function, f"The scheme {name}", leading=leading, offered=("power", "potential"))
-    if "grid" in names[4:] and "grid" in step.required:
-        raise LrixError(
-            f"{name}({', '.join(names)}) takes more than the one field u. A scheme with earlier levels is written with "
-            f'@lrix.scheme(start="lri1"), as {name}(c, old, step) on Fourier coefficients.'
-        )
-    if not set(leading) <= set(step.takes):
-        newer = " For a formula (c, step), use lrix.scheme." if "step" in names else ""
-        raise LrixError(f"{name}({', '.join(names)}) will not do as a scheme: write {name}(u, tau, mu, grid).{newer}")
+    step = _step_on_nodes(function, name)
     return Scheme(
         name=name,
         order=order and whole("order", order, least=1),
@@ -214,3 +233,21 @@ def _of_nodes(
         _function=step,
         _on_nodes=True,
     )
+
+
+def _step_on_nodes(function: Function, name: str) -> UserFunction:
+    """Its first four arguments go by name where they bear those of `ON_NODES`, and else by position."""
+    names = _names(function)
+    written = f"{name}({', '.join(names)})"
+    by_position = tuple(f"({each})" for each in ON_NODES)  # no argument has such a name
+    for leading in [ON_NODES, by_position] if set(ON_NODES).isdisjoint(names[4:]) else [by_position]:
+        step = UserFunction(function, f"The scheme {name}", leading=leading, offered=("power", "potential"))
+        if "grid" in names[4:] and "grid" in step.required:
+            raise LrixError(
+                f"{written} takes more than the one field u. A scheme with earlier levels is written with "
+                f'@lrix.scheme(start="lri1"), as {name}(c, old, step) on Fourier coefficients.'
+            )
+        if set(leading) <= set(step.takes):
+            return step
+    newer = " For a formula (c, step), use lrix.scheme." if "step" in names else ""
+    raise LrixError(f"{written} will not do as a scheme: write {name}(u, tau, mu, grid).{newer}")

@@ -9,20 +9,22 @@ import numpy as np
 from lrix._base.errors import LrixError
 from lrix._engine import NotConvergedError, UntraceableError
 from lrix._engine.batch import NOT_CONVERGED, Batch
-from lrix._equations.equation import KEYWORDS
+from lrix._equations.model import Model
 from lrix._functions import MEMORY, RANDOM, Hidden, UserFunction, hidden_input, users_frame
 from lrix._functions.hidden import on_trial
+from lrix._grid import spectral
 from lrix._schemes.choosing import refusal
-from lrix._schemes.definition import frozen_scheme, users_code, with_code
+from lrix._schemes.definition import frozen_scheme, takes_nodes, users_code, with_code
 from lrix._schemes.step import UnsuitedError
 from lrix._schemes.stepping import Stepping
-from lrix._schemes.suitability import takes_nodes
+from lrix._schemes.suitability import neglect
 
 _AGREEMENT = 1e-11
 _NOISE = 1e-14  # of the changes to a field by which the sensitivity of a step is measured
+_NOT_REAL = 1e-8
 _ARGUMENTS = {
-    RANDOM: "Write it with @lrix.scheme, whose step.random() is compiled",
-    MEMORY: "Write it with @lrix.scheme, where earlier levels are arguments and step.t is the time",
+    RANDOM: "Use step.random(), in a formula with @lrix.scheme",
+    MEMORY: "Take earlier levels as arguments and the time from step.t, in a formula with @lrix.scheme",
 }
 
 
@@ -72,13 +74,21 @@ class CheckedMachine:
             )
         used: set[str] = set()
         expected = self._in_python(levels, n, seed)
+
+        def padded(*state: Any) -> list[Any]:  # a machine writes every level, also while the start fills them
+            new = stepping.formula(used=used)(*state)
+            return [*new, *[state[0]] * (stepping.scheme.levels - len(new))]
+
         try:
-            self._machine = Machine(stepping.formula(used=used), len(levels), fields.layout, threads, model.form)
+            self._machine = Machine(padded, len(levels), fields.layout, threads, model.form)
         except UnsuitedError as error:
             raise self._unsuited(error) from None
         except (Exception, UntraceableError) as error:
             raise self._untraceable(error) from None
-        self._require_whole_equation(used)
+        if reason := neglect(stepping.scheme, model, used):
+            raise self._unsuited(reason)
+        if expected is not None and not _is_real_enough(expected, model):
+            raise self._unsuited("the field is real, but it returns or keeps the coefficients of a complex one")
         self._trial = Fields(model.grid.points, 1, stepping.scheme.levels, form=model.form)
         self.advance = self._machine.advance
         self._compare(levels, n, seed, expected)
@@ -139,22 +149,15 @@ class CheckedMachine:
                 gaps.append(_distance(other, expected, size))
         return float(np.nanmax(gaps))
 
-    def _require_whole_equation(self, used: set[str]) -> None:
-        """A formula that spells out a plainer equation would run without a word."""
-        model = self._stepping.model
-        given = [name for name in KEYWORDS[1:] if name in model.arguments and name not in used]
-        if ignored := [name for name in given if name != "power" or model.arguments[name] != 1]:
-            raise self._unsuited(f"it makes no use of the {ignored[0]}, which step.parameters holds")
-
     def _unsuited(self, reason: object) -> LrixError:
         model = self._stepping.model
         return refusal(self._stepping.scheme, f"does not suit the equation {model.equation.name}: {reason}", model)
 
     def _untraceable(self, error: BaseException) -> LrixError:
         cause = error.__cause__ if isinstance(error.__cause__, UntraceableError) else error
-        reason = (
-            cause if isinstance(cause, UntraceableError | LrixError) else f"a traced field makes it raise {error!r}"
-        )
+        if isinstance(cause, LrixError):
+            return cause
+        reason = cause if isinstance(cause, UntraceableError) else f"a traced field makes it raise {error!r}"
         frame = users_frame(error)
         assert frame
         place = f"{Path(frame.filename).name}, line {frame.lineno}: {frame.line or frame.name}"
@@ -175,3 +178,11 @@ class CheckedMachine:
 
 def _distance(first: np.ndarray, second: np.ndarray, size: float) -> float:
     return float(np.linalg.norm((first - second).ravel() / size)) if size else float(np.abs(first).max())
+
+
+def _is_real_enough(levels: np.ndarray, model: Model) -> bool:
+    """In the components that should be real. An odd multiplier leaves an imaginary Nyquist mode, which is no fault."""
+    c = levels.reshape(len(levels), -1, *model.grid.points)[:, list(model.form.real)]
+    with np.errstate(all="ignore"):
+        gaps = np.abs(c - spectral.mirrored(c, model.grid).conj())[..., ~spectral.nyquist(model.grid)]
+        return not gaps.max(initial=0) > _NOT_REAL * np.abs(levels).max()

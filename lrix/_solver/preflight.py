@@ -7,7 +7,7 @@ from lrix._base.errors import LrixError, warn
 from lrix._equations.soundness import has_loss
 from lrix._schemes.definition import Scheme, users_code
 from lrix._schemes.stepping import Stepping
-from lrix._schemes.suitability import required_by
+from lrix._schemes.suitability import has_parasitic_mode, required_by
 from lrix._solver.compiling import require_memoryless
 from lrix._solver.problem import Members, Problem
 from lrix._solver.stepper import Stepper
@@ -35,7 +35,7 @@ def require_runs(
 
 
 def warn_of_loss(schemes: list[Scheme], problem: Problem) -> None:
-    names = [scheme.name for scheme in schemes if scheme.symmetric and scheme.levels == 2 and not scheme.implicit]
+    names = [scheme.name for scheme in schemes if has_parasitic_mode(scheme, problem.model)]
     if names and has_loss(problem.model, (problem.saved.t_start, problem.saved.t_end)):
         warn(
             f"The equation has loss, which the two-step scheme{'s' * (len(names) > 1)} {', '.join(names)} cannot "

@@ -184,5 +184,6 @@ class Stepper:
         for number, machine in self._machines.items():
             members = self._groups[number][1]
             if isinstance(machine, CheckedMachine) and len(members := members[self.batch.status[members] == OK]):
-                machine.audit(*self._largest(members))
+                levels, n, seed = self._largest(members)
+                machine.audit(levels, n - 1, seed)  # at the time of the last step: a V(x, t) may end where the run does
         self._next_audit = began + (time.thread_time() - began) / _AUDIT_SHARE

@@ -14,16 +14,11 @@ from compiled import nothing_compiles
 from support import final
 
 import lrix
-from lrix._schemes import registry, resolve
+from lrix._schemes import resolve
 
 GRID = lrix.Grid((16, 8))
 U0 = lrix.initial.rough(GRID, 2, 0)
 OPTIONS = {"mu": -2, "tau": 0.01, "t_end": 0.2}
-
-
-@pytest.fixture(autouse=True)
-def _own_registry(monkeypatch):
-    monkeypatch.setattr(registry, "USERS", {})
 
 
 def apply(multiplier, u):

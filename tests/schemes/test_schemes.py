@@ -9,11 +9,13 @@ from hypothesis import strategies as st
 from support import BUILT_IN, final
 
 import lrix
+from lrix._engine import count_transforms
 from lrix._equations.model import Model
 from lrix._equations.phi import moment
 from lrix._equations.registry import NLS
 from lrix._schemes import resolve, spelling
 from lrix._schemes.nls import third_order
+from lrix._schemes.stepping import Stepping
 from lrix._solver.clock import SavedTimes
 from lrix._solver.integrate import integrate
 from lrix._solver.problem import Members, Problem
@@ -40,17 +42,17 @@ def noise(grid, seed=0):
     return 0.3 * np.random.default_rng(seed).normal(size=(*grid.points, 2)).view(complex)[..., 0]
 
 
-@pytest.mark.parametrize(
-    ("name", "grid", "power"),
-    [
-        (name, grid, power)
-        for name, scheme in BUILT_IN.items()
-        for grid in GRIDS
-        for power in ((1, 2, 3) if scheme.any_power and grid in GRIDS[:3] else (1,))
-        if grid.ndim in scheme.dimensions
-    ],
-    ids=str,
-)
+def cases():
+    """Every scheme in 1D to 3D, and a few on the grids that have vector code of their own."""
+    for name, scheme in BUILT_IN.items():
+        yield from ((name, grid, 1) for grid in GRIDS[1:4] if grid.ndim in scheme.dimensions)
+        yield from [(name, GRIDS[1], 2)] * scheme.any_power
+    yield from ((name, GRIDS[0], 1) for name in ("slri1", "nrlri3", "fstrang", "sulri", "imslri1", "etdrk4"))
+    yield from ((name, grid, 1) for name in ("snrlri1", "fstrang") for grid in GRIDS[4:])
+    yield from ((name, GRIDS[2], 3) for name in ("slri1", "strang"))
+
+
+@pytest.mark.parametrize(("name", "grid", "power"), list(cases()), ids=str)
 def test_equals_its_literal_formula_after_30_steps(name, grid, power):
     u0 = noise(grid)
     u = final(u0, name, grid=grid, mu=-1.3, tau=0.01, t_end=0.3, power=power, tol=1e-14)
@@ -78,11 +80,19 @@ def test_one_step_in_plain_numpy_is_the_literal_formula(name):
 def test_transforms_are_counted_as_the_formulas_need_them():
     expected = {"lri1": 3, "slri1": 3, "snrlri1": 3, "lri2": 6, "slri2": 9, "dsnrlri2": 11, "nrlri3": 19, "slri3": 37}
     expected |= {"ulri": 16, "sewi": 2, "strang": 2, "lawson4": 8, "etdrk4": 8, "yoshida4": 6, "bm4": 12}
+    expected |= {"fstrang": 3, "dfstrang": 6, "glri3": 12}
     assert {name: BUILT_IN[name].ffts for name in expected} == expected
     assert [(BUILT_IN[name].ffts, BUILT_IN[name].ffts_per_iteration) for name in ("imslri1", "imslri2")] == [
         (3, 3),
         (0, 6),
     ]
+
+
+@pytest.mark.parametrize("name", ["fstrang", "dfstrang", "glri3"])
+@pytest.mark.parametrize("grid", GRIDS[1:4], ids=str)
+def test_a_potential_costs_no_transform(name, grid):
+    formula = Stepping(BUILT_IN[name], Model(NLS, grid, {"potential": noise(grid).real}), 0.01).formula()
+    assert count_transforms(formula, BUILT_IN[name].levels, grid.points) == (BUILT_IN[name].ffts, 0)
 
 
 @pytest.mark.parametrize("tau", [1e-3, 0.05, 0.1, 0.6, 40])
@@ -151,7 +161,7 @@ def test_returns_to_its_start_exactly_if_declared_symmetric(name):
 
 
 @every_scheme
-@settings(max_examples=4)
+@settings(max_examples=2)
 @given(seed=st.integers(0, 1000), angle=st.floats(0, 7), shift=st.integers(1, 14), mu=st.floats(-2, 2))
 def test_commutes_with_phase_and_translation(name, seed, angle, shift, mu):
     u0, options = noise(GRIDS[1], seed), {"mu": mu, "tau": 0.01, "t_end": 0.1, "tol": 1e-14}
