@@ -1,34 +1,89 @@
-"""The pieces of the vector FFT, as code. `layout` plans how they follow each other.
+"""The pieces of the vector FFT, as code. `digits` plans how they follow each other.
 
 A field is a row of packs, each W real parts and then W imaginary parts. The forward transform decimates in frequency
 and the backward one in time, so neither reorders anything. All passes but the last work on whole packs, whose lanes
 never meet. The last transposes W packs to finish across the lanes.
 """
 
-import cmath
+import numpy as np
 
 from lrix._engine.vectors import Code, Pack, Vector, module
 
-RADICES = (2, 4, 8)
+PRIMES = (2, 3, 5)
+
+
+def roots(powers: np.ndarray | int, n: int) -> np.ndarray:
+    """e^{−2πi·powers/n}, rounded from extended precision where there is one: a bias would add up in long runs."""
+    angle = (powers % n) * (-8 * np.arctan(np.longdouble(1)) / n)
+    return np.cos(angle).astype(float) + 1j * np.sin(angle).astype(float)
+
+
+def _constant(code: Code, x: float) -> Pack:
+    return Pack(code.constant(x))
+
+
+def _rotated(code: Code, z: Pack, power: int, n: int) -> Pack:
+    """z·e^{−2πi·power/n}. Quarter turns cost nothing."""
+    quarters, rest = divmod(4 * power, n)
+    for _ in range(quarters):
+        z = z.conj().swapped().negated()
+    if not rest:
+        return z
+    w = complex(roots(rest, 4 * n))
+    return z * Pack(code.constant(w.real), code.constant(w.imag))
+
+
+def _prime_dft(code: Code, x: list[Pack]) -> list[Pack]:
+    """An odd length takes cosines of the even part, and sines of the odd part."""
+    n = len(x)
+    if n == 2:
+        return [x[0] + x[1], x[0] - x[1]]
+    pairs = {j: (x[j] + x[-j], x[j] - x[-j]) for j in range(1, n // 2 + 1)}
+    found = [sum((even for even, _ in pairs.values()), x[0])] * n
+    for k in pairs:
+        low = x[0]
+        for j, (even, _) in pairs.items():
+            low = low.add_product(_constant(code, float(roots(j * k, n).real)), even)
+        high = low
+        for j, (_, odd) in pairs.items():
+            sine = float(roots(j * k, n).imag)
+            low = low.add_product(Pack(None, code.constant(sine)), odd)
+            high = high.add_product(Pack(None, code.constant(-sine)), odd)
+        found[k], found[-k] = low, high
+    return found
 
 
 def _dft(code: Code, x: list[Pack]) -> list[Pack]:
-    """Σⱼ xⱼ e^{−2πijk/n}, for n a power of two."""
+    """Σⱼ xⱼ e^{−2πijk/n}, as p transforms of length m and then m of length p.
+
+    Where p and m share no factor, Good's order of the points needs no rotations between the two. Of real x, half the
+    results are the conjugates of the others.
+    """
     n = len(x)
     if n == 1:
         return x
-    low, high = [], []
-    for k, (a, b) in enumerate(zip(_dft(code, x[::2]), _dft(code, x[1::2]), strict=True)):
-        re, im = b.parts(code)
-        if k and 4 * k == n:
-            b = Pack(im, -re)
-        elif k:  # an odd multiple of π/4, whose one factor fuses with the sums below
-            w = cmath.exp(-2j * cmath.pi * k / n)
-            size = 0.5**0.5
-            b = Pack((re + im) * size, (im - re) * size) if w.real > 0 else Pack((im - re) * size, (re + im) * -size)
-        low.append(a + b)
-        high.append(a - b)
-    return low + high
+    p = next(prime for prime in PRIMES if n % prime == 0)
+    m, is_real = n // p, not any(z.im for z in x)
+    parts = [_dft(code, [x[(j * (m if m % p else 1) + i * p) % n] for i in range(m)]) for j in range(p)]
+    found = {}
+    for k in range(m // 2 + 1 if is_real else m):
+        column = _prime_dft(code, [_rotated(code, part[k], 0 if m % p else j * k, n) for j, part in enumerate(parts)])
+        found |= {i: column[i % p if m % p else i // m] for i in range(k, n, m)}
+    return [found[i] if i in found else found[n - i].conj() for i in range(n)]
+
+
+def _inverse_dft(code: Code, x: list[Pack]) -> list[Pack]:
+    return [z.swapped() for z in _dft(code, [z.swapped() for z in x])]
+
+
+def _real_inverse_dft(code: Code, x: list[Pack], n: int) -> list[Pack]:
+    """n real values from the first n // 2 + 1 of their transform, by way of Hartley's, which is its own inverse."""
+
+    def hartley(x: list[Pack]) -> list[Pack]:
+        parts = [(Pack(z.re), Pack(z.im if 0 < 2 * k < n else None)) for k, z in enumerate(x[: n // 2 + 1])]
+        return [re - im for re, im in parts] + [re + im for re, im in reversed(parts[1 : (n + 1) // 2])]
+
+    return hartley(_dft(code, hartley(x)))
 
 
 def _transposed(rows: list[Vector]) -> list[Vector]:
@@ -42,60 +97,72 @@ def _transposed(rows: list[Vector]) -> list[Vector]:
     return rows
 
 
-def across_packs(code: Code, x: list[Pack], twiddles: str | None, forward: bool) -> list[Pack]:
-    """One butterfly. `twiddles` points at its len(x) − 1 complex factors, unless they are all 1."""
+def arms(radix: int, real: bool) -> int:
+    """The results that a butterfly keeps."""
+    return radix // 2 + 1 if real else radix
+
+
+def across_packs(
+    code: Code, x: list[Pack], twiddles: str | None, forward: bool, radix: int, real: bool = False
+) -> list[Pack]:
+    """One butterfly. `twiddles` points at a complex factor for each arm but the first, unless they are all 1."""
 
     def turned(x: list[Pack]) -> list[Pack]:
         if twiddles is None:
             return x
-        factors = (Pack(code.broadcast(twiddles, at), code.broadcast(twiddles, at + 1)) for at in range(0, 99, 2))
-        return x[:1] + [z * w for z, w in zip(x[1:], factors, strict=False)]
+        factors = [Pack(*(code.broadcast(twiddles, 2 * r + part) for part in (0, 1))) for r in range(len(x) - 1)]
+        return x[:1] + [z * (w if forward else w.conj()) for z, w in zip(x[1:], factors, strict=True)]
 
     if forward:
-        return turned(_dft(code, x))
-    return [z.swapped() for z in _dft(code, turned([z.swapped() for z in x]))]
+        return turned(_dft(code, x)[: arms(radix, real)])
+    return _real_inverse_dft(code, turned(x), radix) if real else _inverse_dft(code, turned(x))
 
 
-def across_lanes(code: Code, x: list[Pack], twiddles: str, forward: bool) -> list[Pack]:
-    """The transform's last two digits, on W packs. `twiddles` points at W − 1 packs of factors."""
+def across_lanes(code: Code, x: list[Pack], twiddles: str, forward: bool, radix: int) -> list[Pack]:
+    """The last two digits, on W packs: one across each `radix` of them, and one across the lanes.
+
+    `twiddles` points at W − 1 packs of factors.
+    """
+    dft = _dft if forward else _inverse_dft
+
+    def in_groups(x: list[Pack]) -> list[Pack]:
+        return [z for first in range(0, len(x), radix) for z in dft(code, x[first : first + radix])]
 
     def turned(x: list[Pack]) -> list[Pack]:
-        return x[:1] + [z * code.load_pack(code.at(twiddles, 2 * code.width * r)) for r, z in enumerate(x[1:])]
+        factors = [code.load_pack(code.at(twiddles, 2 * code.width * r)) for r in range(len(x) - 1)]
+        return x[:1] + [z * (w if forward else w.conj()) for z, w in zip(x[1:], factors, strict=True)]
 
     def transposed(x: list[Pack]) -> list[Pack]:
         re, im = zip(*(z.parts(code) for z in x), strict=True)
         return list(map(Pack, _transposed(list(re)), _transposed(list(im))))
 
     if forward:
-        return _dft(code, turned(transposed(_dft(code, x))))
-    return [z.swapped() for z in _dft(code, transposed(turned(_dft(code, [z.swapped() for z in x]))))]
+        return dft(code, turned(transposed(in_groups(x))))
+    return in_groups(transposed(turned(dft(code, x))))
 
 
-def pass_name(radix: int, forward: bool, turns: bool) -> str:
-    return f"{'forward' if forward else 'backward'}{radix}{'' if turns else '_plain'}"
+def pass_name(forward: bool, turns: bool) -> str:
+    return ("forward" if forward else "backward") + ("" if turns else "_plain")
 
 
 def _inner_pass(width: int, radix: int, forward: bool, turns: bool) -> Code:
     """Butterfly i takes the packs `stride` apart from (i − j)·radix + j, where j = i mod stride."""
-    code = Code(pass_name(radix, forward, turns), width)
-    data, table = code.argument("data", "ptr"), code.argument("twiddles", "ptr")
-    stride, shift = code.argument("stride"), code.argument("shift")
-    mask = code.whole("sub", stride, 1)
+    code = Code(pass_name(forward, turns), width)
+    data, table, stride = code.argument("data", "ptr"), code.argument("twiddles", "ptr"), code.argument("stride")
+    over_stride, over_lines = code.argument("over_stride"), code.argument("over_lines")
     rows = [code.at(data, code.whole("mul", stride, 2 * width * r)) for r in range(radix)]
     with code.loop([]) as i:
-        j = code.whole("and", i, mask)
-        first = code.whole("mul", code.whole("add", code.whole("mul", code.whole("sub", i, j), radix), j), 2 * width)
-        twiddles = code.at(table, code.whole("mul", code.whole("lshr", j, shift), 2 * radix - 2)) if turns else None
+        before = code.whole("mul", code.quotient(i, over_stride), stride)
+        first = code.whole("mul", code.whole("add", code.whole("mul", before, radix - 1), i), 2 * width)
+        entry = code.quotient(code.whole("sub", i, before), over_lines)
+        twiddles = code.at(table, code.whole("mul", entry, 2 * radix - 2)) if turns else None
         places = [code.at(row, first) for row in rows]
-        results = across_packs(code, [code.load_pack(place) for place in places], twiddles, forward)
+        results = across_packs(code, [code.load_pack(place) for place in places], twiddles, forward, radix)
         for z, place in zip(results, places, strict=True):
             code.store_pack(z, place)
     return code
 
 
-def inner_passes(width: int) -> str:
+def inner_passes(width: int, radix: int) -> str:
     """The source of the passes between a transform's first and its last, which every formula shares."""
-    both = (True, False)
-    return module(
-        [_inner_pass(width, radix, forward, turns) for radix in RADICES for forward in both for turns in both]
-    )
+    return module([_inner_pass(width, radix, forward, turns) for forward in (True, False) for turns in (True, False)])

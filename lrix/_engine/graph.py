@@ -198,6 +198,7 @@ class Graph:
         """An operation that no number passes through. `kernels` says what each does."""
         nodes = [self.plain(x) for x in args]
         real = op != "turn" and all(node.real for node in nodes)
+        real = real or (op == "total" and nodes[0].symmetry == 1)
         return Term(UNIT, self.node(op, *nodes, data=data, space=SCALAR if op in REDUCTIONS else None, real=real))
 
     def transform(self, x: Term, to: int) -> Term:

@@ -17,6 +17,8 @@ class Style(NamedTuple):
 
     width: int
     radix: int  # of the butterflies next to the nodes; 0 if a library takes the whole transform
+    final: int = 1  # the radix across the packs that a round over the modes takes
+    real: bool = False  # whether fields are real, and nearly half their modes are dropped
 
 
 def source(passes: tuple[Pass, ...], style: Style, offsets: tuple[int, int]) -> str:
@@ -64,7 +66,8 @@ class _Kernel:
         self._style, self._space, self._lines = style, one.space, one.lines
         count = (style.radix if one.space == NODES else style.width) if style.radix else 1
         table, numbers = code.argument("data", "ptr"), code.argument("numbers", "ptr")
-        stride, shift, twiddles = code.argument("stride"), code.argument("shift"), code.argument("twiddles", "ptr")
+        stride, over_stride, over_lines = map(code.argument, ("stride", "over_stride", "over_lines"))
+        twiddles, weights = code.argument("twiddles", "ptr"), code.argument("weights", "ptr")
         buffers = sorted({line.data for line in one.lines if line.op in ("load", "store", "start", "finish")})
         self._base = {(kind, n): code.value(f"load ptr, ptr {code.at(table, first[kind] + n)}") for kind, n in buffers}
         self._numbers = {}
@@ -82,26 +85,29 @@ class _Kernel:
         neutral = [code.constant(0.0 if one.lines[i].op == "total" else -math.inf) for i, _ in sums]
         totals = list(neutral)
         with code.loop(totals) as index:
+            self._weights = None
             if one.space == NODES and style.radix:
                 packs = [code.whole("add", index, code.whole("mul", stride, r)) for r in range(count)]
-                place = code.whole("mul", code.whole("lshr", index, shift), 2 * count - 2)
+                place = code.whole("mul", code.quotient(index, over_lines), 2 * butterflies.arms(count, style.real) - 2)
             else:
                 packs = [code.whole("add", code.whole("mul", index, count), r) for r in range(count)]
-                place = code.whole("mul", code.whole("and", index, stride), 2 * (count - 1) * style.width)
+                entry = code.whole("sub", index, code.whole("mul", code.quotient(index, over_stride), stride))
+                place = code.whole("mul", entry, 2 * (count - 1) * style.width)
+                self._weights = code.load(code.at(weights, code.whole("mul", index, style.width)))
             self._packs, self._twiddles = packs, code.at(twiddles, place)
             self._body()
             for n, (i, part) in enumerate(sums):
-                terms = [values[one.lines[i].args[0]].parts(code)[part] for values in self._values]
-                if not style.radix:  # here the twiddles' place is taken by 1 for each point, and 0 for each gap
-                    used = code.load(code.at(twiddles, code.whole("mul", index, style.width))).compare(
-                        "une", code.constant(0.0)
-                    )
-                    terms = [term.where(used, neutral[n]) for term in terms]
-                totals[n] = self._merge(i, [*terms, totals[n]])
+                term = self._merge(i, [values[one.lines[i].args[0]].parts(code)[part] for values in self._values])
+                if self._weights and one.lines[i].op == "total":
+                    term *= self._weights
+                totals[n] = self._merge(i, [self._without_gaps(term, neutral[n]), totals[n]])
         for (i, part), total in zip(sums, totals, strict=True):
             result = self._merge(i, [total.shuffle(total, [lane] * style.width) for lane in range(style.width)])
             number = code.value(f"extractelement {code.type} {result}, i32 0")
             code.do(f"store double {number}, ptr {code.at(numbers, one.lines[i].data + part)}")
+
+    def _without_gaps(self, x: Vector, filling: Vector) -> Vector:
+        return x.where(self._weights.compare("une", self.code.constant(0.0)), filling) if self._weights else x
 
     def _merge(self, i: int, terms: list[Vector]) -> Vector:
         return reduce(Vector.__add__ if self._lines[i].op == "total" else Vector.maximum, terms)
@@ -112,12 +118,14 @@ class _Kernel:
         waiting: list[int] = []
         for i, line in enumerate(self._lines):
             if line.op == "finish":
-                loaded = [code.load_pack(self._address(line, r)) for r in every]
+                arms = butterflies.arms(len(every), self._style.real and self._space == NODES)
+                loaded = [code.load_pack(self._address(line, r)) for r in range(arms)]
                 for values, z in zip(self._values, self._butterfly(loaded, start=False), strict=True):
                     values[i] = Pack(z.re) if line.real else z
             elif line.op == "turn" and not line.scalar:
                 self._evaluate(waiting, every)
                 waiting, angles = [], [values[line.args[0]].parts(code)[0] for values in self._values]
+                angles = [self._without_gaps(x, code.constant(0.0)) for x in angles]
                 for values, z in zip(self._values, turning.turn(code, angles), strict=True):
                     values[i] = z
             elif line.op == "start":
@@ -135,8 +143,8 @@ class _Kernel:
             a, b = x[0].parts(code)
             return [Pack(*(a.shuffle(b, [j - j % 2 + odd + j % 2 * width for j in range(width)]) for odd in (0, 1)))]
         if self._space == NODES:
-            return butterflies.across_packs(code, x, self._twiddles, forward=start)
-        return butterflies.across_lanes(code, x, self._twiddles, forward=not start)
+            return butterflies.across_packs(code, x, self._twiddles, start, self._style.radix, self._style.real)
+        return butterflies.across_lanes(code, x, self._twiddles, not start, self._style.final)
 
     def _address(self, line: Line, r: int) -> str:
         doubles = self._style.width * (1 if line.real and line.data[0] == "constant" else 2)

@@ -1,4 +1,4 @@
-"""The layout for sizes that are not powers of two: natural order, and rocket-fft."""
+"""The layout for sizes that the vector FFT does not take: natural order, and rocket-fft."""
 
 import math
 

@@ -1,17 +1,17 @@
 """A formula, compiled and bound to its buffers and constants, and the fields that it advances."""
 
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from lrix._engine import kernels, loop, moves
 from lrix._engine.batch import Batch
+from lrix._engine.fields import Fields as Fields
+from lrix._engine.fields import arrange
 from lrix._engine.formula import SINGLE, Form, Formula
 from lrix._engine.graph import MODES, NODES, REDUCTIONS
-from lrix._engine.layout import Layout, VectorLayout, aligned, row, share
-from lrix._engine.library import LibraryLayout
-from lrix._engine.native import Library, host_width, once
+from lrix._engine.layout import Layout, aligned, row, share
+from lrix._engine.native import Library, once
 from lrix._engine.program import build
 from lrix._engine.schedule import Pass
 from lrix._engine.symmetry import unfold
@@ -20,48 +20,9 @@ from lrix._engine.vectors import ROW
 _THREAD_POINTS = 2**12  # with fewer for each, threads would spend more time on meeting than they save
 
 
-@lru_cache(maxsize=8)
-def layout_for(shape: tuple[int, ...], width: int) -> Layout:
-    if all(n & (n - 1) == 0 for n in shape):
-        return VectorLayout(shape, width)
-    return LibraryLayout(shape, width)
-
-
 @once
 def _library(passes: tuple[Pass, ...], style: kernels.Style, offsets: tuple[int, int]) -> Library:
     return Library(kernels.source(passes, style, offsets))
-
-
-class Fields:
-    """The states of a batch, each `levels` levels of Fourier coefficients, in the order that machines work in."""
-
-    def __init__(
-        self, shape: tuple[int, ...], members: int, levels: int, width: int | None = None, form: Form = SINGLE
-    ) -> None:
-        self.layout = layout_for(shape, width or host_width())
-        self._shape, self._components = form.shape(shape), len(form.real)
-        self._rows = aligned(members * levels * self._components, 2 * self.layout.points)
-        self.places = self._rows.ctypes.data + self._rows.strides[0] * np.arange(len(self._rows)).reshape(members, -1)
-
-    def _index(self, level: int) -> np.ndarray | slice:
-        places = self.places.reshape(len(self.places), -1, self._components)[:, level].ravel()
-        index = (places - self._rows.ctypes.data) // self._rows.strides[0]
-        return slice(index[0], index[0] + 1) if len(index) == 1 else index  # a large field is not copied
-
-    def __getitem__(self, level: int) -> np.ndarray:
-        return self.layout.unpack(self._rows[self._index(level)]).reshape(-1, *self._shape)
-
-    def __setitem__(self, level: int, c: np.ndarray) -> None:
-        rows = self._rows[index := self._index(level)]
-        self.layout.pack(c, MODES, rows)
-        self._rows[index] = rows
-
-    def snapshots(self, count: int) -> np.ndarray:
-        """Room for so many copies of each member's solution."""
-        return np.zeros((len(self.places), count, self._components, 2 * self.layout.points))
-
-    def read(self, snapshots: np.ndarray) -> np.ndarray:
-        return self.layout.unpack(snapshots).reshape(*snapshots.shape[:-2], *self._shape)
 
 
 def _table(rows: Any) -> np.ndarray:
@@ -73,7 +34,8 @@ class Machine:
 
     def __init__(self, formula: Formula, inputs: int, layout: Layout, threads: int = 1, form: Form = SINGLE) -> None:
         self.program = program = build(formula, inputs, layout.shape, form)
-        self._layout, resources = layout, program.resources
+        self._whole, resources = layout, program.resources
+        self._layout = layout = layout.for_real_fields if program.real else layout
         self._passes = tuple(one for block in program.blocks for one in block)
         self._offsets = program.variables, program.variables + resources.work
         library = _library(self._passes, layout.style, self._offsets)
@@ -147,6 +109,7 @@ class Machine:
 
     def advance(self, batch: Batch, members: np.ndarray, last: int, stops: np.ndarray, snapshots: np.ndarray) -> None:
         """Take `members` to step `last`. At each step in `stops`, the solution goes to `snapshots[member, stop]`."""
+        arrange(batch.places[members], self._whole, self._layout)
         if not self._loop.advance(batch, members, last, stops, snapshots):  # a transform can fail for one cause
             raise MemoryError(f"rocket-fft could not allocate what a transform of shape {self._layout.shape} needs")
 

@@ -13,7 +13,9 @@ def _function(name: str, width: int) -> Code:
     """A loop over pairs of points. Its row has the table of addresses, the pairs, and the numbers of two buffers."""
     code = Code(name, 1)
     table, pairs = code.argument("data", "ptr"), code.argument("numbers", "ptr")
-    buffers = [code.value(f"load ptr, ptr {code.at(table, code.argument(which))}") for which in ("stride", "shift")]
+    buffers = [
+        code.value(f"load ptr, ptr {code.at(table, code.argument(which))}") for which in ("stride", "over_stride")
+    ]
     with code.loop([]) as index:
         pair = code.at(pairs, code.whole("mul", index, 2))
         a, b = (code.at(buffers[i], code.value(f"load i64, ptr {code.at(pair, i)}")) for i in (0, 1))
@@ -51,4 +53,5 @@ def rolled_pairs(layout: Layout, space: int, shift: tuple[int, ...]) -> np.ndarr
 def mirrored_pairs(layout: Layout) -> np.ndarray:
     offsets = _offsets(layout, MODES)
     image = mirrored(offsets, layout.shape)
-    return _pairs(offsets[offsets <= image], image[offsets <= image])
+    chosen = (offsets >= 0) & (offsets <= image)  # neither is dropped
+    return _pairs(offsets[chosen], image[chosen])

@@ -22,6 +22,7 @@ class Program:
     rounds: int
     resources: Resources
     arrays: list[np.ndarray]
+    real: bool  # whether half the modes of every field tell the others
 
     def __str__(self) -> str:
         """The passes, one operation to a line."""
@@ -54,7 +55,8 @@ def build(formula: Formula, inputs: int, shape: tuple[int, ...], form: Form = SI
     """The program of a formula that takes so many levels."""
     graph, resources = Graph(shape, len(form.real)), Resources(len(form.real))
     state, loop = new_state(graph, formula, inputs, form), graph.loop
-    roots = iter(simplify(graph, state + ([*loop.guesses, *loop.updates, loop.size] if loop else [])))
+    simplified = simplify(graph, state + ([*loop.guesses, *loop.updates, loop.size] if loop else []))
+    roots = iter(simplified)
     state = [next(roots) for _ in state]
     known = {node: i for i, node in enumerate(variables(graph, inputs, form))}
     fields = count = max(len(known), len(state))
@@ -87,7 +89,18 @@ def build(formula: Formula, inputs: int, shape: tuple[int, ...], form: Form = SI
             place = [{i: j, j: i}.get(slot, slot) for slot in place]
     rounds = loop.rounds if loop else 0
     places = [list(map(resources.sum, test)) for test in tests]
-    return Program(blocks, swaps, fields, count, places, rounds, resources, graph.arrays)
+    real = all(form.real) and all(node.symmetry == 1 for node in state)
+    real = real and all(map(_needs_half, ordered([*simplified, *resources.sums])))
+    return Program(blocks, swaps, fields, count, places, rounds, resources, graph.arrays, real)
+
+
+def _needs_half(node: Node) -> bool:
+    """Whether an operation can do without the modes that a real field's layout drops. Any pointwise one can."""
+    if node.op == "transform":
+        return node.real if node.space == NODES else node.args[0].real
+    if node.op in REDUCTIONS:
+        return node.args[0].space == NODES or node.args[0].symmetry == 1
+    return node.op != "roll" or node.space == NODES
 
 
 def _invariants(roots: list[Node], changing: set[Node]) -> list[Node]:

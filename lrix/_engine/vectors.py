@@ -9,7 +9,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 # Every function takes the address of a row of whole numbers. They are, in this order:
-ROW = ("function", "start", "stop", "data", "numbers", "stride", "shift", "twiddles")
+ROW = ("function", "start", "stop", "data", "numbers", "stride", "over_stride", "weights", "twiddles", "over_lines")
+
+
+def reciprocal(n: int) -> int:
+    """What `Code.quotient` multiplies by to divide by n."""
+    return (2**63 - 1) // n
 
 
 class Code:
@@ -43,6 +48,14 @@ class Code:
     def whole(self, op: str, a: str | int, b: str | int) -> str:
         """Arithmetic on indices."""
         return self.value(f"{op} i64 {a}, {b}")
+
+    def quotient(self, index: str, reciprocal: str) -> str:
+        """An index below 2³¹ over a number whose `reciprocal` is given, rounded down. Division would be slow."""
+        a, b = (
+            self.value(f"zext i64 {x} to i128") for x in (self.whole("shl", self.whole("add", index, 1), 1), reciprocal)
+        )
+        high = self.value(f"lshr i128 {self.value(f'mul i128 {a}, {b}')}, 64")
+        return self.value(f"trunc i128 {high} to i64")
 
     def at(self, pointer: str, index: str | int) -> str:
         """The address so many doubles further on."""
@@ -82,9 +95,9 @@ class Code:
 
     @contextmanager
     def loop(self, carried: list["Vector"]) -> Iterator[str]:
-        """The loop from the row's start to its stop, which differ. Within it, replace the `carried` values in place."""
+        """The loop from the row's start to its stop. Within it, replace the `carried` values in place."""
         start, stop, before = self.argument("start"), self.argument("stop"), self.block
-        self.do("br label %loop")
+        self.do(f"br i1 {self.value(f'icmp slt i64 {start}, {stop}')}, label %loop, label %after")
         self.enter("loop")
         first = list(carried)
         carried[:] = current = [Vector(self, f"%{self.name()}") for _ in first]
@@ -92,12 +105,13 @@ class Code:
         self.do("%next = add i64 %index, 1")
         self.do(f"br i1 {self.value(f'icmp slt i64 %next, {stop}')}, label %loop, label %after")
         merged = [
-            ("%index", "i64", start, "%next"),
-            *zip(current, [self.type] * len(first), first, carried, strict=True),
+            f"phi {self.type} [{a}, %{before}], [{b}, %{self.block}]" for a, b in zip(first, carried, strict=True)
         ]
         head = self._lines.index("loop:") + 1
-        self._lines[head:head] = [f"  {x} = phi {t} [{a}, %{before}], [{b}, %{self.block}]" for x, t, a, b in merged]
+        self._lines.insert(head, f"  %index = phi i64 [{start}, %{before}], [%next, %{self.block}]")
+        self._lines[head:head] = [f"  {x} = {phi}" for x, phi in zip(current, merged, strict=True)]
         self.enter("after")
+        carried[:] = map(self.vector, merged)
 
 
 @dataclass(frozen=True)
@@ -220,6 +234,9 @@ class Pack:
 
     def conj(self) -> "Pack":
         return Pack(self.re, _minus(None, self.im))
+
+    def negated(self) -> "Pack":
+        return Pack(None) - self
 
     def swapped(self) -> "Pack":
         """i·conj(z). Between two of these, a transform is its inverse."""

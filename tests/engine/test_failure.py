@@ -20,7 +20,7 @@ def prepared(n, threads):
     return batch, lambda: machine.advance(batch, np.arange(2), 3, np.zeros(0, np.int64), fields.snapshots(0))
 
 threading.stack_size(2**19)
-prepared(6, 2)[1]()
+prepared(7, 2)[1]()
 runs = [prepared(1_000_003, threads) for threads in (1, 2)]  # a prime length needs over 100 MB of work space
 used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + 2**23, resource.getrlimit(resource.RLIMIT_AS)[1]))
