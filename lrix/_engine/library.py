@@ -47,9 +47,8 @@ class LibraryLayout(Layout):
             gap = stack[1] - stack[0] if len(stack) > 1 else 16 * self.points
             data, over = stack[0] + start * self._strides[cut], [axis + 1 for axis in axes]
             if start < stop:
-                rows.append(
-                    transform_row(data, [len(stack), *shape], [gap, *self._strides], over, forward, keep, alarm)
-                )
+                words = transform_row(data, [len(stack), *shape], [gap, *self._strides], over, forward, keep, alarm)
+                rows.append(row(*words))
 
         stacks: list[list[int]] = []  # of evenly spaced fields
         for field in sorted(fields):
