@@ -7,6 +7,7 @@ from types import FrameType
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from lrix._base.errors import LrixError, warn
 from lrix._fields.field import Field, finite_values
@@ -35,7 +36,10 @@ def evaluate(
         raise LrixError("A datum that is a function needs a grid, such as grid=lrix.Grid(1024).")
     if not isinstance(function, UserFunction):
         function = of_place(function, "The datum", grid.ndim)
-    values = finite_values(nodal_values(function, grid, supply or {}, parameters or {}))
+    found = nodal_values(function, grid, supply or {}, parameters or {})
+    if is_several(found, grid):
+        raise LrixError(f"{function.title} gives several fields, where one on {grid} is expected.")
+    values = finite_values(found)
     if values.shape != grid.points:
         raise LrixError(f"The function gives the shape {values.shape}, but the grid has {grid}.")
     return Field(values, grid.bounds)
@@ -53,11 +57,14 @@ def nodal_values(function: UserFunction, grid: Grid, supply: Mapping[str, Any], 
         return function(ChainMap(known, coordinates), parameters)
 
     if not set(function.supplied(parameters)) & set(COORDINATES):
-        return _filled(call({}), grid)
+        return result if is_several(result := call({}), grid) else _filled(result, grid)
     lumps = _Lumps(grid)
     try:
         with watching(lumps.see):
-            whole = _filled(result := call(place(grid)), grid)
+            result = call(place(grid))
+        if is_several(result, grid):
+            return result
+        whole = _filled(result, grid)
     except Exception as error:
         if isinstance(error, LrixError) or not _may_want_points(error):
             raise
@@ -76,6 +83,17 @@ def nodal_values(function: UserFunction, grid: Grid, supply: Mapping[str, Any], 
             "by point. Give axis=0 if that is what you mean. To run over all points, join the arrays with np.ravel."
         )
     return points
+
+
+def is_several(found: Any, grid: Grid) -> bool:
+    """Whether it holds the fields of several components: by name, in a sequence, or along a leading axis."""
+    if isinstance(found, xr.DataArray):
+        return found.sizes.get("component", 1) > 1
+    if isinstance(found, np.ndarray):
+        return found.shape[1:] == grid.points and len(found) > 1
+    if isinstance(found, tuple | list):
+        return len(found) > 1 and any(getattr(part, "shape", None) == grid.points for part in found)
+    return isinstance(found, Mapping)
 
 
 def _may_want_points(error: Exception) -> bool:

@@ -14,7 +14,7 @@ from lrix._base.errors import LrixError, suggest, warn
 from lrix._fields.coordinates import Axis
 from lrix._fields.ends import warn_if_both_ends
 from lrix._fields.evaluating import evaluate
-from lrix._fields.field import Field, finite_values, labelled, origin_of
+from lrix._fields.field import Field, finite_values, origin_of
 from lrix._fields.labels import arranged, axes_of
 from lrix._formats import Variable, from_dataset, from_pandas, read_file
 from lrix._grid import Grid, checked_grid
@@ -73,14 +73,6 @@ def field_of(u: Any, grid: Grid | None, subject: str) -> Field:
 def as_field(u: Any, grid: Grid | None = None) -> tuple[np.ndarray, Grid]:
     """A finite complex128 copy of one field, and its grid."""
     return read_field(u, grid).exactly_on(grid)
-
-
-def resample(u: Any, grid: Grid) -> xr.DataArray:
-    """One field on a finer or coarser grid of the same box, by padding or truncating its Fourier series.
-
-    An array without coordinates is taken to cover the box of `grid`.
-    """
-    return labelled(read_field(u, checked_grid(grid)).resampled_to(grid, asked=True), grid)
 
 
 def file_table(given: Any) -> dict[str, Any] | None:

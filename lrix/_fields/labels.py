@@ -11,7 +11,7 @@ from lrix._formats.names import axis_named
 from lrix._formats.pairs import joined
 from lrix._grid import AXES
 
-_NOT_SPACE = ("time", "scheme", "alpha", "mu", "tau", "seed", "norm", "resolution")
+_NOT_SPACE = ("time", "scheme", "alpha", "mu", "tau", "seed", "norm", "resolution", "component")
 
 
 def arranged(u: xr.DataArray) -> tuple[xr.DataArray, list[Hashable]]:

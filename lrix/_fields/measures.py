@@ -9,6 +9,7 @@ import xarray as xr
 from lrix._base.checks import real
 from lrix._base.errors import LrixError
 from lrix._fields import Field, as_field
+from lrix._fields.components import has_components, labelled_stack, parts_of, read_parts, stacked
 from lrix._fields.ends import warn_if_both_ends
 from lrix._fields.intake import box_of
 from lrix._fields.labels import arranged, axes_of
@@ -40,16 +41,36 @@ def measure(u: Any, grid: Grid | None, name: str, integral_on: Callable[[Grid], 
     ).rename(name)
 
 
+def _of_the_state(u: Any, grid: Grid | None, name: str, integral_on: Callable[[Grid], Integral], power: int) -> Any:
+    """The same, but of a system's components together, in whose sum each counts to this power."""
+    if not has_components(u) and (parts := parts_of(u, grid)):
+        values, grid = stacked(read_parts(parts, grid), grid)
+        u = labelled_stack(values, parts, grid)
+    found = measure(u, grid, name, integral_on)
+    if not has_components(u):
+        return found
+    total = (found**power).sum("component", skipna=False) ** (1 / power)
+    return total if np.ndim(total) else float(total)
+
+
 def norm(u: Any, s: float = 0, *, grid: Grid | None = None) -> Any:
     """The Sobolev norm ‖u‖_{H^s} = (|Ω| Σ (1 + |k|²)^s |c_k|²)^½. The default is the L² norm.
 
     `u` is whatever `solve` takes as a datum. Returns a float, or a DataArray if `u` has dimensions besides x, y and z.
-    So do `mass` and `energy`.
+    So do `mass` and `energy`. The sum runs over a system's components too: select one for its own norm.
     """
     s = real("s", s)
-    return measure(u, grid, "norm", lambda on: lambda v: spectral.sobolev_norm(spectral.to_modes(v, on), on, s))
+
+    def integral_on(on: Grid) -> Integral:
+        return lambda values: spectral.sobolev_norm(spectral.to_modes(values, on), on, s)
+
+    return _of_the_state(u, grid, "norm", integral_on, power=2)
 
 
 def mass(u: Any, *, grid: Grid | None = None) -> Any:
-    """∫|u|²."""
-    return measure(u, grid, "mass", lambda on: lambda v: on.volume * spectral.squared(v).mean(spectral.space_axes(on)))
+    """∫|u|², summed over a system's components."""
+
+    def integral_on(on: Grid) -> Integral:
+        return lambda values: on.volume * spectral.squared(values).mean(spectral.space_axes(on))
+
+    return _of_the_state(u, grid, "mass", integral_on, power=1)

@@ -10,10 +10,11 @@ from lrix._formats.datasets import from_dataset, read_netcdf
 from lrix._formats.frames import from_pandas
 from lrix._formats.text import read_table
 
-__all__ = ["POTENTIAL", "Variable", "from_dataset", "from_pandas", "read_file"]
+__all__ = ["NETCDF", "POTENTIAL", "Variable", "from_dataset", "from_pandas", "read_file"]
 
+NETCDF = (".nc", ".nc4", ".cdf")
 _READERS = {
-    **dict.fromkeys([".nc", ".nc4", ".cdf"], read_netcdf),
+    **dict.fromkeys(NETCDF, read_netcdf),
     **dict.fromkeys([".npy", ".npz"], read_numpy),
     **dict.fromkeys([".h5", ".hdf5"], read_hdf5),
     ".mat": read_matlab,

@@ -70,6 +70,15 @@ class UserFunction:
         """Those of its named arguments that have no default."""
         return tuple(one.name for one in self._arguments if one.name and one.default is REQUIRED)
 
+    @property
+    def defaults(self) -> dict[str, Any]:
+        """Those of all its arguments that have one."""
+        return {one.name: one.default for one in self._arguments if one.default is not REQUIRED}
+
+    @property
+    def offered(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self._offered))
+
     def accepts(self, name: str) -> bool:
         """Whether a parameter of this name would reach it."""
         return name in self._names or self._collects
@@ -110,7 +119,7 @@ class UserFunction:
         if name in self.parameters:
             return f"{self.title} needs a value for {name}: give parameters={{{name!r}: ...}}."
         where = f"on a grid in {supply['grid'].ndim}D" if "grid" in supply else "here"
-        there = ", ".join(other for other in dict.fromkeys(self._offered) if other in supply)
+        there = ", ".join(other for other in self.offered if other in supply)
         return f"{self.title} asks for {name}, but there is no {name} {where}. It may take {there}."
 
     def offering(self, names: Iterable[str]) -> "UserFunction":

@@ -8,7 +8,7 @@ import sysconfig
 import threading
 from collections.abc import Callable
 from pathlib import Path
-from types import FunctionType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -85,6 +85,10 @@ def _itself(value: Any) -> Any:
     return value
 
 
+def _in_file(code: CodeType, file: str) -> CodeType:
+    return code.replace(co_filename=file)
+
+
 def _cached(function: Callable[..., Any], settings: dict[str, Any]) -> Any:
     return functools.lru_cache(**settings)(function)
 
@@ -106,6 +110,8 @@ class Pickler(cloudpickle.Pickler):
         if isinstance(value, ModuleType) and self._by_value(value):
             contents = {name: item for name, item in vars(value).items() if name not in _MACHINERY}
             return _itself, (self._empty_module(vars(value)),), contents
+        if isinstance(value, CodeType):  # cloudpickle drops the file's name, by which messages show the user's line
+            return _in_file, (_Later(*self.dispatch_table[CodeType](value)), "".join(value.co_filename))
         if not isinstance(value, FunctionType | type | _CACHED):
             return NotImplemented
         module = sys.modules.get(value.__module__)

@@ -113,8 +113,8 @@ def test_what_cannot_be_read_is_refused_with_its_cause(function, grid, message):
 def test_a_parameter_wins_over_a_coordinate_and_over_the_time():
     np.testing.assert_array_equal(make_potential(lambda x, h: h * x, PLANE, h=3).values(PLANE), 3 * X)
     for made in (
-        make_potential(lambda x, t: t * x, LINE, {"t": 3}, wide=True),
-        make_potential(partial(lambda x, t: t * x, t=3), LINE, wide=True),
+        make_potential(lambda x, t: t * x, LINE, {"t": 3}, span=(0, 1)),
+        make_potential(partial(lambda x, t: t * x, t=3), LINE, span=(0, 1)),
     ):
         assert made.steady
         np.testing.assert_array_equal(made.values(LINE, 7.0), 3 * S)
@@ -131,20 +131,20 @@ def test_a_parameter_wins_over_a_coordinate_and_over_the_time():
     ],
 )
 def test_a_wide_potential_has_one_type_at_all_times(given, steady, dtype, at_two):
-    made = make_potential(given, LINE, wide=True, span=(0, 2))
+    made = make_potential(given, LINE, span=(0, 2))
     assert (made.steady, made.values(LINE).dtype, made.values(LINE, 2.0).dtype) == (steady, dtype, dtype)
     np.testing.assert_allclose(made.values(LINE, 2.0), at_two)
 
 
 def test_an_imaginary_part_that_comes_unforeseen_is_not_dropped():
-    made = make_potential(lambda x, t: x - 1j if t > 5 else x, LINE, wide=True)
+    made = make_potential(lambda x, t: x - 1j if t > 5 else x, LINE, span=(0, 1))
     with pytest.raises(lrix.LrixError, match=r"complex.*at t = 6"):
         made.values(LINE, 6.0)
 
 
 def test_a_traced_time_reaches_the_function():
     seen = []
-    made = make_potential(lambda x, t: seen.append(t) or x * np.cos(t), LINE, wide=True)
+    made = make_potential(lambda x, t: seen.append(t) or x * np.cos(t), LINE, span=(0, 1))
 
     def formula(c):
         values = made.values(LINE, t := own_number(c))

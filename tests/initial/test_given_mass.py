@@ -85,7 +85,7 @@ def test_attraction_chooses_one_of_two_wells(mu, share):
         (lrix.Grid((8, 8, 8)), {"mu": -1}, "supercritical"),
         (LINE, {"dispersion": -1}, "must rise"),
         (LINE, {"dispersion": lambda k: k**2 + k**3}, "must rise"),
-        (LINE, {"dispersion": lambda k: 1j * k**2}, "complex dispersion"),
+        (LINE, {"dispersion": lambda k: 1j * k**2}, "dispersion must be real"),
         (PLANE, {"dispersion": lambda k: k**2}, "no k on a grid in 2D"),
         (LINE, {"potential": lambda x: x**2 - 1j}, "complex"),
         (LINE, {"potential": lambda x, t: x**2 + t}, "depends on the time"),

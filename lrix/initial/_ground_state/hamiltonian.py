@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import scipy.fft
 
-from lrix._base.checks import real
 from lrix._base.errors import LrixError
+from lrix._equations.coefficients import read_dispersion
 from lrix._equations.potential import Potential, make_potential
-from lrix._functions import WAVENUMBERS, UserFunction, describe, place
-from lrix._grid import Grid
+from lrix._functions import name_of
+from lrix._grid import Grid, spectral
 
 Operator = Callable[[np.ndarray], np.ndarray]
 OMEGAS = {"delta": 4, "inverse_sqrt": 6, "well": 14}  # the paper's potentials, all singular, with its ω
@@ -31,17 +31,12 @@ class Hamiltonian:
 
     def __init__(self, grid: Grid, potential: Any, dispersion: Any) -> None:
         self.grid = grid
-        if callable(dispersion):
-            self.dispersion: Any = UserFunction(dispersion, "The dispersion", offered=("grid", *WAVENUMBERS))
-        else:
-            self.dispersion = real("dispersion", dispersion)
+        self.dispersion = read_dispersion(dispersion)
         self.symbol = self.symbol_on(grid)
-        if not np.isfinite(self.symbol).all():
-            raise LrixError("The dispersion must be finite at every wavenumber.")
-        mirrored = np.roll(np.flip(self.symbol), 1, tuple(range(grid.ndim)))
-        self.is_real = np.allclose(self.symbol, mirrored, 1e-13, 0) and self.symbol.argmin() == 0
+        is_even = np.allclose(self.symbol, spectral.mirrored(self.symbol, grid), 1e-13, 0)
+        self.is_real = is_even and self.symbol.argmin() == 0
 
-        self.given = found = _fixed(0.0 if potential is None else potential, grid)
+        self.given = found = make_potential(0.0 if potential is None else potential, grid)
         self.name, self.text = str(found.table.get("name", "")), "None" if potential is None else found.text
         self.potential = found.values(grid)
         if np.iscomplexobj(self.potential):
@@ -49,26 +44,16 @@ class Hamiltonian:
         self._times_potential: Operator = partial(np.multiply, self.potential)
         if self.name in OMEGAS and grid.ndim == 1:
             self._times_potential = _without_aliasing(found, grid)
+        self.attrs: dict[str, Any]
         self.attrs = {} if potential is None else {"potential": "user" if self.name in ("", "stored") else self.text}
         if self.dispersion != 1:  # `solve` copies these attributes, and has a `dispersion` of its own
-            self.attrs["initial_dispersion"] = getattr(self.dispersion, "name", self.dispersion)
+            self.attrs["initial_dispersion"] = name_of(dispersion) if callable(dispersion) else self.dispersion
 
     def __call__(self, phi: np.ndarray) -> np.ndarray:
         return multiply(self.symbol, phi) + self._times_potential(phi)
 
     def symbol_on(self, grid: Grid) -> np.ndarray:
-        if isinstance(self.dispersion, float):
-            return self.dispersion * grid.k2
-        try:
-            with np.errstate(all="ignore"):
-                found = np.broadcast_to(self.dispersion(place(grid)), grid.points)
-        except LrixError:
-            raise
-        except Exception as error:
-            raise LrixError(f"The dispersion raises {describe(error)}.") from error
-        if np.iscomplexobj(found) and found.imag.any():
-            raise LrixError("A complex dispersion has no ground state, since it changes the mass.")
-        return found.real.astype(float)
+        return self.dispersion * grid.k2 if isinstance(self.dispersion, float) else self.dispersion.values(grid)
 
 
 def multiply(multiplier: np.ndarray, phi: np.ndarray) -> np.ndarray:
@@ -87,12 +72,6 @@ def localised(phi: np.ndarray, grid: Grid, sharpness: float) -> np.ndarray:
     for x, at, side in zip(grid.nodes, peak, grid.lengths, strict=True):
         phi = phi * np.exp(-sharpness * (side / np.pi * np.sin(np.pi * (x - x.flat[at]) / side)) ** 2 / 2)
     return phi
-
-
-def _fixed(potential: Any, grid: Grid) -> Potential:
-    if callable(potential) and "t" in UserFunction(potential, "", leading=grid.dims, offered=("t",)).takes:
-        raise LrixError("A potential that depends on the time t has no ground state. Give V at one time.")
-    return make_potential(potential, grid)
 
 
 def _without_aliasing(potential: Potential, grid: Grid) -> Operator:

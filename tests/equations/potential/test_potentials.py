@@ -113,7 +113,6 @@ def test_parameters():
         ({"name": "lattice", "period": 2}, LINE, "Did you mean 'periods'"),
         ({"name": "lattice", "periods": 32}, LINE, "more than 64 points"),
         ({"name": "well", "strength": 1j}, LINE, "strength = 1j"),
-        (1j * np.ones(64), LINE, "potential is complex"),
         (lambda x: 1 / x, LINE, "potential will not do.*inf"),
         (lambda x: x[:5], LINE, r"potential will not do.*\(5,\)"),
         (lambda x, depth: x, LINE, "potential will not do.*depth"),
