@@ -1,14 +1,18 @@
 """From the keywords and parameters that a user gives to a `Model`."""
 
+import cmath
 from collections.abc import Collection, Mapping
+from numbers import Complex
 from typing import Any
 
 from lrix._base.checks import whole
 from lrix._base.errors import LrixError
 from lrix._equations.coefficients import Coefficient, read_dispersion, read_mu
-from lrix._equations.equation import KEYWORDS, Equation, read_dealias
+from lrix._equations.equation import Equation
 from lrix._equations.model import Model
+from lrix._equations.options import read_dealias
 from lrix._equations.potential import make_potential, parameters_of
+from lrix._equations.signatures import KEYWORDS, MEANINGS
 from lrix._functions import REQUIRED
 from lrix._grid import Grid
 
@@ -61,21 +65,46 @@ def make_model(
     if "potential" in arguments:
         own = _among(parameters, parameters_of(arguments["potential"], grid.ndim))
         arguments["potential"] = make_potential(arguments["potential"], grid, own, span=span)
-    return bound(equation, grid, arguments, parameters, equation.dealias if dealias is None else read_dealias(dealias))
+    dealias = equation.dealias if dealias is None else read_dealias(dealias)
+    return bound(equation, grid, arguments, parameters, dealias, span[0] if span else 0.0)
 
 
 def bound(
-    equation: Equation, grid: Grid, keywords: Mapping[str, Any], parameters: Mapping[str, Any], dealias: float
+    equation: Equation,
+    grid: Grid,
+    keywords: Mapping[str, Any],
+    parameters: Mapping[str, Any],
+    dealias: float,
+    t_start: float = 0.0,
 ) -> Model:
     """The same, for keywords that have been read, and a potential that has been made."""
     arguments = {name: x.given(parameters) if isinstance(x, Coefficient) else x for name, x in keywords.items()}
     arguments |= _among(parameters, [name for name in equation.parameters if name not in KEYWORDS])
-    if missing := [
-        name for name, default in equation._defaults.items() if default is REQUIRED and name not in arguments
-    ]:
-        how = f"{missing[0]}=" if missing[0] in KEYWORDS else f"parameters={{{missing[0]!r}: ...}}"
-        raise LrixError(f"The equation {equation.name} needs a value for {missing[0]}: give {how}.")
-    return Model(equation, grid, arguments, dealias)
+    for name, default in equation._defaults.items():
+        value = arguments.get(name, default)
+        if value is REQUIRED:
+            raise LrixError(_lacking(equation, name))
+        if isinstance(value, Complex) and not cmath.isfinite(value):
+            raise LrixError(f"The parameter {name} = {value} of the equation {equation.name} must be finite.")
+    return Model(equation, grid, arguments, dealias, t_start=t_start)
+
+
+def _lacking(equation: Equation, name: str) -> str:
+    needs = f"The equation {equation.name} needs a value for {name}"
+    if name in KEYWORDS:
+        return f"{needs}: give {name}=, which is a keyword of its own."
+    function = next(function for function in equation._functions.values() if name in function.parameters)
+    others = f" If it is no parameter, that function may take {', '.join(function.offered)}." * bool(function.offered)
+    return f"{needs}: give parameters={{{name!r}: ...}}. {function.title} asks for it.{others}"
+
+
+def why_untaken(equation: Equation, name: str) -> str | None:
+    """Why a name in `parameters` does not reach the equation, if its functions do have such an argument."""
+    if name in (*equation.invariants, *equation.observables):
+        return f"The equation {equation.name} computes {name} from the field, so it is no parameter."
+    if name in MEANINGS and any(name in function.takes for function in equation._functions.values()):
+        return f"To the equation {equation.name}, {name} is {MEANINGS[name]}. Give the parameter another name."
+    return None
 
 
 def _among(parameters: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from lrix._equations.coefficients import is_varying
-from lrix._equations.equation import Equation, is_built_in
+from lrix._equations.equation import GENERAL_FORM, Equation, formula_of, is_built_in
 from lrix._equations.model import Model, sample
 from lrix._equations.operators import Frame, within
 from lrix._equations.quantities import Quantities
@@ -20,7 +20,7 @@ def model_attrs(quantities: Quantities) -> dict[str, Any]:
     model = quantities.model
     equation, values = model.equation, model.values()
     found = {
-        "equation": str(model.call(model.function("formula"), values)) if model.has("formula") else equation._formula,
+        "equation": formula_of(equation, values) or f"{equation.name}: {GENERAL_FORM}",
         "equation_name": equation.name,
         "invariants": ",".join(quantities.conserved),
     }

@@ -1,6 +1,6 @@
 """Parameters that are functions: μ(t) and P(k). A potential is the third of their kind."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeGuard
 
@@ -10,7 +10,8 @@ from lrix._base.checks import real
 from lrix._base.errors import LrixError
 from lrix._engine import is_traced
 from lrix._equations.potential import Potential
-from lrix._functions import WAVENUMBERS, UserFunction, describe, place
+from lrix._equations.returned import blamed
+from lrix._functions import COORDINATES, WAVENUMBERS, UserFunction, place
 from lrix._grid import Grid
 
 
@@ -32,14 +33,9 @@ class Coefficient:
         supply = place(grid) if self.steady else {"t": t}
         if is_traced(t):
             return self.function(supply, self.parameters)
-        try:
-            with np.errstate(all="ignore"):
-                found = np.asarray(self.function(supply, self.parameters))
-        except LrixError:
-            raise
-        except Exception as error:
-            raise LrixError(f"{self.function.title} raises {describe(error)}.") from error
-        return self._on(grid, found) if self.steady else real(f"mu at t = {t:g}", found)
+        with blamed(self.function):
+            found = np.asarray(self.function(supply, self.parameters))
+        return self._on(grid, found) if self.steady else real(f"mu({t:g})", found)
 
     def _on(self, grid: Grid, found: np.ndarray) -> np.ndarray:
         title = self.function.title
@@ -61,26 +57,18 @@ def is_varying(value: Any) -> TypeGuard[Potential | Coefficient]:
 
 
 def read_mu(given: Any) -> float | Coefficient:
-    if not _is_function(given):
+    if not callable(given):
         return given if isinstance(given, Coefficient) else real("mu", given)
     function = UserFunction(given, "The function mu", leading=("t",))
-    if "t" not in function.takes or {"x", "y", "z"} & set(_argument_names(given)):
+    if "t" not in function.takes or set(COORDINATES) & set(function.names):
         raise LrixError("mu may be a function of the time t alone. For one of x, write an equation with lrix.Equation.")
     return Coefficient(function, {}, steady=False)
 
 
 def read_dispersion(given: Any) -> float | Coefficient:
-    if not _is_function(given):
+    if isinstance(given, Coefficient) or not (callable(given) or np.ndim(given)):
         return given if isinstance(given, Coefficient) else real("dispersion", given)
-    function = UserFunction(given, "The dispersion", offered=("grid", *WAVENUMBERS))
-    if not function.takes:
+    function = UserFunction(given, "The dispersion", offered=("grid", *WAVENUMBERS)) if callable(given) else None
+    if not (function and function.takes):
         raise LrixError("The dispersion will not do: give a factor of k², or a function of k, kx, ky, kz or k2.")
     return Coefficient(function, {}, steady=True)
-
-
-def _is_function(given: Any) -> TypeGuard[Callable[..., Any]]:
-    return callable(given)
-
-
-def _argument_names(function: Callable[..., Any]) -> tuple[str, ...]:
-    return UserFunction(function, "", offered=("x", "y", "z")).takes

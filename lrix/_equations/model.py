@@ -10,18 +10,17 @@ from typing import Any
 import numpy as np
 
 from lrix._base.errors import LrixError
-from lrix._engine import Form, is_traced
+from lrix._engine import Form
 from lrix._equations.coefficients import is_varying
 from lrix._equations.equation import Equation
-from lrix._equations.operators import modes, nodes, whole_field
+from lrix._equations.operators import modes, nodes
 from lrix._equations.potential import Potential
+from lrix._equations.returned import checked_symbol, fields_in, real_part
+from lrix._equations.signatures import TERMS
 from lrix._functions import COORDINATES, REQUIRED, WAVENUMBERS, UserFunction, place
 from lrix._grid import Grid, spectral
 
 Values = Mapping[str, Any]  # of the parameters, at one time
-_TERMS = ("linear", "nonlinear", "flow", "duhamel")
-_ROUND_OFF = 1e-12  # of a symbol, relatively
-_NOT_REAL = 1e-7  # of N, relatively: a high derivative magnifies round-off
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +32,7 @@ class Model:
             evaluated. The others have their defaults.
         dealias: The factor by which products get more points.
         kept: On the finer grid of those products, the modes that the solution has.
+        t_start: The time at which its run begins. A parameter need not exist at others.
     """
 
     equation: Equation
@@ -40,6 +40,7 @@ class Model:
     arguments: Mapping[str, Any]
     dealias: float = 1.0
     kept: np.ndarray | None = None
+    t_start: float = 0.0
     _evaluated: dict[tuple[str, Grid], tuple[Any, Any]] = field(default_factory=dict)  # shared with its variations
 
     def given(self, **arguments: Any) -> "Model":
@@ -100,14 +101,15 @@ class Model:
     def has_rough_potential(self) -> bool:
         return isinstance(potential := self.arguments.get("potential"), Potential) and potential.is_rough
 
-    def values(self, t: Any = 0.0) -> dict[str, Any]:
-        """The parameters at a time, which may be traced."""
+    def values(self, t: Any = None) -> dict[str, Any]:
+        """The parameters at a time, which may be traced. The default is `t_start`."""
+        t = self.t_start if t is None else t
         return self._steady_values | {name: self.arguments[name].values(self.grid, t) for name in self.unsteady}
 
     @cached_property
     def datum_invariants(self) -> tuple[str, ...]:
         """The invariants that L or N take as parameters. A run gives them their values at its datum."""
-        terms = [self.function(role) for role in _TERMS if self.has(role)]
+        terms = [self.function(role) for role in TERMS if self.has(role)]
         return tuple(name for name in self.equation.invariants if any(name in term.parameters for term in terms))
 
     @property
@@ -149,26 +151,7 @@ class Model:
 
     def parts(self, function: UserFunction, returned: Any) -> list[Any]:
         """What a function returned, as one array of the grid's shape for each component."""
-        names = self.equation.components
-        if names and isinstance(returned, Mapping) and returned.keys() == set(names):
-            returned = [returned[name] for name in names]
-        several = isinstance(returned, tuple | list) or np.ndim(returned) > self.grid.ndim
-        parts = list(returned) if names and several else [returned]
-        if names and (not several or len(parts) != len(names)):
-            raise LrixError(
-                f"{function.title} returns {len(parts)} value{'s' * (len(parts) != 1)}. Return one for each "
-                f"component, in the order {', '.join(names)}."
-            )
-        for part in parts:
-            if isinstance(part, tuple | list) or (not is_traced(part) and np.asarray(part).dtype.kind not in "biufc"):
-                raise LrixError(f"{function.title} returns {_called(part)}, where numbers are expected.")
-            shape = np.shape(part)
-            fits = len(shape) == self.grid.ndim and all(
-                m in (1, n) for m, n in zip(shape, self.grid.points, strict=True)
-            )
-            if shape and not fits:
-                raise LrixError(f"{function.title} returns the shape {shape}, but the grid has {self.grid}.")
-        return [whole_field(part if is_traced(part) else np.asarray(part), self.grid) for part in parts]
+        return fields_in(function, returned, self.equation.components, self.grid)
 
     def joined(self, parts: list[Any]) -> Any:
         return np.stack(parts) if self.equation.components else parts[0]
@@ -181,31 +164,11 @@ class Model:
             raise LrixError(f"{function.title} takes {moving[0]}, which therefore cannot depend on the time.")
         with np.errstate(all="ignore"):
             parts = self.parts(function, self.call(function, self._steady_values))
-        for part in parts:
-            if not np.isfinite(part).all():
-                at = tuple(np.argwhere(~np.isfinite(part))[0])
-                k = ", ".join(f"{np.broadcast_to(k, self.grid.points)[at]:g}" for k in self.grid.wavenumbers)
-                raise LrixError(
-                    f"{function.title} is {part[at]} at the wavenumber {k}. It must be finite: choose its value there "
-                    "with np.where."
-                )
-        symbol = self.joined([self._of_a_real_field(x) if real else x for x, real in self._with_reality(parts)])
+        kinds = zip(parts, self.equation.real, strict=True)
+        symbol = self.joined([checked_symbol(function, part, self.grid, real) for part, real in kinds])
         symbol = symbol.astype(complex) if np.iscomplexobj(symbol) and symbol.imag.any() else symbol.real.astype(float)
         symbol.flags.writeable = False
         return symbol
-
-    def _with_reality(self, parts: list[Any]) -> Any:
-        return zip(parts, self.equation.real, strict=True)
-
-    def _of_a_real_field(self, symbol: np.ndarray) -> np.ndarray:
-        """L(−k) is the conjugate of L(k). A Nyquist mode is its own mirror image, and so loses the odd part."""
-        image = np.conj(spectral.mirrored(symbol, self.grid))
-        if (np.abs(symbol - image) > _ROUND_OFF * np.abs(symbol).max())[~spectral.nyquist(self.grid)].any():
-            raise LrixError(
-                f"{self.function('linear').title} does not keep a field real: for that, L(−k) must be the conjugate of "
-                "L(k), as for 1j * k and k**2. Mend it, or leave out real=."
-            )
-        return (symbol + image) / 2
 
     @cached_property
     def is_dispersive(self) -> bool:
@@ -216,26 +179,14 @@ class Model:
     def is_laplacian(self) -> bool:
         """Whether L = −i d k², for a number d ≠ 0."""
         d = self.symbol.flat[1] / self.grid.k2.flat[1]
-        return bool(d and self.is_dispersive and np.allclose(self.symbol, d * self.grid.k2, _ROUND_OFF, 0))
+        return bool(d and self.is_dispersive and np.allclose(self.symbol, d * self.grid.k2, 1e-12, 0))
 
     def at_nodes(self, function: UserFunction, u: Any, values: Values, **supply: Any) -> Any:
         """N, or its flow, from and to the values at the nodes."""
         fields = self.fields(u)
         parts = self.parts(function, self.call(function, values, **fields, **supply))
-        for part, given, real in zip(parts, fields.values(), self.equation.real, strict=True):
-            if real and not is_traced(part) and np.iscomplexobj(part):
-                self._require_real(function, part, given)
-        return self.joined([part.real if real else part for part, real in self._with_reality(parts)])
-
-    def _require_real(self, function: UserFunction, result: np.ndarray, given: Any) -> None:
-        """An odd derivative by np.fft leaves an imaginary Nyquist mode, which is no fault."""
-        imaginary = spectral.to_modes(result.imag, self.grid)[~spectral.nyquist(self.grid)]
-        size = np.abs(result.real).max() + (0 if is_traced(given) else np.abs(given).max())
-        if np.linalg.norm(imaginary) > _NOT_REAL * size:
-            raise LrixError(
-                f"{function.title} does not keep a field real: it gives an imaginary part of up to "
-                f"{np.abs(result.imag).max():.3g}. Mend it, or leave out real=."
-            )
+        kinds = zip(parts, fields.values(), self.equation.real, strict=True)
+        return self.joined([real_part(function, new, old, self.grid) if real else new for new, old, real in kinds])
 
     def nonlinear(self, c: Any, t: Any, values: Values) -> Any:
         """N, from and to Fourier coefficients."""
@@ -278,7 +229,3 @@ def sample(equation: Equation, ndim: int) -> Model:
     """The equation on a few points, with a made-up value for each parameter that has no default."""
     needed = {name: 0.37 for name, default in equation._defaults.items() if default is REQUIRED}
     return Model(equation, Grid((8,) * ndim), needed, equation.dealias)
-
-
-def _called(value: Any) -> str:
-    return "None" if value is None else f"a {type(value).__name__}"

@@ -10,6 +10,8 @@ import numpy as np
 from lrix._base.errors import LrixError
 from lrix._equations.equation import Equation, is_built_in
 from lrix._equations.model import Model, sample
+from lrix._equations.operators import Frame, within
+from lrix._equations.returned import blamed
 from lrix._equations.states import trial_field
 from lrix._functions import UserFunction
 from lrix._grid import spectral
@@ -36,8 +38,17 @@ class Quantities:
         model = self.model
         if model.is_absorbing:
             return ()
-        functions = {name: model.function(f"invariant {name}") for name in model.equation.invariants}
-        return tuple(name for name, function in functions.items() if not any(map(function.accepts, model.unsteady)))
+        moving = list(model.unsteady)
+        for name, function in self._functions.items():
+            moving += [name] * any(map(function.accepts, moving))
+        return tuple(name for name in model.equation.invariants if name not in moving)
+
+    @cached_property
+    def _functions(self) -> dict[str, UserFunction]:
+        """In the order in which they are computed: each may take the values of those before it."""
+        model, equation = self.model, self.model.equation
+        found = {name: model.function(f"observable {name}") for name in equation.observables}
+        return found | {name: model.function(f"invariant {name}") for name in equation.invariants}
 
     @cached_property
     def squared_norms(self) -> dict[str, float]:
@@ -47,7 +58,7 @@ class Quantities:
 
     def _squared_norms(self) -> dict[str, float]:
         c = np.array([[trial_field(self.model, size, seed)] for seed, size in enumerate((0.3, 0.8, 1.9))])
-        found = self._declared(c, None, np.zeros(1), {})
+        found = self._declared(c, None, np.array([self.model.t_start]), {})
         ratios = {name: found[name][:, 0] / self._norm(c)[:, 0] ** 2 for name in self.model.equation.invariants}
         return {name: x[0] for name, x in ratios.items() if x[0] and np.allclose(x, x[0], 1e-9, 0)}
 
@@ -93,19 +104,16 @@ class Quantities:
 
     def _declared(self, c: np.ndarray, u: np.ndarray | None, times: np.ndarray, own: Mapping[str, Any]) -> Series:
         """A run that dealiases conserves the exact integrals, so they are taken where its products are."""
-        model, equation = self._fine, self.model.equation
+        model = self._fine
         if model is not self.model or u is None:
             c = model.admitted(c)
             u = model.to_nodes(c)
-        roles = {name: f"observable {name}" for name in equation.observables}
-        roles |= {name: f"invariant {name}" for name in equation.invariants}
         found: Series = {}
-        with np.errstate(all="ignore"):
-            for name, role in roles.items():
-                function = model.function(role)
-                known = {key: column[:, None] for key, column in own.items()} | found
-                at_once = "axes" in function.takes and model.steady and "t" not in function.takes
-                measure = _at_once if at_once and (model.is_built_in or not own) else _one_by_one
+        for name, function in self._functions.items():
+            known = {key: column[:, None] for key, column in own.items()} | found
+            at_once = "axes" in function.takes and model.steady and "t" not in function.takes
+            measure = _at_once if at_once and (model.is_built_in or not own) else _one_by_one
+            with blamed(function), within(Frame(model.grid)):
                 found[name] = measure(model, function, c, u, times, known)
         return found
 

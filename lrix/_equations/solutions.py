@@ -8,10 +8,13 @@ import xarray as xr
 
 from lrix._base.checks import real
 from lrix._base.errors import LrixError, suggest
+from lrix._equations.arguments import require_dimension
 from lrix._equations.equation import Equation
 from lrix._equations.model import Model
+from lrix._equations.operators import Frame, within
+from lrix._equations.returned import blamed
 from lrix._equations.states import labelled_state, read_state
-from lrix._functions import UserFunction, describe
+from lrix._functions import UserFunction
 from lrix._grid import Grid, checked_grid
 
 
@@ -34,20 +37,15 @@ def solution_function(equation: Equation, name: str | None) -> UserFunction:
 def solution_values(model: Model, name: str | None, t: float, parameters: Mapping[str, Any]) -> np.ndarray:
     """At the nodes. `parameters` are those that the solution has besides the equation's."""
     function = solution_function(model.equation, name)
+    with blamed(function), within(Frame(model.grid)):
+        parts = model.parts(function, model.call(function, model.values(t) | dict(parameters), t=t))
     try:
-        with np.errstate(all="ignore"):
-            parts = model.parts(function, model.call(function, model.values(t) | dict(parameters), t=t))
-    except LrixError:
-        raise
-    except Exception as error:
-        raise LrixError(f"{function.title} raises {describe(error)}.") from error
-    try:
-        return read_state(model.equation, labelled_parts(model, parts), model.grid)[0]
+        return read_state(model.equation, _labelled(model, parts), model.grid)[0]
     except LrixError as error:
         raise LrixError(f"{function.title} will not do at t = {t:g}. {error}") from None
 
 
-def labelled_parts(model: Model, parts: list[np.ndarray]) -> Any:
+def _labelled(model: Model, parts: list[np.ndarray]) -> Any:
     fields = [xr.DataArray(part, model.grid.coords, model.grid.dims) for part in parts]
     return fields if model.equation.components else fields[0]
 
@@ -57,6 +55,7 @@ def solution(equation: Equation, grid: Grid, name: str | None, time: Any, parame
     valid = list(dict.fromkeys([*solution_function(equation, name).parameters, *equation.parameters]))
     if unknown := [key for key in parameters if key not in valid]:
         raise LrixError(f"The solution {name} has no parameter {unknown[0]!r}. {suggest(unknown[0], valid)}")
-    values = solution_values(Model(equation, checked_grid(grid), {}), name, time, parameters)
+    require_dimension(equation, checked_grid(grid))
+    values = solution_values(Model(equation, grid, {}), name, time, parameters)
     own = {key: value for key, value in parameters.items() if key not in equation.parameters}
     return labelled_state(equation, values, grid, initial=name, **own)

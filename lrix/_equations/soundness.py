@@ -1,6 +1,9 @@
-"""What is asked of a model before any work: that its user's functions can be trusted, and whether it has loss."""
+"""What is asked of a model before any work: that its user's functions can be trusted."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,34 +11,35 @@ import numpy as np
 from lrix._base.errors import LrixError
 from lrix._equations.coefficients import is_varying
 from lrix._equations.equation import is_built_in
+from lrix._equations.loss import has_loss  # noqa: F401
 from lrix._equations.model import Model
 from lrix._equations.operators import Frame, within
 from lrix._equations.quantities import Quantities
+from lrix._equations.returned import blamed
 from lrix._equations.states import trial_field
-from lrix._functions import UserFunction, describe, hidden_input
+from lrix._functions import MEMORY, WAVENUMBERS, UserFunction, hidden_input, place
+from lrix._functions.hidden import on_trial
 from lrix._grid import spectral
 
-_NUDGE = 1e-4
+_NUDGE = 1e-6  # of a field, relatively
+_FLOW_AGREES = 1e-3
 
 
 def require_sound(model: Model, t: float = 0.0) -> None:
-    """Refuse a symbol that will not do, and functions that raise, leave the real numbers or have hidden inputs."""
+    """Refuse functions that raise, leave the real numbers, have hidden inputs or contradict each other."""
     if is_built_in(model.equation) and not any(_functions_among(model)):
         return
     fine = model.for_products()
     for name, function in _functions_among(fine):
         _require_pure(function, lambda copy, name=name: fine.call(copy, fine.arguments[name].parameters, t=t))  # type: ignore[misc]
-    _guarded(fine.function("linear"), lambda _: fine.symbol)
     if is_built_in(model.equation):
+        _ = fine.symbol
         return
     c = trial_field(model, 0.7)
-    u, values = spectral.to_nodes(fine.admitted(c), fine.grid), fine.values(t)
-    _require_pure(fine.function("linear"), lambda copy: fine.joined(fine.parts(copy, fine.call(copy, values))))
-    with within(Frame(fine.grid, fine.kept)):
-        for role in filter(fine.offers, ["flow"]):
-            _require_pure(fine.function(role), lambda copy: fine.at_nodes(copy, u.copy(), values, t=t, tau=0.0123))
-        _require_pure(fine.function("nonlinear"), lambda copy: fine.at_nodes(copy, u.copy(), values, t=t))
-    Quantities(model).of(c[None, None], None, np.array([t]), {})
+    with on_trial(), _told_of_dealiasing(model, fine):
+        with within(Frame(fine.grid, fine.kept)):
+            _require_sound_terms(fine, spectral.to_nodes(fine.admitted(c), fine.grid), t)
+        _require_sound_quantities(model, c, t)
 
 
 def _functions_among(model: Model) -> list[tuple[str, UserFunction]]:
@@ -44,43 +48,102 @@ def _functions_among(model: Model) -> list[tuple[str, UserFunction]]:
     return [(name, x.function) for name, x in varying.items() if x.function and (name != "potential" or not x.steady)]
 
 
-def _guarded(function: UserFunction, call: Callable[[UserFunction], Any]) -> Any:
+@contextmanager
+def _told_of_dealiasing(model: Model, fine: Model) -> Iterator[None]:
+    """An array that the user has made for the run's own grid does not fit that of its products."""
     try:
-        return call(function)
-    except LrixError:
-        raise
-    except Exception as error:
-        raise LrixError(f"{function.title} raises {describe(error)}.") from error
+        yield
+    except LrixError as error:
+        if fine is model or "shape" not in str(error):
+            raise
+        raise LrixError(
+            f"{error} With dealias = {model.dealias:g} an equation's functions work on {fine.grid}, so they must take "
+            "x, k and grid as arguments, not from outside."
+        ) from error
 
 
 def _require_pure(function: UserFunction, call: Callable[[UserFunction], Any]) -> None:
-    if hidden := _guarded(function, lambda each: hidden_input(each, call, strict=True)):
+    with blamed(function):
+        hidden = hidden_input(function, call, strict=True)
+    if hidden:
+        code = getattr(function.function, "__code__", None)
+        where = f" ({Path(code.co_filename).name}, line {code.co_firstlineno})" if code else ""
+        advice = "For the time, give it an argument t" if hidden is MEMORY else "Noise cannot be a part of an equation"
         raise LrixError(
-            f"{function.title} {hidden.value}. It is called once, to be compiled, so it must depend on its arguments "
-            "alone. For the time, give it an argument t."
+            f"{function.title} {hidden.value}{where}. It is called once, to be compiled, so it must depend on its "
+            f"arguments alone. {advice}."
         )
 
 
-def has_loss(model: Model, times: tuple[float, float]) -> bool:
-    """Whether N shrinks volumes of fields, as damping does, from the first of these times to the second.
+def _require_sound_terms(model: Model, u: np.ndarray, t: float) -> None:
+    linear, values = model.function("linear"), model.values(t)
+    with blamed(linear):
+        _ = model.symbol
+    _require_pure(linear, lambda copy: model.joined(model.parts(copy, model.call(copy, values))))
 
-    That is the trace of its derivative, taken over one wave and its quarter turn, at a field and at its negative.
-    """
-    if model.is_absorbing or is_built_in(model.equation):
-        return model.is_absorbing
-    fine = model.for_products()
-    c, angle = fine.admitted(trial_field(model, 0.7)), 2 * np.pi * fine.grid.nodes[0] / fine.grid.lengths[0]
-    waves = []
-    for index, real in enumerate(model.equation.real):
-        for wave in (np.cos(angle), np.sin(angle)) if real else (np.exp(1j * angle), 1j * np.exp(1j * angle)):
-            parts = np.zeros((len(model.equation.real), *fine.grid.points), complex)
-            parts[index] = wave
-            waves.append(spectral.to_modes(fine.joined(list(parts)), fine.grid))
-    rates, sizes = [], []
-    with within(Frame(fine.grid, fine.kept)), np.errstate(all="ignore"):
-        for t, field in [(t, sign * c) for t in np.linspace(*times, 3).tolist() for sign in (1, -1)]:
-            for w in waves:
-                ahead, behind = (fine.nonlinear(field + x * w, t, fine.values(t)) for x in (_NUDGE, -_NUDGE))
-                rates.append(np.vdot(w, ahead - behind).real)
-                sizes.append(np.linalg.norm(ahead - behind))
-    return bool(np.sign(times[1] - times[0]) * np.sum(rates) < -1e-7 * np.sum(sizes))
+    def nonlinear(copy: UserFunction, field: np.ndarray = u, **supply: Any) -> np.ndarray:
+        return model.at_nodes(copy, field.copy(), values, t=t, **supply)
+
+    def flow(copy: UserFunction, tau: float = 0.0123) -> np.ndarray:
+        return model.at_nodes(copy, u.copy(), values, t=t, tau=tau)
+
+    function = model.function("nonlinear")
+    _require_pure(function, nonlinear)
+    rate = nonlinear(function.fresh())
+    _require_no_pole(model, function, rate, nonlinear(function.fresh(), 1.3 * np.roll(u, 1, -1)))
+    _require_no_product_with_k(model, function.fresh(), nonlinear, rate)
+    if model.offers("flow"):
+        _require_pure(model.function("flow"), flow)
+        _require_flow_of(rate, u, model.function("flow").fresh(), flow)
+
+
+def _require_no_pole(model: Model, function: UserFunction, *rates: np.ndarray) -> None:
+    """One like that of u / x stays at its few nodes, whatever the field is."""
+    grid = model.grid
+    first, second = (~np.isfinite(rate).reshape(-1, *grid.points).all(0) for rate in rates)
+    if 0 < first.sum() <= grid.size / min(grid.points) and np.array_equal(first, second):
+        at = tuple(np.argwhere(first)[0])
+        node = ", ".join(f"{dim} = {place(grid)[dim][at]:g}" for dim in grid.dims)
+        raise LrixError(f"{function.title} is not finite at {node}. Choose its value there with np.where.")
+
+
+def _require_no_product_with_k(model: Model, function: UserFunction, call: Callable[..., Any], rate: Any) -> None:
+    """One wavenumber acts at every node. In 1j * k * u it acts just at the node that shares its index."""
+    grid, at = model.grid, (1,) * model.grid.ndim
+    for name in [name for name in function.takes if name in WAVENUMBERS and name in place(grid)]:
+        k, changed = place(grid)[name], np.zeros(grid.points, bool)
+        k[at] *= 1.5
+        with suppress(LrixError):  # a real field need not stay real
+            changed = (call(function, **{name: k}) != rate).reshape(-1, *grid.points).any(0)
+        if changed[at] and changed.sum() == 1:
+            raise LrixError(
+                f"{function.title} combines the wavenumber {name} with values at the nodes. For a derivative, use "
+                f"lrix.derivative(u, grid) or lrix.nodes(1j * k * lrix.modes(u)). If {name} is a parameter, rename it."
+            )
+
+
+def _require_flow_of(rate: np.ndarray, u: np.ndarray, function: UserFunction, flow: Callable[..., Any]) -> None:
+    """Splittings never call N, and would solve another equation without a word."""
+    if not 0 < (size := np.linalg.norm(rate)) < np.inf:
+        return
+    tau = _NUDGE * float(np.linalg.norm(u) / size)
+    with blamed(function):
+        gaps = [np.linalg.norm((flow(function, h) - flow(function, 0.0)) / h - rate) / size for h in (tau, tau / 1e3)]
+    if min(gaps) > _FLOW_AGREES:
+        raise LrixError(
+            f"{function.title} does not solve u_t = N(u): its rate at tau = 0 differs from the nonlinear part by "
+            f"{min(gaps):.1%}. Mend one of them."
+        )
+
+
+def _require_sound_quantities(model: Model, c: np.ndarray, t: float) -> None:
+    """A bare sum over the nodes would count those of the products' grid."""
+    found = Quantities(model).of(c[None, None], None, np.array([t]), {})
+    if (more := model.for_products().grid.size / model.grid.size) > 1:
+        coarse = Quantities(replace(model, dealias=1.0)).of(c[None, None], None, np.array([t]), {})
+        for name, value in found.items():
+            if abs(value / coarse[name] - more).item() < 0.05 * (more - 1):
+                raise LrixError(
+                    f"The quantity {name} of the equation {model.equation.name} grows with the number of nodes, of "
+                    f"which dealias = {model.dealias:g} gives it more. Write an integral as grid.volume * mean."
+                )
