@@ -138,7 +138,7 @@ def test_a_wide_potential_has_one_type_at_all_times(given, steady, dtype, at_two
 
 def test_an_imaginary_part_that_comes_unforeseen_is_not_dropped():
     made = make_potential(lambda x, t: x - 1j if t > 5 else x, LINE, span=(0, 1))
-    with pytest.raises(lrix.LrixError, match=r"complex.*at t = 6"):
+    with pytest.raises(lrix.LrixError, match=r"imaginary part.*at t = 6"):
         made.values(LINE, 6.0)
 
 
