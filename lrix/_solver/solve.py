@@ -12,7 +12,7 @@ import xarray as xr
 
 from lrix._base.checks import label, real, whole
 from lrix._base.errors import LrixError, suggest
-from lrix._equations.arguments import make_model, parameters_taken, read_keywords
+from lrix._equations.arguments import make_model, parameters_taken, read_keywords, why_untaken
 from lrix._equations.equation import Equation
 from lrix._equations.model import Model
 from lrix._equations.operators import MAX_ITER, TOL
@@ -87,6 +87,8 @@ def solve(
         and `u_previous` for a two-step scheme. Values after `t_valid` are NaN. A status other than `ok`, a mass that is
         off by more than 10%, or a solution that outgrows its grid comes with a warning.
     """
+    if not isinstance(parameters, Mapping | None):
+        raise LrixError(f'parameters = {parameters!r} will not do: give a table, such as {{"nu": 0.5}}.')
     equation, parameters = resolve_equation(equation), dict(parameters or {})
     before = u0 if isinstance(u0, earlier.Earlier) else None
     values, grid, origin = read_state(equation, before.field if before else u0, grid)
@@ -148,6 +150,8 @@ def _require_taken(parameters: Mapping[str, Any], scheme: Scheme, model: Model, 
         name, who = unknown[0], f"The scheme {scheme.name} takes no parameter"
         if name in model.equation.parameters:
             raise LrixError(f"{name} has a keyword of its own: give {name}={parameters[name]!r}, not in parameters.")
+        if why := why_untaken(model.equation, name):
+            raise LrixError(why)
         known = f" {suggest(name, valid)}" if valid else ""
         raise LrixError(f"{who} {name!r}, and nor does the equation {model.equation.name}.{known}")
 
