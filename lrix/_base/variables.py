@@ -1,9 +1,11 @@
 """What each variable of a result means."""
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 Columns = dict[str, np.ndarray]  # labels or results by name, with a row for each member
@@ -60,5 +62,15 @@ def long_name(name: str) -> str:
     return name
 
 
+def variable(dims: Iterable[str], values: Any, **attrs: Any) -> xr.Variable:
+    """Of plain numbers or text. To tell what they are, xarray would load dask, which outlasts a small solve."""
+    return xr.Variable(dims, np.asarray(values), attrs, fastpath=True)
+
+
+def coordinate(dim: str, values: np.ndarray, **attrs: Any) -> xr.Variable:
+    """As `variable`, for the numbers along a dimension."""
+    return xr.Variable(dim, pd.Index(values), attrs)
+
+
 def described(name: str, dims: tuple[str, ...], values: Any) -> xr.Variable:
-    return xr.Variable(dims, values, {"long_name": long_name(name)})
+    return variable(dims, values, long_name=long_name(name))

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-import scipy.fft
+import scipy  # which loads scipy.fft when it is first used
 
 from lrix._engine import functions  # noqa: F401 (it teaches traced arrays NumPy's functions)
 from lrix._engine.graph import COUNT, EITHER, OWN, RANDOM, SCALAR, UNIT, Term, common_space

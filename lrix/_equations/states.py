@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from lrix._base.errors import LrixError, suggest
+from lrix._base.variables import variable
 from lrix._equations.equation import Equation
 from lrix._equations.model import Model
 from lrix._fields import Field, file_table, read_field
@@ -107,7 +108,7 @@ def labelled_state(equation: Equation, values: np.ndarray, grid: Grid, **origin:
     values = np.ascontiguousarray(without_round_off(equation, values), dtype=complex)
     coords: dict[str, Any] = ({"component": list(equation.components)} if equation.components else {}) | grid.coords
     data = values.real.copy() if all(equation.real) else values
-    return xr.DataArray(data, coords, list(coords), name="u", attrs=stamp(values, origin))
+    return xr.DataArray(variable(list(coords), data), coords, list(coords), name="u", attrs=stamp(values, origin))
 
 
 def rough_states(equation: Equation, grid: Grid, alpha: np.ndarray, seed: np.ndarray, norm: Any) -> np.ndarray:

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from lrix._base.errors import LrixError, warn
+from lrix._base.variables import variable
 from lrix._formats.pairs import complex_of
 from lrix._grid import Grid, same_box, spectral
 
@@ -80,7 +81,7 @@ class Field:
 def labelled(values: np.ndarray, grid: Grid, **origin: Any) -> xr.DataArray:
     """A field as a DataArray whose attributes say how it was made."""
     values = np.ascontiguousarray(values, dtype=complex)
-    return xr.DataArray(values, coords=grid.coords, dims=grid.dims, name="u", attrs=stamp(values, origin))
+    return xr.DataArray(variable(grid.dims, values), grid.coords, grid.dims, name="u", attrs=stamp(values, origin))
 
 
 def stamp(values: np.ndarray, origin: dict[str, Any]) -> dict[str, Any]:

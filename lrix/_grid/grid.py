@@ -11,6 +11,7 @@ import xarray as xr
 
 from lrix._base.checks import real, whole
 from lrix._base.errors import LrixError
+from lrix._base.variables import coordinate
 
 AXES = ("x", "y", "z")
 
@@ -101,7 +102,7 @@ class Grid:
     def coords(self) -> dict[str, xr.Variable]:
         """The nodes as xarray coordinates. Each notes its (a, b) in the attribute `box`."""
         return {
-            dim: xr.Variable(dim, x.ravel(), {"box": np.array(box)})
+            dim: coordinate(dim, x.ravel(), box=np.array(box))
             for dim, x, box in zip(self.dims, self.nodes, self.bounds, strict=True)
         }
 

@@ -1,7 +1,7 @@
 """Fourier coefficients c_k of u = Σ c_k e^{ik·(x − a)}, and integrals from them. Leading axes are a batch."""
 
 import numpy as np
-import scipy.fft
+import scipy  # which loads scipy.fft when it is first used
 
 from lrix._grid.grid import Grid
 
@@ -10,12 +10,19 @@ def space_axes(grid: Grid) -> tuple[int, ...]:
     return tuple(range(-grid.ndim, 0))
 
 
+def _transform(name: str, values: np.ndarray, grid: Grid) -> np.ndarray:
+    """Loading SciPy's takes longer than a small solve. It is the faster one over several axes, and for real values."""
+    if grid.ndim == 1 and np.iscomplexobj(values):
+        return getattr(np.fft, name)(values, norm="forward")
+    return getattr(scipy.fft, f"{name}n")(values, axes=space_axes(grid), norm="forward")
+
+
 def to_modes(u: np.ndarray, grid: Grid) -> np.ndarray:
-    return scipy.fft.fftn(u, axes=space_axes(grid), norm="forward")
+    return _transform("fft", u, grid)
 
 
 def to_nodes(c: np.ndarray, grid: Grid) -> np.ndarray:
-    return scipy.fft.ifftn(c, axes=space_axes(grid), norm="forward")
+    return _transform("ifft", c, grid)
 
 
 def squared(z: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from lrix._base.errors import warn
-from lrix._base.variables import MASS_LIMIT, OUTGROWN, described
+from lrix._base.variables import MASS_LIMIT, OUTGROWN, coordinate, described, variable
 from lrix._equations.attributes import probe, text_of
 from lrix._equations.declared import Declared
 from lrix._equations.equation import is_built_in
@@ -109,7 +109,7 @@ class Recording:
         # A datum's own parameters keep their names, unless the run has one of the same name.
         taken = {*run.attrs, "dispersion", "mu", "power", "equation"} - {"initial"}
         origin = {f"initial_{key}" if key in taken else key: value for key, value in run.origin.items()}
-        coords = {"time": problem.saved.times, **components, **model.grid.coords}
+        coords = {"time": coordinate("time", problem.saved.times), **components, **model.grid.coords}
         ds = xr.Dataset(variables, coords, origin | run.attrs)
         _warn_of(ds, run)
         return ds
@@ -127,13 +127,13 @@ class Recording:
         if run.scheme.base:
             previous = model.to_nodes(spectral.resize(levels[1], model.grid.points))
             name = "solution one step before the final time"
-            found["u_previous"] = xr.Variable(dims, previous, {"long_name": name, **notes})
+            found["u_previous"] = variable(dims, previous, long_name=name, **notes)
         if keeps_state(run):
             t_origin = (run.problem.origin or (run.problem.saved.t_start,))[0]
             notes |= {"origin": t_origin, "steps": state.n}
             modes = tuple(dim if dim == "component" else f"k{dim}" for dim in dims)
             name = "Fourier coefficients of the scheme's state at the final time"
-            found["levels"] = xr.Variable(("level", *modes), levels, {"long_name": name, **notes})
+            found["levels"] = variable(("level", *modes), levels, long_name=name, **notes)
         return found
 
 

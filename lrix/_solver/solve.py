@@ -11,6 +11,7 @@ import psutil
 import xarray as xr
 
 from lrix._base.checks import label, real, whole
+from lrix._base.cores import usable_cores
 from lrix._base.errors import LrixError, suggest
 from lrix._equations.arguments import make_model, parameters_taken, read_keywords, why_untaken
 from lrix._equations.equation import Equation
@@ -160,6 +161,5 @@ def _default_threads(grid: Grid) -> int:
     """One, unless the grid is large and nothing else shares out the cores: dask runs tasks off the main thread."""
     if grid.ndim == 1 or grid.size < _THREADED_POINTS or threading.current_thread() is not threading.main_thread():
         return 1
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    limit = os.environ.get("OMP_NUM_THREADS", "")
+    cores, limit = usable_cores(), os.environ.get("OMP_NUM_THREADS", "")
     return max(min(cores, int(limit)), 1) if limit.isdigit() else cores

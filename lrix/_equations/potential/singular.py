@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-import scipy.special
+import scipy  # which loads scipy.special when it is first used
 
 from lrix._base.errors import LrixError
 from lrix._grid import Grid, spectral

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import scipy.fft
+import scipy  # which loads scipy.fft when it is first used
 
 from lrix._base.errors import LrixError
 from lrix._equations.coefficients import read_dispersion
