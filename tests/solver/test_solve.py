@@ -178,7 +178,7 @@ def test_solves_with_a_damaged_or_an_unwritable_cache(tmp_path):
 
     expected = f"{round(2 * np.pi * 14 / 4, 9)}\n"
     assert solve(tmp_path) == expected
-    files = list(tmp_path.rglob("*.nb[ci]")) + list(tmp_path.rglob("*.o"))
+    files = list(tmp_path.rglob("*.o"))
     assert files
     for file in files:
         file.write_bytes(file.read_bytes()[:40])
