@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from lrix import Equation, modes, nodes
-from lrix._equations.kdv import antiderivative
 
 
 def duhamel(c: Any, step: Any, k: np.ndarray, mu: float) -> Any:
     """Ostermann and Schratz (2018), in 1D."""
-    e, w, mean = step.flow(), antiderivative(k) * c, c[0]
+    antiderivative = -1j / np.where(k == 0, np.inf, k)
+    e, w, mean = step.flow(), antiderivative * c, c[0]
     with_the_mean = 1j * step.tau * mean * (mean * (k == 0) - 2 * c)
     return mu * (with_the_mean + (e.conj() * modes(nodes(e * w) ** 2) - modes(nodes(w) ** 2)) / 2)
 
