@@ -107,9 +107,11 @@ class _Wave:
             reference[name][~drafted] = values
         members = schema.members_of(data)
         status, stored = draft.status["member"].ravel()[members], main.done("member")[members]
-        waiting = (status != "pending") & ~(stored & (status == "failed"))
-        lost, changes = reference["reference_status"] == "failed", steps_of(draft, data) != steps_of(main, data)
-        stuck = lost | (drafted & changes & (stored & ~waiting).any(axis=1))
+        lost = reference["reference_status"] == "failed"
+        changes = drafted & (steps_of(draft, data) != steps_of(main, data))
+        # A stored member is measured again only if its reference changes.
+        waiting = np.where(stored, changes[:, None] & draft.done("member", members), status != "pending")
+        stuck = lost | (changes & (stored & ~waiting).any(axis=1))
 
         errors = accuracy.Errors.unknown(schema, len(data))
         errors.include_stored(main, members[stored & ~waiting], np.nonzero(stored & ~waiting)[0])
@@ -128,7 +130,8 @@ class _Wave:
         for run in schema.runs(np.flatnonzero(final[owners]), schema.names("member")):
             rows = {name: draft.read_flat(name, flat[run]) for name in names}
             self._work.keep("member", flat[run], rows | rows_of(scores, run))
-        if (chosen := (final & drafted) | (lost & ~main.done("reference")[data])).any():
+        is_new = drafted & (changes | ~main.can_measure(data))
+        if (chosen := (final & is_new) | (lost & ~main.done("reference", data))).any():
             self._work.keep("reference", data[chosen], rows_of(reference, chosen))
         self._stuck += int(stuck.sum())
         return steps
