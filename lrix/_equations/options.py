@@ -18,6 +18,8 @@ _TAKEN = (*PLACE, *KEYWORDS, "c", "tau", "step", "axes")
 
 def read_term(key: str, given: Any) -> Function:
     """L or N. A number, or one for each component, is a constant."""
+    if key == "linear" and isinstance(given, np.ufunc):
+        raise LrixError(f"linear must name its wavenumber, as in lambda k: np.{given.__name__}(k).")
     if callable(given):
         return given
     if not all(isinstance(each, Number) for each in (given if isinstance(given, tuple | list) else [given])):

@@ -47,7 +47,7 @@ def fields_in(function: UserFunction, returned: Any, names: tuple[str, ...] | No
 
 
 def _by_component(function: UserFunction, returned: Any, names: tuple[str, ...], grid: Grid) -> list[Any]:
-    """A function that knows nothing of the fields, as L does not, may return one value for all of them."""
+    """A function that takes none of the fields, such as L, may return one value for all of them."""
     if isinstance(returned, Mapping):
         if returned.keys() != set(names):
             raise LrixError(f"{function.title} returns {list(returned)}, but the components are {', '.join(names)}.")
@@ -55,7 +55,7 @@ def _by_component(function: UserFunction, returned: Any, names: tuple[str, ...],
     if isinstance(returned, tuple | list) or np.ndim(returned) > grid.ndim:
         parts = list(returned)
     else:
-        is_shared = "t" not in function.offered or not function.takes
+        is_shared = not set(names) & set(function.takes)
         parts = [returned] * (len(names) if is_shared else 1)
     if len(parts) != len(names):
         raise LrixError(

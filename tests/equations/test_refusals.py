@@ -31,6 +31,7 @@ def run(changes, **options):
         ({"linear": lambda k: None}, "linear part.*returns None"),
         ({"linear": lambda k: 1 / k}, "inf at the wavenumber 0"),
         ({"linear": lambda k: math.cos(k)}, "linear part.*raises TypeError" + HERE),
+        ({"linear": np.cos}, "must name its wavenumber"),
         ({"linear": -LINE.k2}, "array fits just one grid"),
         ({"linear": lambda k: -1j * k**2, "real": True}, "linear part.*does not keep a field real"),
         ({"nonlinear": lambda u: 1j * u, "real": True}, "nonlinear part.*does not keep a field real"),
