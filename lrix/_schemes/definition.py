@@ -126,6 +126,7 @@ def apply(scheme: Scheme, fields: list[Modes], step: Step, **parameters: Any) ->
 
 def call(function: UserFunction, fields: list[Modes], step: Step, **parameters: Any) -> Any:
     """A formula or a start, which takes its fields in order, then the step, and whatever else by name."""
+    fields = [x.copy() if np.ndim(x) else x for x in fields]  # it may work in place, and the levels are needed again
     supply = {"t": step.t, "tau": step.tau} | dict(zip(function.takes, [*fields, step], strict=False))
     for name in function.parameters.keys() - parameters.keys():
         if (name in KEYWORDS and name in function.required) or name in step.parameters:
@@ -160,7 +161,7 @@ def _by_the_nodes(scheme: Scheme, function: UserFunction, c: Modes, step: Step) 
     if "power" in function.takes and "power" in given:
         supply["power"] = given["power"]
     if "potential" in function.takes and (potential := given.get("potential")) is not None:
-        supply["potential"] = potential.copy()
+        supply["potential"] = potential
     elif "potential" in function.required:  # otherwise the function's own default holds
         supply["potential"] = np.zeros(grid.points)
     own = {name: x for name, x in step._setting.parameters.items() if name in function.parameters}

@@ -43,7 +43,7 @@ class Setting:
         symbol, grid = self.model.symbol, self.model.grid
         if self.may_fold and grid.ndim > 1 and spectral.is_even(symbol, grid):
             return (symbol[tuple(slice(n // 2 + 1) for n in grid.points)].view(Folded),) * 2
-        return symbol, (symbol + spectral.mirrored(symbol, grid)) / 2
+        return symbol, self.multiplier("even", lambda: (symbol + spectral.mirrored(symbol, grid)) / 2)
 
     def multiplier(self, key: Any, make: Callable[[], np.ndarray]) -> np.ndarray:
         if key not in self._multipliers:
@@ -115,7 +115,7 @@ class Step:
 
     def duhamel(self, c: Modes) -> Modes:
         """Q = ∫₀^τ e^{−sL} N(e^{sL}u) ds. A parameter that depends on the time is taken at the middle of the step."""
-        return self._use("duhamel").duhamel(c, self, self.at(0.5)._values)
+        return self._use("duhamel").duhamel(c.copy(), self, self.at(0.5)._values)
 
     def random(self) -> Any:
         """A number in [0, 1) that depends on the seed and the count of the step alone."""
@@ -168,7 +168,8 @@ class _Noted(Mapping[str, Any]):
         if name not in self._values:
             raise _MissingError(f"it reads the parameter {name!r}, which the run lacks. {suggest(name, self._values)}")
         self._used.add(name)
-        return self._values[name]
+        value = self._values[name]
+        return value.copy() if isinstance(value, np.ndarray) else value  # a formula may work on it in place
 
     def __contains__(self, name: object) -> bool:
         return name in self._values

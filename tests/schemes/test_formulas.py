@@ -158,3 +158,17 @@ def test_importing_the_schemes_traces_and_compiles_nothing():
     modules = python("-c", script).stdout.split()
     assert "lrix._schemes.kdv" in modules
     assert "numba" not in modules
+
+
+def test_a_formula_may_work_in_place():
+    @lrix.scheme(equation="nls")
+    def in_place(c, step, mu, potential):
+        potential *= step.tau
+        u = nodes(c)
+        c -= 1j * modes((potential + step.tau * mu * abs(u) ** 2) * u)
+        c *= step.flow()
+        return c
+
+    options = OPTIONS | {"potential": U0.real}
+    for own, plain in [(in_place, euler), (lrix.symmetrise(in_place), lrix.symmetrise(euler))]:
+        assert abs(final(U0, own, **options) - final(U0, plain, **options)).max() < 1e-14
