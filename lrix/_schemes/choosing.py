@@ -3,17 +3,18 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from lrix._base.checks import real
 from lrix._base.errors import LrixError, suggest
-from lrix._equations.equation import Equation
+from lrix._equations.equation import Equation, is_built_in
 from lrix._equations.model import Model
 from lrix._equations.registry import NLS, equations, resolve_equation
 from lrix._schemes import registry
-from lrix._schemes.definition import Scheme, takes_nodes
+from lrix._schemes.definition import Scheme, takes_nodes, users_code
 from lrix._schemes.suitability import counted, is_written_for, lack, samples
 from lrix._schemes.symmetrising import DETUNING, PREFIXES, symmetrisation
 from lrix._schemes.writing import from_function
@@ -22,8 +23,26 @@ from lrix._schemes.writing import from_function
 def schemes(equation: str | Equation | None = None) -> dict[str, Scheme]:
     """The schemes known by name that suit an equation, by default the NLS: the built-in ones, and your own."""
     equation = resolve_equation(equation)
-    models, found = list(samples(equation)), _all_for(equation)
-    return {scheme.name: counted(scheme, equation) for scheme in found if any(suits(scheme, each) for each in models)}
+    if not is_built_in(equation):
+        return _suiting(_all_for(equation), equation)
+    own = [_for_equation(_named(name, equation), equation) for name, _ in registry.USERS]
+    return _built_in_for(equation) | _suiting(own, equation)
+
+
+@cache  # a step in Python may ask for the schemes each time that it is called
+def _built_in_for(equation: Equation) -> dict[str, Scheme]:
+    return _suiting([_named(name, equation, built_in=True) for name, _ in registry.BUILT_IN], equation)
+
+
+def _suiting(found: list[Scheme], equation: Equation) -> dict[str, Scheme]:
+    """A user's scheme has been counted for its own equation, or for the NLS, when it was registered."""
+    return {
+        scheme.name: scheme
+        if users_code(scheme) and (scheme.equation or equation == NLS)
+        else counted(scheme, equation)
+        for scheme in found
+        if any(suits(scheme, model) for model in samples(equation, scheme))
+    }
 
 
 def _all_for(equation: Equation) -> list[Scheme]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from contextvars import ContextVar
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +19,7 @@ from lrix._schemes.step import LACKS
 from lrix._schemes.stepping import Stepping
 
 _COUNTS: dict[tuple[Scheme, str], Scheme] = {}  # of built-in schemes on built-in equations
+_COUNTING = ContextVar("counting", default=False)
 
 
 def is_written_for(scheme: Scheme, equation: Equation) -> bool:
@@ -123,7 +125,7 @@ def counted(scheme: Scheme, equation: Equation, model: Model | None = None) -> S
 
     They are counted on a few points. A user's function may need its own grid, and is then tried on the `model`.
     """
-    if not scheme.compiled:
+    if not scheme.compiled or (users_code(scheme) and _COUNTING.get()):  # a formula may itself ask for the schemes
         return scheme
     if users_code(scheme) or not is_built_in(equation):
         with on_trial():
@@ -139,7 +141,11 @@ def counted(scheme: Scheme, equation: Equation, model: Model | None = None) -> S
 def _counted(scheme: Scheme, model: Model) -> Scheme:
     model, used = model.for_products(scheme.dealias), set[str]()
     formula = _on_trial(scheme, model, 0.0123).formula(used=used)
-    ffts, per_iteration = count_transforms(formula, scheme.levels, model.grid.points, model.form)
+    token = _COUNTING.set(True)
+    try:
+        ffts, per_iteration = count_transforms(formula, scheme.levels, model.grid.points, model.form)
+    finally:
+        _COUNTING.reset(token)
     return replace(scheme, ffts=ffts, ffts_per_iteration=per_iteration, random="random" in used)
 
 

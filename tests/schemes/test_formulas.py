@@ -172,3 +172,13 @@ def test_a_formula_may_work_in_place():
     options = OPTIONS | {"potential": U0.real}
     for own, plain in [(in_place, euler), (lrix.symmetrise(in_place), lrix.symmetrise(euler))]:
         assert abs(final(U0, own, **options) - final(U0, plain, **options)).max() < 1e-14
+
+
+def test_a_formula_may_look_up_its_stages():
+    @lrix.scheme
+    def twice(c, step):
+        stage = lrix.schemes("kdv")["mlri2"]
+        return stage(stage(c, step / 2), step.at(0.5) / 2)
+
+    u = final(U0.real, twice, **KDV, **OPTIONS)
+    assert abs(u - literal.run_kdv("mlri2", U0.real, 2 * np.pi, 0.005, 1, 20)).max() < 1e-14

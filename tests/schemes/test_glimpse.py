@@ -24,6 +24,7 @@ def test_errors_in_1d(name):
 
 
 @every_scheme
+@pytest.mark.filterwarnings("ignore:(lie|strang). the solution has outgrown")  # this step is resonant for them
 def test_long_run_in_1d(name):
     data = np.load(FOLDER / "long_run_1d.npz")
     if name == "lri1":
