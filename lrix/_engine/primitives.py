@@ -25,6 +25,8 @@ def space_of(x: Any) -> int:
 def _transform(name: str, x: Any, ndim: int | None) -> Any:
     axes = None if ndim is None else tuple(range(-ndim, 0))
     if not isinstance(x, Traced):
+        if ndim == 1 and np.iscomplexobj(x):  # NumPy's call costs less
+            return getattr(np.fft, name.removesuffix("n"))(x, norm="forward")
         return getattr(scipy.fft, name)(x, axes=axes, norm="forward")
     shape = (len(x), *x.graph.shape) if isinstance(x, Stack) else x.graph.shape
     return getattr(np.fft, name)(np.broadcast_to(x, shape), axes=axes, norm="forward")

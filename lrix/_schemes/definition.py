@@ -3,6 +3,7 @@
 from collections import ChainMap
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from lrix._schemes.step import Modes, Setting, Step, UnsuitedError
 # What a scheme may need of its equation.
 NEEDS = ("flow", "duhamel", "dispersive", "laplacian", "steady")
 ON_NODES = ("u", "tau", "mu", "grid")  # the arguments of a step on the values at the nodes
+BY_POSITION = tuple(f"({name})" for name in ON_NODES)  # the same, under names that no argument can have
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,9 +104,9 @@ class Scheme:
             raise LrixError(f"{self.name} has no single step: take an explicit one-step scheme other than ulri.")
         if (power > 1 and not self.any_power) or (potential is not None and not self.takes_potential):
             raise LrixError(f"{self.name} does not support {'a potential' if power == 1 else f'power = {power}'}.")
-        model = Model(NLS, grid, {"mu": mu, "power": power, "potential": potential})
+        step = Step(Setting(_nls_on(grid)), tau, 0.0, {"mu": mu, "power": power, "potential": potential})
         with within(Frame(grid)):
-            return nodes(apply(self, [modes(u)], Step(Setting(model), tau)))
+            return nodes(apply(self, [modes(u)], step))
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         from lrix._schemes.registry import registered
@@ -113,6 +115,11 @@ class Scheme:
             declared = {key: value for key, value in vars(self).items() if not key.startswith("_")}
             return registered, (self._function.name, self.equation, declared)
         return super().__reduce_ex__(protocol)
+
+
+@lru_cache(maxsize=1)  # a step in Python asks again and again
+def _nls_on(grid: Grid) -> Model:
+    return Model(NLS, grid, {})
 
 
 def apply(scheme: Scheme, fields: list[Modes], step: Step, **parameters: Any) -> Any:
@@ -153,11 +160,10 @@ def _parasitic_turn(step: Step, omega: float) -> np.ndarray:
 
 
 def _by_the_nodes(scheme: Scheme, function: UserFunction, c: Modes, step: Step) -> Modes:
-    grid, given = step.grid, step.parameters
-    supply: dict[str, Any] = dict(zip(ON_NODES, [nodes(c), step.tau, given.get("mu"), grid], strict=True))
-    supply |= {f"({name})": value for name, value in supply.items()}
-    if all(step._setting.model.equation.real):
-        supply["u"] = supply["(u)"] = supply["u"].real
+    model, given = step._setting.model, step.parameters
+    grid, u = model.grid, nodes(c)
+    first = [u.real if model.equation.real[0] else u, step.tau, given.get("mu"), grid]
+    supply: dict[str, Any] = dict(zip((*ON_NODES, *BY_POSITION), 2 * first, strict=True))
     if "power" in function.takes and "power" in given:
         supply["power"] = given["power"]
     if "potential" in function.takes and (potential := given.get("potential")) is not None:
@@ -166,8 +172,7 @@ def _by_the_nodes(scheme: Scheme, function: UserFunction, c: Modes, step: Step) 
         supply["potential"] = np.zeros(grid.points)
     own = {name: x for name, x in step._setting.parameters.items() if name in function.parameters}
     step._setting.used.update(own)
-    with np.errstate(all="ignore"):  # overflow shows as the status `diverged`
-        u = function(supply, own)
+    u = function(supply, own)
     if np.shape(u) != grid.points:
         got = "None" if u is None else f"the shape {np.shape(u)}"
         raise ValueError(f"{scheme.name} returned {got}, not values of shape {grid.points}")

@@ -12,7 +12,7 @@ from lrix._equations.model import Model
 from lrix._equations.operators import whole_field
 from lrix._schemes.step import Modes
 
-_AT_NODES, _COEFFICIENTS, _NUMBER = "values at the nodes", "Fourier coefficients", "a number"
+_AT_NODES, _IN_MODES, _NUMBER = "values at the nodes", "Fourier coefficients", "a number"
 
 
 def is_state(returned: Any, model: Model) -> bool:
@@ -27,7 +27,7 @@ def solution(name: str, returned: Any, model: Model) -> Modes:
     if np.shape(new) != model.shape:
         got = "None" if new is None else f"the shape {np.shape(new)}"
         raise ValueError(f"{name} returned {got}, not Fourier coefficients of shape {model.shape}")
-    if _engine.space_of(new) == NODES:
+    if _engine.is_traced(new) and _engine.space_of(new) == NODES:
         raise LrixError(
             f"The scheme {name} returns values at the nodes, where Fourier coefficients are expected. It gets "
             "coefficients too: lrix.nodes gives their values, and lrix.modes leads back."
@@ -43,16 +43,16 @@ def _joined(x: Any, model: Model) -> Any:
 class Kind:
     """How a kept field differs from a solution's coefficients, as which it is stored."""
 
-    holds: str = _COEFFICIENTS
+    holds: str = _IN_MODES
     real: bool = False
     single: bool = False  # one field, in a system
 
     @classmethod
     def of(cls, x: Any, model: Model) -> "Kind":
         x = _joined(x, model)
-        holds = _NUMBER if np.ndim(x) == 0 else _AT_NODES if _engine.space_of(x) == NODES else _COEFFICIENTS
+        holds = _NUMBER if np.ndim(x) == 0 else _AT_NODES if _engine.space_of(x) == NODES else _IN_MODES
         single = model.form.stacked and np.ndim(x) <= model.grid.ndim
-        return cls(holds, holds != _COEFFICIENTS and np.isrealobj(x), single)
+        return cls(holds, holds != _IN_MODES and np.isrealobj(x), single)
 
     def stored(self, name: str, x: Any, model: Model) -> Modes:
         if fault := self._fault(x := _joined(x, model), model):
@@ -65,7 +65,7 @@ class Kind:
 
     def _fault(self, x: Any, model: Model) -> str | None:
         now = Kind.of(x, model)
-        moved = {_AT_NODES: MODES, _COEFFICIENTS: NODES}.get(self.holds) == _engine.space_of(x)
+        moved = {_AT_NODES: MODES, _IN_MODES: NODES}.get(self.holds) == _engine.space_of(x)
         if x is None:
             return "None. Return a field or a number in its place"
         if moved or (self.holds == _NUMBER and now.holds != _NUMBER):
@@ -75,7 +75,7 @@ class Kind:
             )
         if self.single and not now.single:
             return "all components where its start gives one field"
-        if self.holds != _COEFFICIENTS and np.iscomplexobj(x):
+        if self.holds != _IN_MODES and np.iscomplexobj(x):
             if self.real:
                 return "complex values where its start gives real ones. Add 0j to those, or keep the .real of these"
             if all(model.form.real) if self.single else any(model.form.real):
@@ -84,10 +84,13 @@ class Kind:
 
     def restored(self, c: Modes, model: Model) -> Any:
         x = c[_home(model)] if self.single else c
-        if self.holds == _COEFFICIENTS:
+        if self.holds == _IN_MODES:
             return x
         x = x[(0,) * model.grid.ndim] if self.holds == _NUMBER else _engine.nodes(x, model.grid.ndim)
         return x.real if self.real else x
+
+
+COEFFICIENTS = Kind()
 
 
 def _home(model: Model) -> int:

@@ -12,7 +12,7 @@ from lrix._equations.model import Model
 from lrix._equations.operators import MAX_ITER, TOL, Frame, within
 from lrix._functions import UserFunction
 from lrix._schemes.definition import Scheme, apply, call, users_code
-from lrix._schemes.levels import Kind, is_state, solution
+from lrix._schemes.levels import COEFFICIENTS, Kind, is_state, solution
 from lrix._schemes.step import Modes, Setting, Step
 
 
@@ -82,7 +82,7 @@ class Stepping:
         if not isinstance(start, UserFunction):
             return []
         if self.scheme.built_in:
-            return [Kind()] * self.scheme.levels
+            return [COEFFICIENTS] * self.scheme.levels
 
         def first(c: Modes) -> Any:
             step, frame = self._step(c, 0, 0)
@@ -93,13 +93,13 @@ class Stepping:
             state = _engine.trace(first, 1, self.model.grid.points, self.model.form)
         except (Exception, UntraceableError):  # the first step will raise it again
             return []
-        return [Kind(), *(Kind.of(x, self.model) for x in state[1:])] if is_state(state, self.model) else []
+        return [COEFFICIENTS, *(Kind.of(x, self.model) for x in state[1:])] if is_state(state, self.model) else []
 
     def _advanced(self, levels: Sequence[Modes], step: Step) -> list[Modes]:
         scheme, model = self.scheme, self.model
-        kinds = self._kinds or [Kind()] * scheme.levels
+        kinds = self._kinds or [COEFFICIENTS] * scheme.levels
         kept = [kind.restored(x, model) for kind, x in zip(kinds, levels, strict=False)]
-        new, *others = _next_state(scheme, kept, step, may_shift=set(kinds) == {Kind()})
+        new, *others = _next_state(scheme, kept, step, may_shift=kinds.count(COEFFICIENTS) == len(kinds))
         if model.kept is not None and not self.is_built_in:
             new = model.kept * new
         return [new, *(kind.stored(scheme.name, x, model) for kind, x in zip(kinds[1:], others, strict=False))]

@@ -11,7 +11,7 @@ from lrix._equations.equation import KEYWORDS, Equation, is_lrix_code, read_deal
 from lrix._equations.registry import NLS, resolve_equation
 from lrix._functions import COORDINATES, WAVENUMBERS, UserFunction, name_of
 from lrix._schemes import registry
-from lrix._schemes.definition import NEEDS, ON_NODES, Scheme, has_earlier_levels, users_code
+from lrix._schemes.definition import BY_POSITION, NEEDS, ON_NODES, Scheme, has_earlier_levels, users_code
 from lrix._schemes.suitability import counted
 from lrix._schemes.symmetrising import symmetrisation
 
@@ -239,8 +239,7 @@ def _step_on_nodes(function: Function, name: str) -> UserFunction:
     """Its first four arguments go by name where they bear those of `ON_NODES`, and else by position."""
     names = _names(function)
     written = f"{name}({', '.join(names)})"
-    by_position = tuple(f"({each})" for each in ON_NODES)  # no argument has such a name
-    for leading in [ON_NODES, by_position] if set(ON_NODES).isdisjoint(names[4:]) else [by_position]:
+    for leading in [ON_NODES, BY_POSITION] if set(ON_NODES).isdisjoint(names[4:]) else [BY_POSITION]:
         step = UserFunction(function, f"The scheme {name}", leading=leading, offered=("power", "potential"))
         if "grid" in names[4:] and "grid" in step.required:
             raise LrixError(

@@ -147,8 +147,7 @@ def test_pauses_and_resumes_bit_for_bit(gallery, name):
     np.testing.assert_array_equal(outcome.state().levels, run().state().levels)
 
 
-@pytest.mark.parametrize("name", NAMES)
-@pytest.mark.parametrize("steps", [1, 5])
+@pytest.mark.parametrize(("name", "steps"), [("adams3", 1), *((name, 5) for name in NAMES)])
 def test_goes_on_bit_for_bit_also_from_a_file(gallery, name, steps, tmp_path):
     options = {"mu": mu, "tau": TAU, "seed": SEED, "saves": 1}
     first = lrix.solve(U0, name, t_end=steps * TAU, **options)

@@ -185,3 +185,8 @@ def test_nothing_is_asked_of_a_coupling_after_the_end_of_the_run():
     options = {"mu": lambda t: np.sqrt(0.201 - t)}
     expected = literal.run("strang", BUMP, GRID.lengths, 0.01, steps=20, **options)
     assert abs(final(BUMP, "strang", **options, **OPTIONS) - expected).max() < 1e-14
+
+
+def test_an_earlier_level_in_a_closure_is_refused_in_a_study():
+    with pytest.raises(lrix.LrixError, match=r"remembers its earlier calls.*@lrix.scheme"):
+        lrix.run(lrix.Study(scheme=remembering(), alpha=2, seed=[0, 1], **OPTIONS), progress=False)

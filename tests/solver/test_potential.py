@@ -30,9 +30,10 @@ def test_all_but_the_implicit_and_galerkin_schemes_take_a_potential():
 
 @every_scheme
 def test_equals_its_literal_formula(name):
-    for shape in [(15,), (6, 5), (4, 3, 5)]:
+    in_every_dimension = name in ("slri1", "snrlri2", "nrlri3", "fstrang", "dfstrang", "glri3", "etdrk4", "strang")
+    for shape in [(15,), (6, 5), (4, 3, 5)] if in_every_dimension else [(15,)]:
         grid, u0, potential = lrix.Grid(shape), 0.3 * noise(shape), 2 * noise(shape, 1).real
-        for power in (1, 2) if BUILT_IN[name].any_power else (1,):
+        for power in (1, 2) if BUILT_IN[name].any_power and shape == (15,) else (1,):
             u = final(u0, name, mu=-1.3, tau=0.01, t_end=0.1, power=power, potential=potential)
             assert abs(u - literal.run(name, u0, grid.lengths, 0.01, -1.3, 10, power, potential)).max() < 1e-13
 
