@@ -10,8 +10,8 @@ from lrix._archive import netcdf
 from lrix._archive.files import UnreadableError, identity, part_files, parts_folder
 from lrix._archive.older import formats
 from lrix._archive.parts import Part, check_part, read_rows
-from lrix._archive.schema import Schema, translate
-from lrix._archive.variables import STATUS_OF, Kind
+from lrix._archive.schema import Schema, ravelled, translate, unravelled
+from lrix._archive.variables import STATUS_OF, Kind, errors_of, padded
 from lrix._base.errors import LrixError, warn
 from lrix._base.variables import Columns
 
@@ -38,10 +38,10 @@ def stored_schema(path: Path) -> Schema | None:
 
 
 def schema_of_parts(path: Path, schema: Schema) -> Schema | None:
-    """`schema` as an earlier format had it, if parts of that lie here and have lost their own."""
+    """`schema` as format 1 had it, if parts of that lie here and have lost their own."""
     first = next(filter(None, map(check_part, part_files(path))), None)
-    earlier = [replace(schema, written=written) for written in formats.as_written_before(schema.written)]
-    return next((each for each in earlier if first and first.fingerprint == each.fingerprint), None)
+    earlier = replace(schema, written=formats.as_format_1(schema.written))
+    return earlier if first and first.fingerprint == earlier.fingerprint else None
 
 
 def _covers(outer: Schema, inner: Schema) -> bool:
@@ -50,7 +50,7 @@ def _covers(outer: Schema, inner: Schema) -> bool:
 
 
 def _small_variables(schema: Schema) -> list[str]:
-    eager = {name: spec for name, spec in schema.variables.items() if spec.dtype is not complex}
+    eager = {name: spec for name, spec in schema.variables.items() if not spec.is_field}
     size = sum(spec.row_bytes * schema.count(spec.kind) for name, spec in eager.items())
     return list(eager) if size <= netcdf.SMALL_BYTES else []
 
@@ -139,7 +139,7 @@ class Contents:
         for size, cut in zip(shape, index or (slice(None),) * len(shape), strict=True):
             flat = np.add.outer(flat * size, np.arange(*cut.indices(size)))
         values = (self.read_flat if follow else self._gather)(name, flat.ravel())
-        return values.reshape(*flat.shape, *self.schema.variables[name].shape)
+        return values.reshape(flat.shape + self.schema.variables[name].shape)
 
     def rows(self, kind: Kind, flat: np.ndarray) -> Columns:
         """Every variable's rows at flat positions."""
@@ -164,13 +164,16 @@ class Contents:
         own, newer, variable = self.schema, self._newer.schema, self.schema.variables[name]
         if own.fingerprint in newer.lineage.replaced:
             other_time = "time" not in variable.tail and len(own.times) != len(newer.times)
-            if other_time or own.grid != newer.grid or "error_" in name:
+            if (
+                other_time
+                or own.grid != newer.grid
+                or name.removeprefix("reference_") in errors_of("member", own.settings)
+            ):
                 raise LrixError(f"An extension has changed {name} since {self.path} was opened. Open it again.")
         elif own.fingerprint not in (newer.fingerprint, *newer.lineage.absorbed):
             raise LrixError(f"{self.path} holds results of another study.")
         values, there = variable.blank(len(flat)), translate(own, variable.kind, flat, newer)
-        held = self._newer.read_flat(name, there[there >= 0])
-        values[there >= 0] = held[:, : len(own.times)] if "time" in variable.tail else held
+        values[there >= 0] = padded(variable, self._newer.read_flat(name, there[there >= 0]))
         return values
 
     def _gather(self, name: str, flat: np.ndarray) -> np.ndarray:
@@ -185,7 +188,7 @@ class Contents:
                     there = translate(self.schema, kind, flat[where], self._merged)
                     self._fill(values, where, self._merged, name, there)
             elif (stored := self._stored_rows(self.parts[number], name)) is not None:
-                values[where] = stored[self._row[kind][flat[where]]]
+                values[where] = padded(self.schema.variables[name], stored[self._row[kind][flat[where]]])
         return values
 
     def _stored_rows(self, path: Path, name: str) -> np.ndarray | None:
@@ -197,12 +200,12 @@ class Contents:
     def _fill(self, values: np.ndarray, where: np.ndarray, merged: Schema, name: str, flat: np.ndarray) -> None:
         """netCDF reads a box at once and a list item by item, so read one box from each of the file's blocks."""
         where, shape = where[flat >= 0], merged.shape(merged.variables[name].kind)
-        index = np.unravel_index(flat[flat >= 0], shape)
+        index, variable = unravelled(flat[flat >= 0], shape), self.schema.variables[name]
         if name in self._small:
             values[where] = self._small[name][index]
             return
-        blocks = np.ravel_multi_index([at // size for at, size in zip(index, merged.block(name), strict=True)], shape)
-        for _, chosen in grouped(np.asarray(blocks)):
+        blocks = ravelled([at // size for at, size in zip(index, merged.block(name), strict=True)], shape, len(where))
+        for _, chosen in grouped(blocks):
             wanted = [at[chosen] for at in index]
             box = netcdf.read_block(self.path, name, tuple(slice(at.min(), at.max() + 1) for at in wanted))
-            values[where[chosen]] = box[tuple(at - at.min() for at in wanted)]
+            values[where[chosen]] = padded(variable, box[tuple(at - at.min() for at in wanted) or None])

@@ -68,4 +68,4 @@ def encoded(text: np.ndarray) -> np.ndarray:
 def decoded(raw: np.ndarray) -> np.ndarray:
     """Fixed-width UTF-8 as an object array in which equal strings are one object."""
     distinct, which = np.unique(raw, return_inverse=True)
-    return np.array([item.decode() for item in distinct], dtype=object)[which].reshape(raw.shape)
+    return np.array([item.decode() for item in distinct], dtype=object)[np.ravel(which)].reshape(raw.shape)

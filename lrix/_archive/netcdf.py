@@ -14,14 +14,17 @@ from lrix._archive.files import UnreadableError, decoded, encoded
 from lrix._archive.hdf5 import LOCK, open_dataset, unreadable
 from lrix._archive.older import formats
 from lrix._archive.schema import FORMAT, Lineage, Schema, cuts, fitting
+from lrix._archive.variables import field_dims
 from lrix._base.errors import LrixError
 from lrix._base.variables import Columns, long_name
 
 _GROUP = "restart"
-_PAIR = "pair"  # stands for `complex` in the group, whose variables are chunked: see _write_variable
+_PAIR = "pair"  # stands for `complex` in the group, whose variables are chunked
 _OWN_ATTRS = ("lrix_settings", "lrix_definitions")
 _LINEAGE = "lrix_lineage"
 _COMPRESSED = {"zlib": True, "complevel": 1, "fletcher32": True, "fill_value": False}
+# With auto_complex=True, netCDF4 1.7 overruns a buffer on a chunked variable that has the dimension `complex`.
+_CONTIGUOUS = {"contiguous": True, "fill_value": False}
 SMALL_BYTES = 2**22
 Reader = Callable[[str, tuple[slice, ...]], np.ndarray]
 
@@ -92,11 +95,12 @@ def _write_schema(file: Any, schema: Schema) -> None:
     file.createDimension("complex", 2)
     group.createDimension(_PAIR, 2)
     if schema.datum is not None:
-        suffix = "" if schema.datum.shape == schema.grid.points else "_datum"
-        _store(group, "u0", tuple(dim + suffix for dim in schema.grid.dims), schema.datum)
-    for name, values in schema.potentials.items():
-        home = file if name == "potential" else group
-        _store(home, name, tuple(map(str, values.dims)), values.values).long_name = long_name("potential")
+        dims = field_dims(schema.settings, schema.settings["points"])
+        suffix = "" if schema.datum.shape == tuple(dims.values()) else "_datum"
+        _store(group, "u0", tuple(dim + suffix for dim in dims), schema.datum)
+    for name, values in schema.arrays.items():
+        home = file if name in schema.settings["arrays"] else group
+        _store(home, name, tuple(map(str, values.dims)), values.values).long_name = long_name(name)
 
 
 def _to_disk(values: np.ndarray) -> np.ndarray:
@@ -107,22 +111,24 @@ def _to_disk(values: np.ndarray) -> np.ndarray:
 
 
 def _from_disk(variable: Any, index: Any = ...) -> np.ndarray:
-    values = np.ascontiguousarray(variable[index])
+    values = np.asarray(variable[index or ...], order="C")
     if values.dtype.kind == "S":
         return decoded(values.view(f"S{values.shape[-1]}")[..., 0])
-    return values.view(complex)[..., 0] if variable.dimensions[-1] in ("complex", _PAIR) else values
+    return values.view(complex)[..., 0] if {"complex", _PAIR} & {*variable.dimensions[-1:]} else values
 
 
 def _store(home: Any, name: str, dims: tuple[str, ...], values: np.ndarray) -> Any:
     """Create a variable and write it whole."""
     data = _to_disk(values)
-    text = data.dtype.kind == "S"
-    if text or values.dtype.kind == "c":
-        dims += (f"{name}_length" if text else _PAIR,)
+    text, storage = data.dtype.kind == "S", _COMPRESSED
+    if text:
+        dims += (f"{name}_length",)
+    elif values.dtype.kind == "c":
+        dims, storage = ((*dims, _PAIR), storage) if home.parent else ((*dims, "complex"), _CONTIGUOUS)
     for dim, size in zip(dims, data.shape, strict=True):
         if dim not in {*home.dimensions, *(home.parent or home).dimensions}:
             home.createDimension(dim, size)
-    variable = home.createVariable(name, data.dtype, dims, **_COMPRESSED)
+    variable = home.createVariable(name, data.dtype, dims, **storage)
     variable[...] = data
     if text:
         variable.setncattr("_Encoding", "utf-8")
@@ -136,9 +142,10 @@ def _write_text(file: Any, name: str, dims: tuple[str, ...], text: np.ndarray) -
     dims += (file.createDimension(f"{name}_length", raw.itemsize).name,)
     chunks = (*fitting(text.shape, raw.itemsize), raw.itemsize)
     variable = file.createVariable(name, "S1", dims, chunksizes=chunks, **_COMPRESSED)
-    for cut in cuts(text.shape, raw.itemsize):
+    for block in cuts(text.shape, raw.itemsize):
+        cut = (*block, ...)
         codes = np.fromiter(map(code.__getitem__, text[cut].flat), np.intp).reshape(text[cut].shape)
-        variable[cut] = raw[codes][..., None].view("S1")
+        variable[cut] = raw[codes.ravel()].reshape(*codes.shape, 1).view("S1")
     variable.setncatts({"_Encoding": "utf-8", "long_name": long_name(name)})
 
 
@@ -151,7 +158,7 @@ def _write_variable(file: Any, schema: Schema, name: str, index: tuple[slice, ..
     if _variable(file, name) is None:
         _create(file, schema, name)
     if not spec.needs_no_room(values):
-        _variable(file, name)[index] = _to_disk(values)
+        _variable(file, name)[index or ...] = _to_disk(values)
 
 
 def _create(file: Any, schema: Schema, name: str) -> None:
@@ -159,13 +166,14 @@ def _create(file: Any, schema: Schema, name: str) -> None:
     dims = (*schema.dims(spec.kind), *spec.tail)
     chunks = schema.block(name) + fitting(spec.shape, 16)
     storage: dict[str, Any]
-    if spec.dtype is not complex:
-        storage = _COMPRESSED | {"chunksizes": chunks}
+    if not spec.is_field:
+        storage = _COMPRESSED | {"chunksizes": chunks} if dims else {"fill_value": False}
     elif spec.private:
         dims, storage = (*dims, _PAIR), {"fletcher32": True, "chunksizes": (*chunks, 2), "fill_value": np.nan}
+    elif spec.dtype is complex:
+        dims, storage = (*dims, "complex"), _CONTIGUOUS
     else:
-        # With auto_complex=True, netCDF4 1.7 overruns a buffer on a chunked variable that has the dimension `complex`.
-        dims, storage = (*dims, "complex"), {"contiguous": True, "fill_value": False}
+        storage = {"fletcher32": True, "chunksizes": chunks, "fill_value": False}
     variable = (file[_GROUP] if spec.private else file).createVariable(name, float, dims, **storage)
     variable.long_name = long_name(name)
 
@@ -192,10 +200,11 @@ def read_schema(path: Path, *, with_results: bool = True) -> Schema:
             axes = {dim: _from_disk(file[dim]) for dim in dims}
             axes |= {dim: labels.astype(str) for dim, labels in axes.items() if labels.dtype == object}
             datum = _from_disk(group["u0"]) if "u0" in group.variables else None
-            held = [file["potential"]] if settings.get("potential") else []
-            held += [variable for name, variable in group.variables.items() if name.startswith("potential_")]
-            potentials = {variable.name: xr.Variable(variable.dimensions, _from_disk(variable)) for variable in held}
-            schema = Schema(axes, _from_disk(file["time"]), settings, definitions, attrs, datum, potentials, lineage)
+            public = tuple(formats.todays(settings, dims)["arrays"])
+            held = [file[name] for name in public]
+            held += [variable for name, variable in group.variables.items() if name.partition("_on_")[0] in public]
+            arrays = {variable.name: xr.Variable(variable.dimensions, _from_disk(variable)) for variable in held}
+            schema = Schema(axes, _from_disk(file["time"]), settings, definitions, attrs, datum, arrays, lineage)
             if with_results and not _is_as_written(file, schema):
                 raise edited
         except (LookupError, json.JSONDecodeError):
@@ -204,7 +213,7 @@ def read_schema(path: Path, *, with_results: bool = True) -> Schema:
 
 
 def _is_as_written(file: Any, schema: Schema) -> bool:
-    present = {*file.variables, *file[_GROUP].variables} - {*schema.coords, *schema.potentials, "u0"}
+    present = {*file.variables, *file[_GROUP].variables} - {*schema.coords, *schema.arrays, "u0"}
     if present != set(schema.variables) or len(schema.times) != schema.written["intervals"] + 1:
         return False
     for name, spec in schema.variables.items():
@@ -233,7 +242,7 @@ def _block(variable: Any, index: tuple[slice, ...]) -> np.ndarray:
     text = np.empty([cut.stop - cut.start for cut in index], object)
     for piece in cuts(text.shape, variable.shape[-1]):
         spans = [range(cut.start, cut.stop)[part] for cut, part in zip(index, piece, strict=True)]
-        text[piece] = _from_disk(variable, tuple(slice(span.start, span.stop) for span in spans))
+        text[*piece, ...] = _from_disk(variable, tuple(slice(span.start, span.stop) for span in spans))
     return text
 
 

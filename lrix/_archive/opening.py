@@ -42,7 +42,7 @@ def _contents(path: str | os.PathLike[str]) -> Contents:
 def open_archive(path: str | os.PathLike[str]) -> xr.Dataset:
     """Open a study's results, finished or not. Members that have not run yet have the status `pending`.
 
-    Fields are complex dask arrays, read when they are used. So is any other variable above 64 MB. No file stays open,
+    Fields are dask arrays, read when they are used. So is any other variable above 64 MB. No file stays open,
     and the Dataset stays valid while the study is resumed or extended.
     """
     try:
@@ -53,10 +53,9 @@ def open_archive(path: str | os.PathLike[str]) -> xr.Dataset:
     for name, spec in schema.variables.items():
         if not spec.private:
             large = spec.dtype is not object and spec.row_bytes * schema.count(spec.kind) > _EAGER_BYTES
-            values = _lazily(contents, name) if large or spec.dtype is complex else contents.read(name)
+            values = _lazily(contents, name) if large or spec.is_field else contents.read(name)
             variables[name] = xr.Variable((*schema.dims(spec.kind), *spec.tail), values)
-    if schema.potentials:
-        variables["potential"] = schema.potentials["potential"].copy()
+    variables |= {name: schema.arrays[name].copy() for name in schema.settings["arrays"]}
     for name, variable in variables.items():
         variable.attrs = {"long_name": long_name(name)}
     return xr.Dataset(variables, schema.coords, schema.attrs | {"lrix_format": schema.settings["format"]})
@@ -91,7 +90,7 @@ def copy_without_fields(source: str | os.PathLike[str], target: str | os.PathLik
 
     def read(name: str, index: tuple[slice, ...]) -> np.ndarray:
         if slim.variables[name].private:
-            return slim.variables[name].blank(*contents.status["reference"][index].shape)
+            return slim.variables[name].blank(*contents.status["reference"][*index, ...].shape)
         return contents.read(name, index)
 
     with atomically(target) as temporary:

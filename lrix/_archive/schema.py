@@ -16,9 +16,11 @@ from lrix._archive import variables
 from lrix._archive.older import formats
 from lrix._archive.variables import KINDS, Kind, Variable
 from lrix._base.variables import Columns
+from lrix._equations.declared import Declared
 from lrix._grid import Grid
+from lrix._study.recording.definitions import REFERENCE
 
-FORMAT = 2
+FORMAT = 3
 _BLOCK_BYTES = 2**23
 
 
@@ -48,7 +50,8 @@ class Schema:
         definitions: What the names of schemes, data and observables do not say.
         attrs: The attributes that the user sees.
         datum: The initial datum, if one serves all members.
-        potentials: V over its parameters and a grid. `potential` is public, and any others lie on further grids.
+        arrays: The equation's parameters that are fields, each over its axes and a grid. Those that the settings name
+            are public, and the others are the same on further grids.
     """
 
     axes: dict[str, np.ndarray]
@@ -57,7 +60,7 @@ class Schema:
     definitions: dict[str, dict[str, Any]]
     attrs: dict[str, Any]
     datum: np.ndarray | None
-    potentials: dict[str, xr.Variable] = field(default_factory=dict)
+    arrays: dict[str, xr.Variable] = field(default_factory=dict)
     lineage: Lineage = field(default_factory=Lineage)
 
     @cached_property
@@ -80,7 +83,7 @@ class Schema:
     @cached_property
     def fingerprint(self) -> str:
         """Equal for two schemas whose members with equal labels are the same computation."""
-        digest = hashlib.sha256(json.dumps(self.written, sort_keys=True).encode())
+        digest = hashlib.sha256(json.dumps(formats.fingerprinted(self.written), sort_keys=True).encode())
         digest.update(self.times.astype("<f8").tobytes())
         digest.update(b"" if self.datum is None else self.datum.astype("<c16").tobytes())
         return digest.hexdigest()
@@ -91,15 +94,30 @@ class Schema:
         return replace(self, written=self.written | {"draft": True}, lineage=Lineage())
 
     def with_times(self, times: np.ndarray, base: int) -> "Schema":
-        """The same for a trial run, whose saved times are multiples of 1/`base` of the last."""
+        """The same with other saved times, which are multiples of 1/`base` of the last."""
         changes = {"t_end": float(times[-1]), "intervals": len(times) - 1, "base": base}
-        return replace(self, times=times, written=self.written | changes)
+        reference = {key: value for key, value in (self.written["reference"] or {}).items() if key != "intervals"}
+        return replace(self, times=times, written=self.written | changes | {"reference": reference or None})
+
+    @cached_property
+    def measured(self) -> "Schema":
+        """The same, as far in time as errors are measured. References run and count their steps in this one."""
+        if not (last := (self.settings["reference"] or {}).get("intervals")):
+            return self
+        return self.with_times(self.times[: last + 1], round(self.settings["base"] * self.times[last] / self.times[-1]))
+
+    @cached_property
+    def declared(self) -> Declared:
+        return Declared.of(xr.Dataset(dict.fromkeys(self.variables, 0), attrs=self.attrs))
 
     @cached_property
     def variables(self) -> dict[str, Variable]:
-        iterating = any("tol" in self.definitions.get(name, {}) for name in self.axes["scheme"])
-        found = variables.of_members(self.settings, iterating=iterating)
-        return found | (variables.of_references(self.settings) if self.settings["reference"] else {})
+        entries = [self.definitions.get(name, {}) for name in self.axes["scheme"]]
+        iterating, state = any("tol" in entry for entry in entries), max(entry.get("state", 0) for entry in entries)
+        found = variables.of_members(self.settings, iterating=iterating, state=state)
+        if self.settings["reference"]:
+            found |= variables.of_references(self.settings, state=self.definitions.get(REFERENCE, {}).get("state", 0))
+        return found
 
     @property
     def errors(self) -> list[str]:
@@ -111,7 +129,7 @@ class Schema:
     @cached_property
     def sizes(self) -> dict[str, int]:
         sizes = {dim: len(labels) for dim, labels in self.axes.items()} | {"time": len(self.times)}
-        sizes |= variables.field_dims(self.settings["points"])
+        sizes |= variables.field_dims(self.settings, self.settings["points"])
         return sizes | {dim: size for variable in self.variables.values() for dim, size in variable.tail.items()}
 
     @property
@@ -121,8 +139,9 @@ class Schema:
     @property
     def coords(self) -> dict[str, Any]:
         """The coordinates that public variables use."""
-        spatial = self.settings["keep"] != "none" or self.potentials
-        return {**self.axes, "time": self.times, **(self.grid.coords if spatial else {})}
+        spatial = self.settings["keep"] != "none" or self.arrays
+        components = {"component": np.array(names)} if (names := self.settings["equation"]["components"]) else {}
+        return {**self.axes, "time": self.times, **components, **(self.grid.coords if spatial else {})}
 
     def dims(self, kind: Kind) -> tuple[str, ...]:
         """The axes along which members differ, or references."""
@@ -130,12 +149,12 @@ class Schema:
 
     def labels(self, kind: Kind, flat: np.ndarray) -> Columns:
         """The labels at flat positions."""
-        index = np.unravel_index(flat, self.shape(kind))
+        index = unravelled(flat, self.shape(kind))
         return {dim: self.axes[dim][at] for dim, at in zip(self.dims(kind), index, strict=True)}
 
     def find(self, kind: Kind, labels: dict[str, Any], implied: dict[str, Any] | None = None) -> np.ndarray:
         """The flat positions of columns of labels, or −1. `implied`: this schema's labels along axes that it lacks."""
-        flat, found = np.zeros((), np.int64), np.ones((), bool)
+        flat, found = np.zeros(1, np.int64), np.ones(1, bool)
         for dim in self.dims(kind):
             at = self.positions(dim, labels[dim])
             flat, found = flat * self.sizes[dim] + at, found & (at >= 0)
@@ -146,14 +165,14 @@ class Schema:
     def references_of(self, members: np.ndarray) -> np.ndarray:
         """The flat position of each member's reference."""
         index = dict(zip(self.axes, np.unravel_index(members, self.shape("member")), strict=True))
-        return np.asarray(np.ravel_multi_index([index[dim] for dim in self.dims("reference")], self.shape("reference")))
+        return ravelled([index[dim] for dim in self.dims("reference")], self.shape("reference"), len(members))
 
     def members_of(self, references: np.ndarray) -> np.ndarray:
         """The flat positions [reference, member] of the members that each reference serves."""
         own, shape = self.dims("reference"), self.shape("member")
         strides = {dim: math.prod(shape[i + 1 :]) for i, dim in enumerate(self.axes)}
-        index = np.unravel_index(references, self.shape("reference"))
-        flat = np.sum([strides[dim] * at for dim, at in zip(own, index, strict=True)], axis=0)
+        index = unravelled(references, self.shape("reference"))
+        flat = sum((strides[dim] * at for dim, at in zip(own, index, strict=True)), np.zeros(len(references), np.int64))
         for dim in self.axes.keys() - own:
             flat = np.add.outer(flat, strides[dim] * np.arange(self.sizes[dim]))
         return np.sort(flat.reshape(len(references), math.prod(flat.shape[1:])))
@@ -172,7 +191,7 @@ class Schema:
     def nbytes(self) -> int:
         """The size of all results, before compression."""
         results = sum(self.bytes_each(kind) * self.count(kind) for kind in self.kinds)
-        return results + sum(values.nbytes for values in self.potentials.values())
+        return results + sum(values.nbytes for values in self.arrays.values())
 
     def block(self, name: str) -> tuple[int, ...]:
         """The shape over the sweep of the pieces in which a variable is written and lazily read."""
@@ -200,7 +219,17 @@ def translate(source: Schema, kind: Kind, flat: np.ndarray, target: Schema) -> n
         np.array_equal(labels, target.axes[dim]) for dim, labels in source.axes.items()
     ):
         return flat
-    return target.find(kind, source.settings["implied"] | source.labels(kind, flat), target.settings["implied"])
+    found = target.find(kind, source.settings["implied"] | source.labels(kind, flat), target.settings["implied"])
+    return np.broadcast_to(found, flat.shape)
+
+
+def unravelled(flat: np.ndarray, shape: tuple[int, ...]) -> tuple[np.ndarray, ...]:
+    """As NumPy's, also for no axes: one reference may serve a whole study."""
+    return np.unravel_index(flat, shape) if shape else ()
+
+
+def ravelled(index: list[np.ndarray], shape: tuple[int, ...], count: int) -> np.ndarray:
+    return np.asarray(np.ravel_multi_index(index, shape)) if shape else np.zeros(count, np.int64)
 
 
 def cuts(shape: tuple[int, ...], item_bytes: int) -> Iterator[tuple[slice, ...]]:

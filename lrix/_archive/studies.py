@@ -13,9 +13,9 @@ from lrix._study.study import Study
 def study_of(path: str | os.PathLike[str], **changes: Any) -> Study:
     schema = require_schema(absolute(path))
     grid = schema.grid_of(schema.settings["data_points"])
-    datum = None if schema.datum is None else (schema.datum, grid, schema.attrs["initial"])
-    potentials = {
+    datum = None if schema.datum is None else (schema.datum, grid)
+    arrays = {
         name: xr.DataArray(values, {dim: labels for dim, labels in schema.axes.items() if dim in values.dims})
-        for name, values in schema.potentials.items()
+        for name, values in schema.arrays.items()
     }
-    return Study(**stored_keys(schema.attrs["study"], datum, potentials, schema.attrs.get("potential", "")) | changes)
+    return Study(**stored_keys(schema.attrs, datum, arrays, changes))

@@ -25,6 +25,7 @@ class Variable:
         dtype: float, complex, or object for text.
         fill: What a pending member holds.
         private: Whether it is kept only so that a study can go on.
+        is_field: Whether it holds fields, at the nodes or, if it is private, as Fourier coefficients.
     """
 
     kind: Kind
@@ -32,6 +33,7 @@ class Variable:
     dtype: type = float
     fill: Any = np.nan
     private: bool = False
+    is_field: bool = False
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -49,59 +51,97 @@ class Variable:
 
     def needs_no_room(self, values: np.ndarray) -> bool:
         """A private field that is blank is not written, and reads as blank again."""
-        return self.private and self.dtype is complex and bool(np.isnan(values).all())
+        return self.private and self.is_field and bool(np.isnan(values).all())
 
 
-def field_dims(points: list[int], prefix: str = "") -> dict[str, int]:
+def _field(kind: Kind, tail: dict[str, int], *, real: bool = False, private: bool = False) -> Variable:
+    return Variable(kind, tail, float if real else complex, np.nan if real else NAN, private, is_field=True)
+
+
+def _components(settings: dict[str, Any]) -> dict[str, int]:
+    return {"component": len(names)} if (names := settings["equation"]["components"]) else {}
+
+
+def field_dims(settings: dict[str, Any], points: list[int], prefix: str = "") -> dict[str, int]:
     """The dimensions of one field, with their sizes."""
-    return {prefix + axis: n for axis, n in zip(AXES, points, strict=False)}
+    return _components(settings) | {prefix + axis: n for axis, n in zip(AXES, points, strict=False)}
 
 
 def error_names(settings: dict[str, Any]) -> list[str]:
-    """That in L² comes first."""
+    """Those of the whole state. That in L² comes first."""
     return [f"error_{norm}" for norm in sorted(settings["errors"], key=lambda norm: norm != "l2")]
 
 
-def of_members(settings: dict[str, Any], *, iterating: bool) -> dict[str, Variable]:
-    time, space = {"time": settings["intervals"] + 1}, field_dims(settings["points"])
-    series = Variable("member", time)
+def errors_of(kind: Kind, settings: dict[str, Any]) -> dict[str, Variable]:
+    """All that is measured against a reference, without the prefix of the kind."""
+    time, names = {"time": settings["intervals"] + 1}, error_names(settings)
+    found = dict.fromkeys(names, Variable(kind, time))
+    if kind == "member" and settings["low_errors"]:
+        found |= {f"low_{name}": Variable(kind, time) for name in names}
+    if components := _components(settings):
+        found |= {f"component_{name}": Variable(kind, time | components) for name in names}
+    return found
+
+
+def _measured_times(settings: dict[str, Any]) -> dict[str, int]:
+    until = (settings["reference"] or {}).get("intervals")
+    return {"reference_time": until + 1} if until else {"time": settings["intervals"] + 1}
+
+
+def _keeps_levels(settings: dict[str, Any]) -> bool:
+    return settings["keep"] != "none" and not settings.get("no_levels")
+
+
+def of_members(settings: dict[str, Any], *, iterating: bool, state: int) -> dict[str, Variable]:
+    """`state` is the most numbers that a user's scheme keeps."""
+    time, space = {"time": settings["intervals"] + 1}, field_dims(settings, settings["points"])
     found = {
         "status": Variable("member", dtype=object, fill="pending"),
         "message": Variable("member", dtype=object, fill=""),
         "t_valid": Variable("member"),
         "cpu_time": Variable("member"),
     }
-    found |= dict.fromkeys([*settings["series"], *settings["observables"]], series)
-    if iterating:
-        found["iterations"] = Variable("member")
-    if settings["keep"] == "final":
-        found["u_final"] = Variable("member", space, complex, NAN)
-    if settings["keep"] == "all":
-        found["u"] = Variable("member", time | space, complex, NAN)
-    if settings["keeps_levels"]:
-        found["previous"] = Variable("member", space, complex, NAN, private=True)
+    found |= dict.fromkeys([*settings["series"], *settings["observables"]], Variable("member", time))
+    found |= dict.fromkeys([*settings["scales"], *["iterations"] * iterating], Variable("member"))
+    if settings["keep"] != "none":
+        name, tail = ("u", time | space) if settings["keep"] == "all" else ("u_final", space)
+        found[name] = _field("member", tail, real=all(settings["equation"]["real"]))
+    if _keeps_levels(settings):
+        found["previous"] = _field("member", space, private=True)
+        found |= {"restart": _field("member", {"restart_length": state}, private=True)} if state else {}
     if settings.get("draft"):
-        found["modes"] = Variable("member", time | space, complex, NAN, private=True)
-    found |= dict.fromkeys(error_names(settings), series)
-    return found | {f"low_{name}": series for name in error_names(settings) if settings["low_errors"]}
+        found["modes"] = _field("member", _measured_times(settings) | space, private=True)
+    return found | errors_of("member", settings)
 
 
-def of_references(settings: dict[str, Any]) -> dict[str, Variable]:
-    time, modes = {"time": settings["intervals"] + 1}, field_dims(settings["reference"]["points"], "k")
+def of_references(settings: dict[str, Any], *, state: int) -> dict[str, Variable]:
+    modes = field_dims(settings, settings["reference"]["points"], "k")
     found = {
         "status": Variable("reference", dtype=object, fill="pending"),
         "message": Variable("reference", dtype=object, fill=""),
     }
-    found |= dict.fromkeys(error_names(settings), Variable("reference", time))
+    found |= errors_of("reference", settings)
     if settings["reference"]["steps"] is None:
         found["steps"] = Variable("reference")
     found["kept"] = Variable("reference", fill=0.0, private=True)
-    found["modes"] = Variable("reference", time | modes, complex, NAN, private=True)
-    if settings["keeps_levels"]:
-        found["levels"] = Variable("reference", {"level": 4} | modes, complex, NAN, private=True)
+    found["modes"] = _field("reference", _measured_times(settings) | modes, private=True)
+    if _keeps_levels(settings):
+        found["levels"] = _field("reference", {"level": 4} | modes, private=True)
+        if state:
+            found["restart"] = _field("reference", {"reference_restart_length": 2 * state}, private=True)
     if settings.get("draft"):
         found["order"] = Variable("reference", private=True)
     return {PREFIX["reference"] + name: variable for name, variable in found.items()}
+
+
+def padded(variable: Variable, values: np.ndarray) -> np.ndarray:
+    """Rows that were stored when the variable had another size, such as fewer times. What they lack is blank."""
+    if values.shape[1:] == variable.shape:
+        return values
+    rows = variable.blank(len(values))
+    shared = tuple(map(slice, np.minimum(rows.shape, values.shape)))
+    rows[shared] = values[shared]
+    return rows
 
 
 def joined(variables: dict[str, Variable], tables: list[Columns]) -> Columns:

@@ -9,7 +9,7 @@ from lrix._base.variables import LONG_NAMES
 
 _KEYS = ("scheme", "alpha", "norm", "mu", "resolution", "tau", "seed")
 _DIMENSIONS = {*_KEYS, "x", "y", "z", "kx", "ky", "kz", "time", "complex", "pair", "level"}
-_VARIABLES = {*LONG_NAMES, "u0", "modes", "kept", "restart", "power", "previous"}
+_VARIABLES = {*LONG_NAMES, "u0", "modes", "kept", "levels", "power"}
 _PATTERNS = re.compile(r"(error|low_error|reference|potential_on)_.*|[xyz]_\d[\dx]*|.*_(length|datum)")
 _OF_EQUATIONS = re.compile(r"component(_error_.*)?|l2|.*_scale")
 _LONGEST = 100

@@ -2,11 +2,11 @@
 
 from typing import Any
 
+import cloudpickle
 from distributed import Client
 
 from lrix._base.errors import LrixError
 from lrix._base.version import __version__
-from lrix._functions.snapshot import Pickler
 
 
 def require_same_version(client: Client) -> None:
@@ -27,5 +27,5 @@ def mismatch(address: str, found: str, wanted: str) -> str:
 
 
 def pack(payload: Any) -> bytes:
-    """Pickle it. The user's own code travels by value, since workers lack its files."""
-    return Pickler().dumps(payload)
+    """Pickle it. The user's functions in it are frozen, and so travel by value: workers lack their files."""
+    return cloudpickle.dumps(payload)

@@ -6,12 +6,15 @@ from collections import deque
 
 import numpy as np
 
+from lrix._archive.variables import PREFIX
+from lrix._base.errors import LrixError
 from lrix._base.variables import Columns
-from lrix._members.cohort import Cohort, ExactReferences, Members, Pulse, References, UserCodeError
+from lrix._functions import describe
+from lrix._members.cohort import Cohort, ExactCohort, MemberCohort, Pulse, ReferenceCohort
 from lrix._members.job import Job, Result, failure, rows_of
 from lrix._members.setup import Setup
-from lrix._solver.integrate import batch_size
-from lrix._solver.stepper import describe
+from lrix._schemes import users_code
+from lrix._solver.costs import batch_size
 from lrix._study.axes import row_of
 from lrix._study.measures.norms import distances
 
@@ -45,7 +48,7 @@ def run_job(setup: Setup, job: Job, pulse: Pulse = lambda done: None, deadline: 
         _put(views, own.start.rows if own.start else {})
         try:
             paused = cohort_of(setup, own, views).run(overall, deadline if own.count == 1 else math.inf)
-        except (UserCodeError, MemoryError) as error:
+        except (LrixError, MemoryError) as error:
             _put(views, {name: setup.variables[name].blank(1) for name in views})
             if own.count > 1:  # alone, only the member to blame fails
                 waiting.extendleft(slice(i, i + 1) for i in reversed(range(part.start, part.stop)))
@@ -59,12 +62,14 @@ def run_job(setup: Setup, job: Job, pulse: Pulse = lambda done: None, deadline: 
 
 
 def cohort_of(setup: Setup, job: Job, rows: Columns) -> Cohort:
-    return (Members if job.kind == "member" else ExactReferences if setup.exact else References)(setup, job, rows)
+    return (MemberCohort if job.kind == "member" else ExactCohort if setup.exact else ReferenceCohort)(setup, job, rows)
 
 
 def _blank(setup: Setup, job: Job) -> Columns:
-    unused = {"modes": job.reference is not None or not setup.grids.reference, "previous": not job.scheme.base}
-    wanted = [name for name, variable in setup.variables.items() if variable.kind == job.kind and not unused.get(name)]
+    own, waits = bool(users_code(job.scheme)), job.reference is None and setup.grids.reference
+    used = {"modes": waits, "previous": job.scheme.base and not own, "reference_levels": not own}
+    used[f"{PREFIX[job.kind]}restart"] = own
+    wanted = [name for name, variable in setup.variables.items() if variable.kind == job.kind and used.get(name, True)]
     return {name: setup.variables[name].blank(job.count) for name in wanted}
 
 
@@ -76,7 +81,7 @@ def _put(rows: Columns, found: Columns) -> None:
 def _cohorts(setup: Setup, job: Job) -> list[slice]:
     found = []
     for part in _stretches(job.labels, setup.shared_by_a_cohort(job.scheme), job.count):
-        points = setup.grid_for(job.kind, row_of(job.labels, part.start)).size
+        points = setup.grid_for(job.kind, row_of(job.labels, part.start)).size * len(setup.physics.equation.real)
         size = max(min(batch_size(job.scheme, points), _COHORT_WORK // (points * job.steps)), 1)
         found += [slice(i, min(i + size, part.stop)) for i in range(part.start, part.stop, size)]
     return found
@@ -99,6 +104,10 @@ def measured(setup: Setup, labels: Columns, rows: Columns, reference: np.ndarray
     for part in _stretches(labels, ("resolution",), len(modes)):
         points = setup.grid_for("member", row_of(labels, part.start)).points
         found.append(distances(modes[part], reference[part], grid, setup.errors, points))
-    errors = {name: np.concatenate([each[name] for each in found]) for name in found[0]}
-    errors = {name: np.where(known, values, rows.get(name, np.nan)) for name, values in errors.items()}
-    return {name: values for name, values in rows.items() if name != "modes"} | errors
+    rows = dict(rows)
+    for name in found[0].keys() & setup.variables.keys():
+        errors, variable = np.concatenate([each[name] for each in found]), setup.variables[name]
+        rows[name] = rows[name].copy() if name in rows else variable.blank(len(modes))
+        rows[name][:, : modes.shape[1]][known] = errors[known]
+    del rows["modes"]
+    return rows

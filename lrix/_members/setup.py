@@ -1,7 +1,7 @@
 """What all jobs of a study share."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from lrix._archive.variables import Kind, Variable
@@ -14,7 +14,7 @@ from lrix._study.data.kinds import Data
 from lrix._study.design import Design
 from lrix._study.grids import Grids
 from lrix._study.measures.observables import Observable
-from lrix._study.potentials import Potentials
+from lrix._study.physics.physics import Physics
 from lrix._study.references.exact import Exact
 
 
@@ -24,18 +24,21 @@ class Setup:
 
     Attributes:
         variables: What there is to record.
-        problem: On the grid of the kept fields, and without the potential, which may differ between members.
+        saved: The saved times of members and of references, which may end earlier.
         errors: The norms in which errors are measured.
     """
 
     variables: dict[str, Variable]
-    problem: Problem
+    saved: dict[Kind, SavedTimes]
     grids: Grids
+    physics: Physics
     data: Data
-    potential: Potentials | None
     observables: tuple[Observable, ...]
     errors: tuple[str, ...]
     exact: Exact | None
+    tol: float
+    max_iter: int
+    smooth: bool
 
     def grid_for(self, kind: Kind, row: Mapping[str, Any]) -> Grid:
         """The grid of the member or reference with the labels `row`."""
@@ -45,22 +48,25 @@ class Setup:
 
     def problem_for(self, kind: Kind, row: Mapping[str, Any]) -> Problem:
         """What it solves."""
-        grid = self.grid_for(kind, row)
-        return replace(self.problem, grid=grid, potential=self.potential.values(grid, row) if self.potential else None)
+        model = self.physics.model(self.grid_for(kind, row), row)
+        return Problem(model, self.saved[kind], self.tol, self.max_iter, self.smooth and kind == "member")
 
     def shared_by_a_cohort(self, scheme: Scheme) -> tuple[str, ...]:
         """The axes along which members cannot be advanced together."""
-        return ("resolution", *(self.potential.names if self.potential else ()), *schemes.takes(scheme))
+        return ("resolution", *self.physics.labels.keys() - self.physics.columns, *schemes.takes(scheme))
 
 
-def setup_of(design: Design, saved: SavedTimes, variables: dict[str, Variable]) -> Setup:
+def setup_of(design: Design, saved: dict[Kind, SavedTimes], variables: dict[str, Variable]) -> Setup:
     return Setup(
         variables=variables,
-        problem=Problem(design.grids.field, saved, design.keys.power, design.keys.tol, design.keys.max_iter),
+        saved=saved,
         grids=design.grids,
+        physics=design.physics,
         data=design.data,
-        potential=design.potential,
         observables=design.observables,
         errors=design.keys.errors,
         exact=design.exact,
+        tol=design.keys.tol,
+        max_iter=design.keys.max_iter,
+        smooth=design.is_smooth,
     )

@@ -22,27 +22,28 @@ _LEAST_ORDER = 0.5
 
 @dataclass
 class Errors:
-    """For some references: the smallest errors [reference, time] of their members, and the L² norm of their data."""
+    """For some references: the smallest errors and sizes [reference, time] of their members."""
 
     schema: Schema
     smallest: Columns
-    size: np.ndarray
 
     @classmethod
     def unknown(cls, schema: Schema, count: int) -> "Errors":
-        smallest = {name: schema.variables[name].blank(count) for name in schema.errors}
-        return cls(schema, smallest, np.zeros(count))
+        return cls(schema, {name: schema.variables[name].blank(count) for name in judged_by(schema)})
 
     def include(self, owners: np.ndarray, rows: Columns) -> None:
         """`owners` says which reference measures each row."""
         for name, values in self.smallest.items():
             np.fmin.at(values, owners, rows[name])
-        np.fmax.at(self.size, owners, np.sqrt(rows[self.schema.settings["squared_norm"]][:, 0]))
 
     def include_stored(self, contents: Contents, members: np.ndarray, owners: np.ndarray) -> None:
-        names = [*self.smallest, self.schema.settings["squared_norm"]]
-        for run in self.schema.runs(np.argsort(members), names):
-            self.include(owners[run], {name: contents.read_flat(name, members[run]) for name in names})
+        for run in self.schema.runs(np.argsort(members), list(self.smallest)):
+            self.include(owners[run], {name: contents.read_flat(name, members[run]) for name in self.smallest})
+
+
+def judged_by(schema: Schema) -> list[str]:
+    """The members' variables against which a reference is judged."""
+    return [*schema.errors, str(schema.declared.size_variable)]
 
 
 @dataclass(frozen=True)
@@ -63,21 +64,23 @@ class Verdict:
 
 
 def most_steps(schema: Schema) -> int:
-    unit = 2 * schema.settings["base"]
-    steps = count_steps(schema.settings["t_end"], schema.axes["tau"].min().item())[0]
+    unit = 2 * schema.measured.settings["base"]
+    steps = count_steps(schema.measured.settings["t_end"], schema.axes["tau"].min().item())[0]
     return unit * math.ceil(max(COST_LIMIT * steps, LEAST_LIMIT) / unit)
 
 
 def judge(schema: Schema, reference: Columns, errors: Errors) -> Verdict:
-    """The aim must be met in every norm, at every saved time after 0."""
-    steps, estimate = reference["reference_steps"], reference["reference_error_l2"][:, 1:]
+    """The aim must be met in every norm, at every saved time after 0 at which errors are measured."""
+    times = schema.measured.times
+    later, steps = np.s_[:, 1 : len(times)], reference["reference_steps"]
+    estimate = reference["reference_error_l2"][later]
+    size = np.sqrt(schema.declared.squared_size(errors.smallest.__getitem__))  # type: ignore[arg-type]
     with np.errstate(divide="ignore", invalid="ignore"):
-        ratios = [MARGIN * reference[f"reference_{name}"] / values for name, values in errors.smallest.items()]
-    ratio = np.nan_to_num(np.fmax.reduce(ratios)[:, 1:], nan=0, posinf=1e300)
-    taken = steps[:, None] * schema.times[1:] / schema.times[-1]
-    noise = estimate <= np.finfo(float).eps * (100 + taken) * errors.size[:, None]
+        ratios = [MARGIN * reference[f"reference_{name}"] / errors.smallest[name] for name in schema.errors]
+    ratio = np.nan_to_num(np.fmax.reduce(ratios)[later], nan=0, posinf=1e300)
+    noise = estimate <= np.finfo(float).eps * (100 + steps[:, None] * times[1:] / times[-1]) * size[later]
     excess = np.where(np.isfinite(estimate).all(axis=1), np.where(noise, 0, ratio).max(axis=1), np.nan)
-    short = ~(excess < 1) & (errors.size > 0)
+    short = ~(excess < 1) & (size > 0).any(axis=1)
     return Verdict(excess, short, (noise & (ratio >= 1)).any(axis=1), short & (steps < most_steps(schema)))
 
 
@@ -88,9 +91,9 @@ def judged(schema: Schema) -> list[str]:
 
 def order(schema: Schema, before: Columns, after: Columns) -> np.ndarray:
     """That with which the estimated errors of some references have fallen, from one trial to the next."""
-    steps, *errors = judged(schema)
+    (steps, *errors), last = judged(schema), len(schema.measured.times) - 1
     with np.errstate(divide="ignore", invalid="ignore"):
-        gain = np.min([before[name][:, -1] / after[name][:, -1] for name in errors], axis=0)
+        gain = np.min([before[name][:, last] / after[name][:, last] for name in errors], axis=0)
         return np.log(gain) / np.log(after[steps] / before[steps])
 
 
@@ -121,7 +124,7 @@ def outcome(contents: Contents) -> dict[str, object]:
     if not len(data):
         return {}
     steps = contents.read_flat("reference_steps", data)
-    attrs: dict[str, object] = {"reference_tau": float(saved_times(schema).at([1], int(steps.max()))[0])}
+    attrs: dict[str, object] = {"reference_tau": float(saved_times(schema.measured).at([1], int(steps.max()))[0])}
     limited, broken = verdict.short & ~verdict.refine, np.isnan(verdict.excess)
     worst = np.max(verdict.excess[limited & ~broken], initial=0) / MARGIN
     limit = f"the cost limit of {most_steps(schema):,} steps"

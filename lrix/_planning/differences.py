@@ -1,6 +1,5 @@
 """Why a study cannot be run into an archive: all that would change or drop a stored result, in words."""
 
-import itertools
 from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
@@ -13,7 +12,7 @@ from lrix._archive.variables import Kind
 from lrix._base.checks import label
 from lrix._base.errors import LrixError
 from lrix._functions.record import ADVICE, unverified
-from lrix._schemes.registry import resolve
+from lrix._schemes import resolve
 from lrix._study.design import Design
 from lrix._study.recording.definitions import INITIAL, REFERENCE, difference
 
@@ -31,23 +30,48 @@ def same_reference(own: Schema, stored: Schema) -> bool:
         return new == old
     if (new["scheme"], new["points"], own.is_auto) != (old["scheme"], old["points"], stored.is_auto):
         return False
-    return own.is_auto or new["steps"] * stored.settings["base"] == old["steps"] * own.settings["base"]
+    after, before = own.measured.settings, stored.measured.settings
+    if after["intervals"] != before["intervals"] and stored.measured is not stored:
+        return False  # it cannot go on with the members, which have passed its end
+    return own.is_auto or new["steps"] * before["base"] == old["steps"] * after["base"]
 
 
 def of_settings(design: Design, own: Schema, stored: Contents) -> list[str]:
     new, old = own.settings, stored.schema.settings
-    found = [f"{key} is {new[key]}, but was {old[key]}" for key in ("power", "keep") if new[key] != old[key]]
+    if found := _of_equation(own, stored.schema):
+        return found
+    found = [f"keep is {new['keep']}, but was {old['keep']}"] if new["keep"] != old["keep"] else []
     grid, before = (schema.grid_of(schema.settings["base_points"]) for schema in (own, stored.schema))
     if grid != before:
         found.append(f"the grid has {grid}, but had {before}")
     found += _of_datum(own, stored.schema, same_grid=grid == before) or _of_axes(own, stored.schema)
     if not found:
-        found += _of_potential(design, own, stored.schema)
-    found += _of_times(design, own, stored.schema) + _of_reference(own, stored)
+        found += _of_arrays(design, own, stored.schema)
+    found += _of_times(design, own, stored.schema) + _of_reference(design, own, stored)
     for key, argument in (("observables", "observe"), ("errors", "errors")):
         if (lacking := [name for name in old[key] if name not in new[key]]) and (key != "errors" or new["reference"]):
             found.append(f"{argument} lacks {', '.join(lacking)}, which the archive holds")
     return found
+
+
+def _of_equation(own: Schema, stored: Schema) -> list[str]:
+    new, old = own.settings["equation"], stored.settings["equation"]
+    names = [f"{'your own ' * each['by_user']}{each['name']}" for each in (new, old)]
+    if names[0] != names[1]:
+        return [f"the equation is {names[0]}, but was {names[1]}"]
+    facts = [
+        {key: each.settings["equation"][key] for key in ("components", "real", "dealias")}
+        | {key: each.attrs.get(key, value) for key, value in each.settings["equation"]["keywords"].items()}
+        | {"what the equation records": sorted(set(each.settings["series"]) - {"l2"})}
+        for each in (own, stored)
+    ]
+    same = [key for key in new["keywords"] if new["keywords"][key] == old["keywords"].get(key)]
+    return [
+        f"{key} is {facts[0].get(key, own.attrs.get(key, 'the default'))}, but was "
+        f"{facts[1].get(key, stored.attrs.get(key, 'the default'))}"
+        for key in facts[0] | facts[1]
+        if facts[0].get(key) != facts[1].get(key) and key not in same
+    ]
 
 
 def _of_datum(own: Schema, stored: Schema, *, same_grid: bool) -> list[str]:
@@ -85,19 +109,20 @@ def _of_axes(own: Schema, stored: Schema) -> list[str]:
     return found
 
 
-def _of_potential(design: Design, own: Schema, stored: Schema) -> list[str]:
-    new, old = (schema.attrs.get("potential", "none") for schema in (own, stored))
-    if not (design.potential and stored.potentials):
-        return [f"the potential is {new}, but was {old}"] if design.potential or stored.potentials else []
+def _of_arrays(design: Design, own: Schema, stored: Schema) -> list[str]:
     ndim = stored.grid.ndim
-    for values in stored.potentials.values():
-        names, grid = list(map(str, values.dims[:-ndim])), stored.grid_of(values.shape[-ndim:])
-        if set(names) != set(design.potential.names):
-            return [f"the potential is {new}, but was {old}"]
-        for index in itertools.product(*map(range, values.shape[:-ndim])):
-            labels = {name: stored.axes[name][i].item() for name, i in zip(names, index, strict=True)}
-            if gap := _gap(design.potential.values(grid, labels), values.values[index]):
-                return [f"the potential, {new}, differs from the stored one, {old}, by up to {gap:.3g}"]
+    for name in own.settings["arrays"] | stored.settings["arrays"]:
+        new, old = (schema.attrs.get(name, "none") for schema in (own, stored))
+        dims = [set(schema.arrays[name].dims) if name in schema.arrays else None for schema in (own, stored)]
+        if dims[0] != dims[1]:
+            return [f"the {name} is {new}, but was {old}"]
+        for values in (values for key, values in stored.arrays.items() if key.startswith(name)):
+            grid = stored.grid_of(values.shape[-ndim:])
+            for index in np.ndindex(values.shape[:-ndim]):
+                labels = {str(dim): stored.axes[str(dim)][i].item() for dim, i in zip(values.dims, index, strict=False)}
+                now = design.physics.model(grid, design.first | labels).values()[name]
+                if gap := _gap(now, values.values[index]):
+                    return [f"the {name}, {new}, differs from the stored one, {old}, by up to {gap:.3g}"]
     return []
 
 
@@ -122,13 +147,16 @@ def _is_whole(ratio: float) -> bool:
     return abs(ratio - round(ratio)) <= 1e-11 * ratio
 
 
-def _of_reference(own: Schema, stored: Contents) -> list[str]:
+def _of_reference(design: Design, own: Schema, stored: Contents) -> list[str]:
     """A reference may be added, or give way to a better one."""
     new, old = own.settings["reference"], stored.schema.settings["reference"]
+    after, before = own.measured.settings["t_end"], stored.schema.measured.settings["t_end"]
+    if new and old and after < before * (1 - 1e-12) and own.measured is not own:
+        return [f"errors are measured until {after:g}, but were until {before:g}"]
     if not old or same_reference(own, stored.schema):
         return []
     shown = [
-        ", ".join(f"{key} {value or 'auto'}" for key, value in found.items()) if found else "none"
+        ", ".join(f"{key} {found[key] or 'auto'}" for key in ("scheme", "steps", "points")) if found else "none"
         for found in (new, old)
     ]
     if not new:
@@ -137,9 +165,10 @@ def _of_reference(own: Schema, stored: Contents) -> list[str]:
         better = new["scheme"] == "exact" or old["scheme"] != "exact"
     else:
         steps = old["steps"] or np.fmax.reduce(stored.read("reference_steps").ravel(), initial=0)
-        better = new["steps"] / own.settings["t_end"] >= steps / stored.schema.settings["t_end"] * (1 - 1e-12)
+        better = new["steps"] / after >= steps / before * (1 - 1e-12)
         with suppress(LrixError):  # a user's scheme need not be registered
-            better &= (resolve(new["scheme"]).order or np.inf) >= (resolve(old["scheme"]).order or 0)
+            orders = [resolve(each["scheme"], design.physics.equation).order for each in (new, old)]
+            better &= (orders[0] or np.inf) >= (orders[1] or 0)
     if better and np.greater_equal(new["points"], old["points"]).all():
         return []
     return [
@@ -162,7 +191,7 @@ def of_definitions(own: Schema, stored: Contents, schemes: Iterable[str] | None 
             done = stored.done("reference" if key == REFERENCE else "member")
             if key in schema.axes["scheme"]:
                 done = done.reshape(len(schema.axes["scheme"]), -1)[schema.axes["scheme"] == key]
-            elif key == INITIAL and "reference" in schema.kinds:
+            elif "reference" in schema.kinds and not key.startswith("(observable "):
                 done = np.append(done, stored.done("reference"))
             if done.any():
                 found.append(f"it holds results of {_named(key, schema)}, and {change}")

@@ -3,7 +3,7 @@
 import math
 import tomllib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,17 +12,18 @@ import numpy as np
 import tomli_w
 
 from lrix._archive.contents import Contents, schema_of_parts, stored_schema
-from lrix._archive.files import UnreadableError, successors_folder
-from lrix._archive.older.formats import implied_labels, unlisted_python_schemes
+from lrix._archive.files import UnreadableError, successors, successors_folder
+from lrix._archive.older.formats import implied_labels, unlisted_schemes
 from lrix._archive.schema import Lineage, Schema
 from lrix._base.errors import LrixError
 from lrix._planning import differences
 from lrix._planning.differences import means_the_same
 from lrix._planning.predecessor import Predecessor, Relation
 from lrix._planning.schemas import saved_times, schema_of
+from lrix._schemes import resolve
 from lrix._solver.clock import SavedTimes, count_steps
 from lrix._study.axes import ordered, typed, with_labels
-from lrix._study.design import Design, with_data_grid
+from lrix._study.design import Design, with_data_grid, with_reference_scheme
 from lrix._study.keys import MAX_SAVES
 from lrix._study.reading.values import MAX_MEMBERS, too_many
 from lrix._study.recording.definitions import REFERENCE, definitions
@@ -36,7 +37,7 @@ class Target:
     """Where a study's results go.
 
     Attributes:
-        design: The study's, with every label of the archive that bears on grids, data or the potential.
+        design: The study's, with every label of the archive that bears on grids, data or the equation.
         stored: What is at the archive's path, as it was found.
         contents: What is there already, in a schema with room for the study. With a predecessor, it is the successor.
         wanted: A flat mask of the members that must be there in the end.
@@ -95,7 +96,7 @@ def _extended(study: Study, old: Contents) -> Target:
     axes = _union(asked, stored) if asked else None
     if axes:
         require_members(math.prod(map(len, axes.values())))
-        design = _widened(study, axes, stored)
+        design = _with_its_reference(_widened(study, axes, stored), path, stored)
     own = schema_of(design, saved)
     own = replace(own, axes=axes or own.axes, definitions=definitions(design, stored.definitions))
     refuse(path, differences.of_settings(design, own, old))
@@ -179,37 +180,50 @@ def _union(asked: dict[str, np.ndarray], stored: Schema) -> dict[str, np.ndarray
 
 
 def _widened(study: Study, axes: dict[str, np.ndarray], stored: Schema) -> Design:
-    """That of the study whose grids, data, potential and reference are those of the whole archive."""
+    """That of the study whose grids, data and models are those of the whole archive."""
     own = {axis.name: axis for axis in design_of(study).axes}
     wider = {
         dim: labels
         for dim, labels in axes.items()
-        if dim not in own or ((own[dim].potential or dim == "resolution") and labels.tolist() != list(own[dim].labels))
+        if dim not in own
+        or (
+            ((own[dim].equation and dim not in design_of(study).physics.columns) or dim == "resolution")
+            and labels.tolist() != list(own[dim].labels)
+        )
     }
     changes: dict[str, Any] = with_labels({}, wider)
     if "parameters" in changes:
         changes["parameters"] = study.parameters | changes["parameters"]
-    reference, before = study.reference, stored.settings["reference"]
-    # A few of the archive's schemes may call for another reference than all of them did.
-    chosen = reference and reference.auto and stored.is_auto and "scheme" not in reference.given
-    if reference and chosen and reference.scheme.name != before["scheme"] and len(study.scheme) < len(axes["scheme"]):
-        changes["reference"] = {"scheme": before["scheme"], "tau": "auto", "points": before["points"]}
     study = study.replace(**changes) if changes else study
     data = stored.grid_of(stored.settings["data_points"])
     same_box = study.grid == stored.grid_of(stored.settings["base_points"])
     return with_data_grid(design_of(study), data) if same_box else design_of(study)
 
 
+def _with_its_reference(design: Design, path: Path, stored: Schema) -> Design:
+    """An automatic reference keeps the scheme that it began with, in the archive or in an unfinished extension."""
+    reference = design.keys.reference
+    if not (reference and reference.is_chosen):
+        return design
+    begun = next((each for each in (stored, *map(stored_schema, successors(path))) if each and each.is_auto), None)
+    if begun and (name := begun.settings["reference"]["scheme"]) != reference.scheme.name:
+        with suppress(LrixError):  # unless that is not defined now, or does not suit the new members
+            built_in = "constants" not in begun.definitions.get(REFERENCE, {})
+            return with_reference_scheme(design, resolve(name, design.physics.equation, built_in=built_in))
+    return design
+
+
 def _relation(own: Schema, stored: Schema) -> Relation | None:
     """What becomes of the stored results. None if they stay as they are."""
     same = {key: own.settings[key] == stored.settings[key] for key in ("t_end", "points", "observables", "errors")}
+    same["observables"] &= set(own.settings["series"]) <= set(stored.settings["series"])
     if differences.same_reference(own, stored) and same["observables"] and same["errors"]:
         return "continued" if not same["t_end"] else "copied" if not same["points"] else None
     return "measured" if stored.settings["keep"] == "all" and same["t_end"] and same["observables"] else "repeated"
 
 
 def _joined(design: Design, own: Schema, stored: Schema, relation: Relation | None) -> Schema:
-    settings = own.written | {"potential": stored.settings["potential"]}
+    settings = own.written | {"arrays": stored.settings["arrays"]}
     if "norm" not in own.axes:
         settings |= {"norm": stored.settings["norm"], "implied": stored.settings["implied"]}
     if relation not in ("measured", "repeated"):
@@ -241,7 +255,8 @@ def _attrs(schema: Schema, stored: Schema, saves: list[int]) -> dict[str, Any]:
         keys |= {key: entry[key] for key in ("tol", "max_iter") if key in entry}
     attrs = {key: value for key, value in stored.attrs.items() if key != "norm" and not key.startswith("reference_")}
     attrs |= schema.attrs | {"study": tomli_w.dumps(keys)}
-    in_python = stored.attrs.get("python_schemes", "").split(",") + schema.attrs.get("python_schemes", "").split(",")
-    in_python += unlisted_python_schemes(stored.settings, stored.definitions)
-    names = [name for name in schema.axes["scheme"].tolist() if name in in_python]
-    return attrs | ({"python_schemes": ",".join(names)} if names else {})
+    for key, unlisted in unlisted_schemes(stored.settings, stored.definitions).items():
+        listed = [*unlisted, *stored.attrs.get(key, "").split(","), *schema.attrs.get(key, "").split(",")]
+        if names := [name for name in schema.axes["scheme"].tolist() if name in listed]:
+            attrs[key] = ",".join(names)
+    return attrs

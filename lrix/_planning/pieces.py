@@ -14,7 +14,7 @@ from lrix._grid import Grid
 from lrix._planning.extension import Target
 from lrix._planning.predecessor import Predecessor
 from lrix._planning.schemas import reference_steps, saved_times
-from lrix._schemes.registry import Scheme, resolve, user_function
+from lrix._schemes import Scheme, resolve, users_code
 from lrix._solver.clock import count_steps
 from lrix._study.design import Design
 
@@ -86,7 +86,7 @@ def _left_by(old: Predecessor, contents: Contents, piece: Piece) -> list[Piece]:
         return [piece]
     ready = old.done[piece.kind][piece.flat]
     ready[ready] = old.has_levels(piece.kind, piece.flat[ready], two_step=bool(piece.scheme.base))
-    return [replace(piece[ready], done=old.contents.schema.times[-1] / old.schema.times[-1]), piece[~ready]]
+    return [replace(piece[ready], done=old.share(piece.kind)), piece[~ready]]
 
 
 def member_pieces(design: Design, schema: Schema, flat: np.ndarray) -> list[Piece]:
@@ -98,17 +98,19 @@ def member_pieces(design: Design, schema: Schema, flat: np.ndarray) -> list[Piec
         label = {dim: schema.axes[dim][index[dim][where[0]]].item() for dim in dims}
         scheme, grid = _scheme(design, schema, label["scheme"]), design.grids.member(label.get("resolution"))
         steps = count_steps(schema.settings["t_end"], label["tau"])[0]
-        seconds = _seconds(scheme, grid, steps, len(schema.times))
+        seconds = _seconds(scheme, design.values_in(scheme, grid), steps, len(schema.times))
         pieces.append(Piece("member", scheme, steps, label["tau"], grid, flat[where], seconds, traffic))
     return pieces
 
 
 def reference_pieces(design: Design, schema: Schema, flat: np.ndarray, steps: np.ndarray) -> list[Piece]:
     """`steps` holds each one's number of steps."""
-    reference, saved, pieces = design.keys.reference, saved_times(schema), []
+    reference, saved, pieces = design.keys.reference, saved_times(schema.measured), []
     assert reference
     for count, where in grouped(steps.astype(np.int64)):
-        seconds = 1.5 * _seconds(reference.scheme, reference.grid, count, len(schema.times))
+        seconds = 1.5 * _seconds(
+            reference.scheme, design.values_in(reference.scheme, reference.grid), count, len(saved.marks)
+        )
         tau, size = float(saved.at([1], count)[0]), schema.bytes_each("reference")
         pieces.append(Piece("reference", reference.scheme, count, tau, reference.grid, flat[where], seconds, size))
     return pieces
@@ -121,14 +123,14 @@ def steps_of(contents: Contents, flat: np.ndarray) -> np.ndarray:
 
 
 def first_steps(design: Design, schema: Schema) -> int:
-    return schema.settings["reference"]["steps"] or reference_steps(design, saved_times(schema))
+    return schema.settings["reference"]["steps"] or reference_steps(design, saved_times(schema.measured))
 
 
-def _seconds(scheme: Scheme, grid: Grid, steps: int, times: int) -> float:
+def _seconds(scheme: Scheme, size: int, steps: int, times: int) -> float:
     """On a typical core, from a transform with its share of the pointwise work. Only the proportions matter."""
-    transform = 0.25e-9 * grid.size * math.log2(grid.size) + 5e-8
+    transform = 0.25e-9 * size * math.log2(size) + 5e-8
     if scheme.compiled:
-        step = ((scheme.ffts or 0) + 3 * scheme.ffts_per_iteration) * transform * (2.2 if scheme._galerkin else 1)
+        step = ((scheme.ffts or 0) + 3 * scheme.ffts_per_iteration) * transform
     else:
         step = (40 * transform + 1e-4) * (2 if scheme.base else 1)
     return steps * step + (8 * times + 30) * transform + 5e-5
@@ -143,7 +145,7 @@ def _scheme(design: Design, schema: Schema, name: str) -> Scheme:
     spelling = entry.pop("spelling", name)
     if entry in ({}, {"tol": design.keys.tol, "max_iter": design.keys.max_iter}):
         with suppress(LrixError):
-            if not user_function(scheme := resolve(spelling)):
+            if not users_code(scheme := resolve(spelling, design.physics.equation)):
                 return scheme
     raise LrixError(
         f"This extension must run the archive's members of {name} once more. Add that scheme to the study, as it was."

@@ -9,13 +9,17 @@ import numpy as np
 
 from lrix._archive.contents import Contents
 from lrix._archive.schema import Schema, translate
-from lrix._archive.variables import Kind
+from lrix._archive.variables import PREFIX, Kind, padded
 from lrix._base.variables import Columns
 from lrix._grid import spectral
 
 # What becomes of the stored members. They are copied onto a finer grid, continued in time, measured anew from their
 # kept fields, or computed once more.
 Relation = Literal["copied", "continued", "measured", "repeated"]
+
+
+def _of(schema: Schema, kind: Kind) -> Schema:
+    return schema if kind == "member" else schema.measured
 
 
 class Predecessor:
@@ -34,7 +38,17 @@ class Predecessor:
             flat = np.flatnonzero(contents.done(kind))
             there, lost = translate(contents.schema, kind, flat, schema), contents.status[kind].flat[flat] != "ok"
             self.done[kind][there] = True
-            self.copied[kind][there] = lost if relation == "continued" else relation == "copied"
+            goes_on = relation == "continued" and self.share(kind) < 1
+            self.copied[kind][there] = lost if goes_on else relation in ("copied", "continued")
+
+    def last(self, kind: Kind) -> int:
+        """The index of the saved time at which its runs have ended."""
+        return len(_of(self.contents.schema, kind).times) - 1
+
+    def share(self, kind: Kind) -> float:
+        """Of the successor's runs, what lies before that time."""
+        times = _of(self.schema, kind).times
+        return float(times[self.last(kind)] / times[-1])
 
     def rows(self, kind: Kind, flat: np.ndarray) -> Columns:
         return {name: self.read_flat(name, flat) for name in self.schema.names(kind)}
@@ -42,22 +56,28 @@ class Predecessor:
     def read_flat(self, name: str, flat: np.ndarray) -> np.ndarray:
         """A variable's rows: with members' fields on the new grid, and blank at the times that are new."""
         old, new, variable = self.contents.schema, self.schema, self.schema.variables[name]
-        rows = variable.blank(len(flat))
         if name not in old.variables:
-            return rows
+            return variable.blank(len(flat))
         values = self.contents.read_flat(name, translate(new, variable.kind, flat, old))
         if name == "reference_steps":
-            values = values // old.settings["base"] * new.settings["base"]
-        if variable.kind == "member" and variable.dtype is complex and old.grid != new.grid:
+            values = values // old.measured.settings["base"] * new.measured.settings["base"]
+        if variable.kind == "member" and "x" in variable.tail and old.grid != new.grid:
             c = spectral.resize(values if variable.private else spectral.to_modes(values, old.grid), new.grid.points)
             values = c if variable.private else spectral.to_nodes(c, new.grid)
-        rows[tuple(map(slice, values.shape))] = values
-        return rows
+        return padded(variable, values.real if variable.dtype is float else values)
 
     def has_levels(self, kind: Kind, flat: np.ndarray, *, two_step: bool) -> np.ndarray:
-        """Which can go on. An exact reference has no levels, nor has a result of format 1 after its migration."""
+        """Which can go on: not an exact reference, nor a result of format 1, nor a step that has kept something."""
+        whole = self._firsts(f"{PREFIX[kind]}restart", flat)
         if kind == "member" and not two_step:
-            return np.ones(len(flat), bool)
-        name = "previous" if kind == "member" else "reference_levels"
-        firsts = [self.read_flat(name, run).reshape(len(run), -1)[:, 0] for run in self.schema.runs(flat, [name])]
-        return np.isfinite(np.concatenate([np.zeros(0), *firsts]))
+            return ~np.isinf(whole)
+        return np.isfinite(whole) | np.isfinite(
+            self._firsts("previous" if kind == "member" else "reference_levels", flat)
+        )
+
+    def _firsts(self, name: str, flat: np.ndarray) -> np.ndarray:
+        if name not in self.schema.variables or not len(flat):
+            return np.full(len(flat), np.nan)
+        return np.concatenate(
+            [self.read_flat(name, run).reshape(len(run), -1)[:, 0] for run in self.schema.runs(flat, [name])]
+        )

@@ -8,13 +8,16 @@ import numpy as np
 
 from lrix._archive.older.formats import implied_labels
 from lrix._archive.schema import FORMAT, Schema
+from lrix._base.errors import LrixError
+from lrix._base.version import __version__
 from lrix._solver.clock import SavedTimes, count_steps
-from lrix._solver.problem import Problem
 from lrix._study.design import Design
+from lrix._study.keys import saved_times_of
 from lrix._study.recording.record import attrs_of
 
 
 def saved_times(schema: Schema) -> SavedTimes:
+    """Those of the members. The references have those of `schema.measured`."""
     t_end, base = schema.settings["t_end"], schema.settings["base"]
     return SavedTimes(t_end, tuple(np.rint(schema.times / t_end * base).astype(int).tolist()), base)
 
@@ -29,8 +32,8 @@ def reference_steps(design: Design, saved: SavedTimes) -> int:
 def schema_of(design: Design, saved: SavedTimes | None = None) -> Schema:
     """All but the definitions, for which users' code must run."""
     keys = design.keys
-    saved = saved or SavedTimes.spread(keys.t_end, keys.saves, design.steps)
-    grids, reference, potentials = design.grids, keys.reference, design.potential_arrays()
+    saved = saved or saved_times_of(keys)
+    grids, reference, arrays = design.grids, keys.reference, design.arrays()
     axes = {axis.name: axis.values for axis in design.axes}
     norm = None if "norm" in axes else keys.norm
     settings: dict[str, Any] = {
@@ -45,22 +48,40 @@ def schema_of(design: Design, saved: SavedTimes | None = None) -> Schema:
         "t_end": saved.t_end,
         "intervals": len(saved.marks) - 1,
         "base": saved.base,
-        "power": keys.power,
+        "equation": design.physics.settings,
+        "series": list(design.summary.series),
+        "scales": list(design.summary.scales),
         "norm": norm,
         "keep": keys.keep,
         "observables": sorted(each.name for each in design.observables),
         "errors": sorted(keys.errors) if reference else [],
         "low_errors": bool(reference),
-        "potential": hashlib.sha256(potentials["potential"].values.tobytes()).hexdigest() if potentials else None,
+        "arrays": {
+            name: hashlib.sha256(x.values.tobytes()).hexdigest() for name, x in arrays.items() if "_on_" not in name
+        },
         "reference": None,
     }
-    potential = potentials["potential"].values[(0,) * len(design.potential.names)] if design.potential else None
-    attrs = Problem(grids.field, saved, keys.power, potential=potential).attrs | attrs_of(design)
+    attrs = attrs_of(design) | {"t_end": saved.t_end, "ndim": grids.field.ndim, "points": np.array(grids.field.points)}
+    attrs |= {"bounds": np.ravel(grids.field.bounds), "lrix_version": __version__}
     if reference:
-        steps, points = reference_steps(design, saved), list(reference.grid.points)
-        name = reference.scheme.name
+        measured = _until(saved, reference.until)
+        name, steps, points = reference.scheme.name, reference_steps(design, measured), list(reference.grid.points)
         settings["reference"] = {"scheme": name, "steps": None if reference.auto else steps, "points": points}
         attrs |= {"reference_scheme": name, "reference_points": np.array(points)}
-        attrs |= {} if reference.exact else {"reference_tau": float(saved.at([1], steps)[0])}
+        attrs |= {} if reference.exact else {"reference_tau": float(measured.at([1], steps)[0])}
+        if measured != saved:
+            settings["reference"]["intervals"], attrs["reference_until"] = len(measured.marks) - 1, measured.t_end
     datum = design.datum.values if design.datum else None
-    return Schema(axes, saved.times, settings, {}, attrs, datum, potentials)
+    return Schema(axes, saved.times, settings, {}, attrs, datum, arrays)
+
+
+def _until(saved: SavedTimes, until: float | None) -> SavedTimes:
+    """The saved times up to one of them. Only those of an archive that is there already can lack it."""
+    times = saved.times
+    last = max(int(np.abs(times - (until or saved.t_end)).argmin()), 1)
+    if until and not math.isclose(times[last], until, rel_tol=1e-9):
+        raise LrixError(
+            f"reference.until = {until:g} will not do: the archive has not saved that time. The nearest is "
+            f"{times[last]:.12g}."
+        )
+    return SavedTimes(float(times[last]), saved.marks[: last + 1], saved.marks[last])

@@ -21,14 +21,15 @@ from lrix._base.checks import whole
 from lrix._base.errors import LrixError
 from lrix._base.variables import Columns
 from lrix._cluster.sending import pack
-from lrix._functions import name_of
+from lrix._grid import Grid
 from lrix._members.compute import run_job
 from lrix._planning import differences
 from lrix._planning.extension import Target, reconcile, refuse, require_members
 from lrix._planning.pieces import Piece, member_pieces, reference_pieces, steps_of, work_left
 from lrix._planning.schemas import saved_times, schema_of
 from lrix._run.work import job_of, setup_for
-from lrix._solver.stepper import fields_needed
+from lrix._schemes import Scheme
+from lrix._solver.costs import fields_needed
 from lrix._study.design import Design
 from lrix._study.study import Study
 
@@ -55,13 +56,11 @@ def cores_for(design: Design, workers: int | None) -> int:
 
 
 def require_portable(design: Design) -> None:
-    named: list[tuple[str, Any]] = [(f"The scheme {scheme.name}", scheme) for scheme in design.schemes]
-    named += [(f"The function {name_of(function)}", function) for function in design.functions]
-    for name, item in named:
+    for function in design.functions:
         try:
-            pack(item)
+            pack(function)
         except Exception as error:
-            raise LrixError(f"{name} cannot be sent to workers: {error}.") from error
+            raise LrixError(f"The function {function.name} cannot be sent to workers: {error}.") from error
 
 
 def require_room(design: Design, path: Path, *, local: bool, in_memory: bool, fresh: bool) -> None:
@@ -70,7 +69,7 @@ def require_room(design: Design, path: Path, *, local: bool, in_memory: bool, fr
     `local`: the members run on this machine. `in_memory`: there is no archive, so all results are loaded.
     """
     if path.is_dir():
-        raise LrixError(f"{path} is a folder. Name a file for the archive, such as {path / 'design.keys.nc'}.")
+        raise LrixError(f"{path} is a folder. Name a file for the archive, such as {path / 'study.nc'}.")
     schema = schema_of(design)
     _require_memory(design, schema, local=local, in_memory=in_memory)
     if fresh or not (path.exists() or parts_folder(path).exists()):
@@ -114,9 +113,13 @@ def _compute_again(target: Target, kind: Kind, flat: np.ndarray, times: int) -> 
 
 def _memory_for_one(design: Design, schema: Schema) -> int:
     """The bytes that a worker needs for one task of one member."""
-    needed = 16 * schema.grid.size * max(map(fields_needed, design.keys.scheme)) + 2 * schema.bytes_each("member")
+
+    def running(scheme: Scheme, grid: Grid) -> int:
+        return 16 * design.values_in(scheme, grid) * fields_needed(scheme)
+
+    needed = max(running(scheme, schema.grid) for scheme in design.keys.scheme) + 2 * schema.bytes_each("member")
     if reference := design.keys.reference:
-        needed = max(needed, 0 if reference.exact else 16 * reference.grid.size * fields_needed(reference.scheme))
+        needed = max(needed, 0 if reference.exact else running(reference.scheme, reference.grid))
         needed += 3 * schema.bytes_each("reference")
     return needed
 

@@ -84,7 +84,7 @@ class _Timer:
 
     def _rest(self, piece: Piece, step: float) -> float:
         """From a short run, and if that has fewer saved times than the study, from a shorter one too."""
-        wanted = len(self._schema.times) - 1
+        wanted = len((self._schema if piece.kind == "member" else self._schema.measured).times) - 1
         saves = min(wanted, max(_SAMPLE_POINTS // piece.grid.size, 3))
         seconds = self._trial(piece, saves, step)
         if saves < wanted:

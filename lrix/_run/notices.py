@@ -5,13 +5,14 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
 
-from lrix._archive.contents import Contents
 from lrix._archive.files import successors
-from lrix._archive.opening import require_schema
-from lrix._archive.variables import PREFIX, Kind
+from lrix._archive.variables import KINDS, PREFIX, STATUS_OF, Kind
 from lrix._base.errors import warn
-from lrix._base.variables import MASS_LIMIT
+from lrix._base.stalling import OTHER_EQUATION, STALLED, stalls
+from lrix._base.variables import MASS_LIMIT, OUTGROWN
+from lrix._equations.declared import Declared
 from lrix._planning.extension import Target
 from lrix._planning.pieces import Piece
 
@@ -21,6 +22,7 @@ _PLANS = {
     "measured": "Its errors are measured anew, from the kept fields",
     "repeated": "Its members run once more, to measure what this study asks for",
 }
+_ROUND_OFF = 1e-10  # of the solution's size: an error that need not fall any further
 
 
 def announce(target: Target, pieces: list[Piece], *, progress: bool) -> None:
@@ -33,18 +35,22 @@ def announce(target: Target, pieces: list[Piece], *, progress: bool) -> None:
         anew = [p for p in pieces if not p.goes_on and p.scheme.name != "exact" and old.done[p.kind][p.flat].any()]
         if names := sorted({"the references" if p.kind == "reference" else p.scheme.name for p in anew}):
             warn(
-                f"{path} has results of format 1, which kept no second level for two-step schemes and references. "
-                f"These start again from t = 0: {', '.join(names)}."
+                f"{path} lacks the levels from which some results would go on: format 1 kept none, and a step in "
+                f"Python may hold more than its fields. These start again from t = 0: {', '.join(names)}."
             )
 
 
-def warn_of_trouble(path: Path) -> None:
-    contents = Contents(path, require_schema(path))
-    for kind in contents.schema.kinds:
-        _warn_of_statuses(contents, kind)
-    for name in contents.schema.settings["conserved"]:
-        _warn_of_drift(contents, name)
-    if note := contents.schema.attrs.get("reference_note"):
+def warn_of_trouble(ds: xr.Dataset, path: Path) -> None:
+    declared = Declared.of(ds)
+    for kind in KINDS:
+        if STATUS_OF[kind] in ds:
+            _warn_of_statuses(ds, kind)
+    for name in declared.watched:
+        _warn_of_drift(ds, declared, name)
+    _warn_of_outgrowing(ds)
+    if declared.user_schemes and "error_l2" in ds:
+        _warn_of_stalling(ds, declared)
+    if note := ds.attrs.get("reference_note"):
         warn(note)
     for successor in successors(path):
         warn(
@@ -53,41 +59,72 @@ def warn_of_trouble(path: Path) -> None:
         )
 
 
-def _warn_of_statuses(contents: Contents, kind: Kind) -> None:
-    status = contents.status[kind].ravel()
+def _values(variable: xr.Variable) -> np.ndarray:
+    """A large one is read piece by piece, and never by the user's cluster."""
+    return variable.compute(scheduler="synchronous").values
+
+
+def _member(ds: xr.Dataset, flat: np.intp) -> str:
+    index = zip(ds["status"].dims, np.unravel_index(flat, ds["status"].shape), strict=True)
+    return ", ".join(f"{dim} = {ds[dim].values[at]}" for dim, at in index)
+
+
+def _warn_of_statuses(ds: xr.Dataset, kind: Kind) -> None:
+    status, messages = ds[STATUS_OF[kind]].values.ravel(), ds[f"{PREFIX[kind]}message"].values.ravel()
     counts = Counter(status[status != "ok"].tolist())
     if kind == "reference":
         counts.pop("pending", 0)
     if not counts:
         return
     text = f"Of {status.size:,} {kind}s, " + ", ".join(f"{n:,} {name}" for name, n in counts.items()) + "."
-    name = f"{PREFIX[kind]}message"
     if "failed" in counts:
-        text += f" The first failure: {contents.read_flat(name, np.flatnonzero(status == 'failed')[:1])[0]}."
+        text += f" The first failure: {messages[np.argmax(status == 'failed')].rstrip('.')}."
     if "diverged" in counts and kind == "member":
-        flat = np.flatnonzero(status == "diverged")
-        schemes, first = np.unique(contents.schema.labels(kind, flat)["scheme"], return_index=True)
-        by_message: dict[str, list[str]] = {}
-        for scheme, message in zip(schemes.tolist(), contents.read_flat(name, flat[first]), strict=True):
+        flat, by_message = np.flatnonzero(status == "diverged"), dict[str, list[str]]()
+        schemes, first = np.unique(ds["scheme"].values[flat * ds.sizes["scheme"] // status.size], return_index=True)
+        for scheme, message in zip(schemes.tolist(), messages[flat[first]], strict=True):
             by_message.setdefault(message.rstrip("."), []).append(scheme)
         text += "".join(f" With {', '.join(names)}, {message}." for message, names in by_message.items())
     consequence = "Values after t_valid are NaN, which mean and max skip."
     warn(f"{text} {consequence if kind == 'member' else 'No errors can be measured against those.'}")
 
 
-def _warn_of_drift(contents: Contents, name: str) -> None:
+def _warn_of_drift(ds: xr.Dataset, declared: Declared, name: str) -> None:
     """The equation conserves this, so a member that ends far from it is wrong whatever its status."""
-    schema, flat = contents.schema, np.flatnonzero(contents.status["member"] == "ok")
-    changes = [np.zeros(0)]
-    for run in schema.runs(flat, [name]):
-        values = contents.read_flat(name, run)
-        first = np.abs(values[:, 0])
-        changes.append(np.abs(values - values[:, :1]).max(axis=1) / np.where(first > 0, first, np.inf))
-    change = np.concatenate(changes)
+    series, ok = ds.variables[name], ds["status"].values == "ok"
+    size = declared.size_of_terms(name, lambda key: _values(ds.variables[key].isel(time=0, missing_dims="ignore")))
+    if size is None:
+        return
+    moved = _values(abs(series - series.isel(time=0)).max("time", skipna=False))
+    change = np.divide(moved, size, out=np.zeros(ok.shape), where=ok & (size > 0))
     if count := np.count_nonzero(change > MASS_LIMIT):
-        labels = schema.labels("member", flat[[np.nanargmax(change)]])
-        worst = ", ".join(f"{dim} = {column.item()}" for dim, column in labels.items())
         warn(
-            f"The {name} of {count:,} of the {len(flat):,} members with the status ok is off by more than "
-            f"{MASS_LIMIT:.0%}, and by {np.nanmax(change):,.0%} for {worst}. Try a smaller tau for those."
+            f"The {name} of {count:,} of the {ok.sum():,} members with the status ok is off by more than "
+            f"{MASS_LIMIT:.0%}, and by {np.nanmax(change):,.0%} for {_member(ds, np.nanargmax(change))}. Try a smaller "
+            "tau for those."
         )
+
+
+def _warn_of_outgrowing(ds: xr.Dataset) -> None:
+    messages = ds["message"].values.ravel()
+    if found := [flat for flat in np.flatnonzero(messages != "") if messages[flat].startswith(OUTGROWN)]:
+        warn(f"In {len(found):,} of {messages.size:,} members, such as {_member(ds, found[0])}, {messages[found[0]]}.")
+
+
+def _warn_of_stalling(ds: xr.Dataset, declared: Declared) -> None:
+    """Of users' schemes whose last errors mostly do not fall, although no floor that is known holds them up."""
+    last = ds.sel(time=ds.attrs.get("reference_until", ds["time"][-1]), method="nearest")
+
+    def read(name: str) -> np.ndarray:
+        return _values(last[name].broadcast_like(last["status"]).transpose(*others, "tau").variable)
+
+    others = [dim for dim in last["status"].dims if dim != "tau"]
+    errors, users = read("error_l2"), np.isin(ds["scheme"], declared.user_schemes)
+    excused = errors <= np.fmax(10 * read("reference_error_l2"), _ROUND_OFF * np.sqrt(declared.squared_size(read)))  # type: ignore[arg-type]
+    excused |= 2 * read("low_error_l2") < errors if "low_error_l2" in ds else False  # the grid's share
+    shared = np.fmin.reduce(errors[~users], axis=(0, -1), initial=np.inf)  # what no built-in scheme gets below
+    floor = np.where(excused[..., np.argmin(ds["tau"].values)], np.inf, 0)
+    floor = np.where(stalls(ds["tau"], errors[~users]).any(0), np.fmax(floor, 2 * shared), floor)
+    stalled = stalls(ds["tau"], errors, floor).reshape(len(users), -1).mean(1) >= 0.5
+    for name in ds["scheme"].values[users & stalled]:
+        warn(f"The error of {name} {STALLED}: {OTHER_EQUATION}.")

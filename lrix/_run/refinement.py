@@ -140,6 +140,8 @@ class _Wave:
         """The errors and norms of members in the draft, each against the reference that `owners` names."""
         schema, setup, tables = self._draft.schema, self._work.setup, []
         for run in schema.runs(np.arange(len(flat)), ["modes", "reference_modes"]):
-            rows = {name: self._draft.read_flat(name, flat[run]) for name in ("modes", schema.settings["squared_norm"])}
+            rows = {
+                name: self._draft.read_flat(name, flat[run]) for name in ("modes", str(schema.declared.size_variable))
+            }
             tables.append(measured(setup, schema.labels("member", flat[run]), rows, references[owners[run]]))
         return joined(schema.variables, tables)

@@ -54,8 +54,8 @@ def run(
             notices.announce(target, pieces, progress=progress)
             fill(target, pieces, cluster)
             del target, pieces  # they take memory for each member
-            notices.warn_of_trouble(path)
         ds = open_archive(path)
+        notices.warn_of_trouble(ds, path)
         return ds.load(scheduler="synchronous") if archive is None else ds
 
 

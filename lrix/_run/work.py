@@ -9,7 +9,7 @@ from lrix._archive.contents import Contents
 from lrix._archive.older.unfinished import convert_checkpoints, take_references
 from lrix._archive.schema import Schema
 from lrix._archive.store import Store
-from lrix._archive.variables import Kind, joined
+from lrix._archive.variables import Kind, errors_of, joined
 from lrix._base.variables import Columns
 from lrix._grid import spectral
 from lrix._members.compute import measured
@@ -27,7 +27,9 @@ _AHEAD_BYTES = 2**28
 
 
 def setup_for(design: Design, schema: Schema) -> Setup:
-    return setup_of(design, saved_times(schema), schema.draft.variables)
+    return setup_of(
+        design, {"member": saved_times(schema), "reference": saved_times(schema.measured)}, schema.draft.variables
+    )
 
 
 def job_of(schema: Schema, piece: Piece) -> Job:
@@ -111,8 +113,7 @@ class Work:
             rows, states = found
             return Midway(rows, {run: State.from_arrays(arrays) for run, arrays in states.items()}, piece.done)
         assert self._old
-        last = len(self._old.contents.schema.times) - 1
-        return midway_at(self.setup, job, self._old.rows(piece.kind, piece.flat), last)
+        return midway_at(self.setup, job, self._old.rows(piece.kind, piece.flat), self._old.last(piece.kind))
 
     def _reference_modes(self, members: np.ndarray) -> np.ndarray:
         return self.contents.read_flat("reference_modes", self.schema.references_of(members))
@@ -150,9 +151,11 @@ class Work:
 
     def measure_kept(self, source: Contents | Predecessor, members: np.ndarray) -> None:
         """Keep stored members as if they had just run, from the fields that they have at all saved times."""
-        for run in self.schema.runs(members, self.schema.names("member")):
-            rows = {name: values for name, values in source.rows("member", run).items() if "error_" not in name}
-            self.keep("member", run, rows | {"modes": spectral.to_modes(rows["u"], self.schema.grid)})
+        schema, errors = self.schema, errors_of("member", self.schema.settings)
+        for run in schema.runs(members, schema.names("member")):
+            rows = {name: values for name, values in source.rows("member", run).items() if name not in errors}
+            modes = spectral.to_modes(rows["u"][:, : len(schema.measured.times)], schema.grid)
+            self.keep("member", run, rows | {"modes": modes})
 
     def _can_measure(self, members: np.ndarray) -> np.ndarray:
         return self.contents.can_measure(self.schema.references_of(members))

@@ -10,17 +10,8 @@ from lrix._base.variables import Columns
 from lrix._study.reading.values import number, seed_table
 
 _PARAMETERS = "parameters"  # stands for all of them, in the order of their names
-# In the order of a result's dimensions, with whether one reference can serve all its labels.
-_DECLARED = {
-    "scheme": True,
-    "alpha": False,
-    "norm": False,
-    _PARAMETERS: True,
-    "mu": False,
-    "resolution": True,
-    "tau": True,
-    "seed": False,
-}
+# In the order of a result's dimensions.
+_DECLARED = ("scheme", "alpha", "norm", _PARAMETERS, "mu", "resolution", "tau", "seed")
 BUILT_IN = tuple(name for name in _DECLARED if name != _PARAMETERS)
 
 
@@ -30,16 +21,14 @@ class Axis:
 
     Attributes:
         datum: Whether the initial datum depends on it.
-        potential: Whether the potential does.
-        scheme: Whether it is an argument of a user's scheme.
+        equation: Whether the equation does.
         reference: Whether each label needs a reference of its own.
     """
 
     name: str
     labels: Sequence[Any]
     datum: bool = False
-    potential: bool = False
-    scheme: bool = False
+    equation: bool = False
     reference: bool = False
 
     @property
@@ -54,29 +43,19 @@ def _key(name: str) -> str:
 
 def ordered(names: Iterable[str]) -> list[str]:
     """The names of axes, in the order of a result's dimensions."""
-    return sorted(names, key=lambda name: (list(_DECLARED).index(_key(name)), name))
+    return sorted(names, key=lambda name: (_DECLARED.index(_key(name)), name))
 
 
 def make_axes(
     labels: Mapping[str, Sequence[Any]],
     *,
     datum: Sequence[str],
-    potential: Sequence[str],
-    scheme: Sequence[str],
+    equation: Sequence[str],
     reference_scheme: Sequence[str],
 ) -> tuple[Axis, ...]:
     """The axes with these labels. Each keyword lists the axes that this part of the study takes as arguments."""
-    return tuple(
-        Axis(
-            name,
-            labels[name],
-            datum=name in datum,
-            potential=name in potential,
-            scheme=name in scheme,
-            reference=not _DECLARED[_key(name)] or name in (*datum, *potential, *reference_scheme),
-        )
-        for name in ordered(labels)
-    )
+    apart = (*datum, *equation, *reference_scheme)
+    return tuple(Axis(name, labels[name], name in datum, name in equation, name in apart) for name in ordered(labels))
 
 
 def with_labels(

@@ -1,27 +1,35 @@
 """`Design`: a study once it is checked, with all that follows from its keys. Other packages read this."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
-from lrix._base.errors import warn
+from lrix._base.errors import LrixError, warn
+from lrix._base.variables import Columns
+from lrix._equations.model import Model, product_grid
+from lrix._equations.soundness import require_sound
+from lrix._functions import UserFunction
 from lrix._grid import Grid
-from lrix._schemes import Scheme
+from lrix._schemes import Scheme, users_code
 from lrix._solver.clock import SavedTimes
-from lrix._solver.problem import Problem
-from lrix._solver.stepper import require_compiles
+from lrix._solver.preflight import require_runs
+from lrix._solver.problem import Members, Problem
 from lrix._study import schemes
 from lrix._study.axes import Axis, make_axes
 from lrix._study.data.datum import Datum
 from lrix._study.data.initial import make_data, settled
 from lrix._study.data.kinds import Data
-from lrix._study.data.named import NAMED
+from lrix._study.data.named import names_of
 from lrix._study.grids import Grids, field_grid, finest, require_memory, with_resolution
 from lrix._study.keys import Keys, labels_of, steps_of, with_reference
 from lrix._study.measures.observables import Observable, make_observables
-from lrix._study.potentials import Physics, Potentials, make_potentials
+from lrix._study.physics.physics import Physics, Summary, make_physics
+from lrix._study.physics.potentials import make_potentials
 from lrix._study.references.exact import Exact, make_exact
+from lrix._study.references.reference import EXACT, UNCHOSEN, best_scheme
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,9 +37,8 @@ class Design:
     """What a study computes.
 
     Attributes:
-        keys: As they were read: the schemes, τ, t_end, the reference, what to keep, and so on.
+        keys: As they were read, with the schemes frozen: τ, t_end, the reference, what to keep, and so on.
         axes: In the order of a result's dimensions.
-        physics: μ, the power and the potential.
         exact: The solution that errors are measured against, if the reference is "exact".
     """
 
@@ -39,18 +46,20 @@ class Design:
     axes: tuple[Axis, ...]
     grids: Grids
     physics: Physics
+    summary: Summary
     data: Data
     exact: Exact | None
     observables: tuple[Observable, ...]
 
     @property
-    def potential(self) -> Potentials | None:
-        return self.physics.potential
-
-    @property
     def datum(self) -> Datum | None:
         """The datum, where all members share one."""
         return self.data if isinstance(self.data, Datum) else None
+
+    @property
+    def first(self) -> dict[str, Any]:
+        """The labels of the first member."""
+        return {axis.name: axis.labels[0] for axis in self.axes}
 
     @property
     def steps(self) -> list[int]:
@@ -63,39 +72,59 @@ class Design:
         return with_reference(self.keys.scheme, self.keys.reference)
 
     @property
-    def functions(self) -> list[Any]:
+    def functions(self) -> list[UserFunction]:
         """The user's functions that workers need."""
-        parts: list[Any] = [self.data, *self.observables, *filter(None, [self.potential])]
-        return list(filter(None, [*map(schemes.function_of, self.schemes), *(part.function for part in parts)]))
+        parts: list[Any] = [self.data, *self.observables]
+        found = [function for scheme in self.schemes for function in users_code(scheme)]
+        return found + self.physics.functions + [part.function for part in parts if part.function]
 
-    def potential_arrays(self) -> dict[str, xr.Variable]:
-        """V, as the variables of an archive."""
-        return self.potential.variables(self.keys.parameters, self.grids.used) if self.potential else {}
+    @property
+    def is_smooth(self) -> bool:
+        """Whether neither the data nor the potential are rough on purpose."""
+        rough = self.data.text.partition(" ")[0] == "rough"
+        return not (rough or self.physics.model(self.grids.base, self.first).has_rough_potential)
+
+    def values_in(self, scheme: Scheme, grid: Grid) -> int:
+        """How many numbers one field of a run holds: those of all components, on the grid of its products."""
+        return len(self.physics.equation.real) * product_grid(grid, max(self.physics.dealias, scheme.dealias)).size
+
+    def arrays(self) -> dict[str, xr.Variable]:
+        """The equation's parameters that are fields, as the variables of an archive."""
+        potential, factors = self.physics.potential, {max(self.physics.dealias, x.dealias) for x in self.schemes}
+        products = [product_grid(grid, factor) for factor in sorted(factors) for grid in self.grids.used]
+        return potential.variables(list(dict.fromkeys([*self.grids.used, *products]))) if potential else {}
 
 
 def make_design(keys: Keys, data_grid: Grid | None = None) -> Design:
     """`data_grid` is where the data are made, if that has been settled before."""
     labels, grids = labels_of(keys), _grids(keys, data_grid)
     if keys.initial is not None:
-        require_memory("An initial datum", grids.data)
-    keys = replace(keys, initial=settled(keys.initial, grids.data))
-    physics = Physics(keys.mu, keys.power, make_potentials(keys.potential, grids, keys.parameters))
+        require_memory("An initial datum", grids.data, len(keys.equation.real))
+    physics = make_physics(vars(keys), make_potentials(keys.potential, grids, keys.parameters, keys.t_end))
+    first = {name: found[0] for name, found in labels.items()}
+    grid = grids.member(first.get("resolution"))
+    require_memory("A member", product_grid(grids.field, physics.dealias), len(keys.equation.real) / 4)
+    models = list(physics.models(grid))
+    require_sound(models[0])
+    keys = replace(_with_schemes(keys, models), initial=settled(keys.initial, grids.data, keys.equation))
     data, exact = make_data(keys.initial, grids, labels, keys.parameters, keys.norm, physics), None
     if keys.reference and keys.reference.exact:
-        exact = make_exact(data, physics, keys.parameters)
-        if isinstance(data, Datum) and data.table.get("name") not in NAMED:
+        exact = make_exact(data, physics, labels, keys.t_end, keys.reference.grid)
+        if isinstance(data, Datum) and data.table.get("name") not in names_of(keys.equation):
             data = replace(data, table=exact.named.table)
-    axes = make_axes(
-        labels,
-        datum=data.names,
-        potential=physics.potential.names if physics.potential else (),
-        scheme=[name for scheme in with_reference(keys.scheme, keys.reference) for name in schemes.takes(scheme)],
-        reference_scheme=schemes.takes(keys.reference.scheme) if keys.reference else (),
-    )
-    first = {name: found[0] for name, found in labels.items()}
-    observables = make_observables(keys.observe, grids.member(first.get("resolution")), keys.parameters, first)
-    design = Design(keys, axes, grids, physics, data, exact, observables)
-    _require_compiling(design, first)
+    if "seed" in labels and "seed" not in (*data.names, *_drawn(with_reference(keys.scheme, keys.reference))):
+        raise LrixError(
+            f"seed belongs to rough random data, to a family that takes it or to a random scheme, and the datum is "
+            f"{data.text}. Leave out either seed or initial."
+        )
+    reference = [keys.reference.scheme] if keys.reference else []
+    by_reference = [*(name for scheme in reference for name in schemes.takes(scheme)), *_drawn(reference)]
+    axes = make_axes(labels, datum=data.names, equation=list(physics.labels), reference_scheme=by_reference)
+    summary = physics.summary(grids.field)
+    observables = make_observables(keys.observe, keys.equation, grid, keys.parameters, first)
+    _require_distinct(keys, summary, observables)
+    design = Design(keys, axes, grids, physics, summary, data, exact, observables)
+    _require_runs(design, models[0])
     return design
 
 
@@ -103,12 +132,18 @@ def with_data_grid(design: Design, grid: Grid) -> Design:
     """The same with its data made where an archive's were, so that old and new members share them."""
     if grid == design.grids.data or design.keys.initial is None:
         return design
-    if design.data.needs_more_than(grid, {axis.name: axis.values[:1] for axis in design.axes}):
+    if design.data.needs_more_than(grid, _columns(design)):
         warn(
             f"The archive's datum was made on {grid}, and finer grids only pad it, though it has finer detail. To "
             "resolve that, start a new archive with grid set to the finest that you will need."
         )
     return make_design(design.keys, grid)
+
+
+def with_reference_scheme(design: Design, scheme: Scheme) -> Design:
+    """The same with this scheme in the place of the one that lrix has chosen."""
+    assert design.keys.reference
+    return make_design(replace(design.keys, reference=replace(design.keys.reference, scheme=scheme)), design.grids.data)
 
 
 def _grids(keys: Keys, data: Grid | None) -> Grids:
@@ -120,12 +155,47 @@ def _grids(keys: Keys, data: Grid | None) -> Grids:
     return Grids(keys.grid, field, data or keys.grid, reference, used)
 
 
-def _require_compiling(design: Design, row: dict[str, Any]) -> None:
-    """A compiled scheme of the user's is refused now, if it would be at its first step."""
-    keys, grid = design.keys, design.grids.member(row.get("resolution"))
+def _with_schemes(keys: Keys, models: list[Model]) -> Keys:
+    members, reference = tuple(schemes.for_all(scheme, models) for scheme in keys.scheme), keys.reference
+    if reference and not reference.exact:
+        scheme = best_scheme(members, models) if reference.scheme is UNCHOSEN else reference.scheme
+        scheme = schemes.for_all(scheme, models)
+        given = reference.given if reference.is_chosen else reference.given | {"scheme": scheme}
+        reference = replace(reference, scheme=scheme, given=given)
+    return replace(keys, scheme=members, reference=reference)
+
+
+def _drawn(among: Sequence[Scheme]) -> list[str]:
+    return ["seed"] * any(scheme.random for scheme in among)
+
+
+def _columns(design: Design) -> Columns:
+    return {axis.name: axis.values[:1] for axis in design.axes}
+
+
+def _require_distinct(keys: Keys, summary: Summary, observables: tuple[Observable, ...]) -> None:
+    """Each becomes a dimension or a variable. Only for a built-in equation can `component` never name its fields."""
+    own = [*keys.parameters, *(each.name for each in observables if each.name != "l2")]
+    taken = [*summary.series, *summary.scales, *["component"] * ("equation_by" in summary.attrs)]
+    for name in own:
+        if own.count(name) > 1:
+            raise LrixError(f"The name {name!r} stands for an observable and for another, or a parameter. Rename one.")
+        if name in taken or (keys.equation.components and name.startswith("component_error_")):
+            raise LrixError(
+                f"{name!r} will not do for a parameter or an observable: every result of the equation "
+                f"{keys.equation.name} has that variable already."
+            )
+
+
+def _require_runs(design: Design, model: Model) -> None:
+    """The user's code is refused now, if it would be at its first step."""
+    keys, row = design.keys, design.first
     for scheme in design.schemes:
-        if scheme.compiled and schemes.function_of(scheme):
-            require_memory(f"The scheme {scheme.name}", grid)
-            potential = design.potential.values(grid, row) if design.potential else None
-            problem = Problem(grid, SavedTimes(keys.t_end, (0, 1), 1), keys.power, keys.tol, keys.max_iter, potential)
-            require_compiles(scheme, problem, row["tau"], row["mu"], schemes.own_parameters(scheme, row))
+        parameters = schemes.parameters_for(scheme, row)
+        if scheme is not EXACT and (users_code(scheme) or not model.is_built_in):
+            require_memory(
+                f"The scheme {scheme.name}", model.grid, design.values_in(scheme, model.grid) / model.grid.size
+            )
+            problem = Problem(model, SavedTimes(keys.t_end, (0, 1), 1), keys.tol, keys.max_iter)
+            members = Members(design.data.modes(_columns(design), model.grid), seeds=np.array([row.get("seed", 0)]))
+            require_runs(scheme, problem, row["tau"], members, parameters, "run in a study")

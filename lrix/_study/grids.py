@@ -24,9 +24,9 @@ def field_grid(base: Grid, resolutions: Sequence[int] | None) -> Grid:
     return with_resolution(base, max(resolutions)) if resolutions else base
 
 
-def require_memory(what: str, grid: Grid) -> None:
+def require_memory(what: str, grid: Grid, fields: float = 1) -> None:
     """Making a field takes about 16 complex arrays of its size."""
-    if 16 * 16 * grid.size > psutil.virtual_memory().total:
+    if 16 * 16 * fields * grid.size > psutil.virtual_memory().total:
         raise LrixError(f"{what} with {grid} needs more memory than there is. Use fewer points.")
 
 

@@ -8,9 +8,11 @@ from typing import Any
 
 from lrix._base.checks import real, whole
 from lrix._base.errors import LrixError, warn
+from lrix._equations.arguments import require_dimension
+from lrix._equations.equation import Equation
 from lrix._grid import Grid
 from lrix._schemes import Scheme
-from lrix._solver.clock import count_steps, fit_steps
+from lrix._solver.clock import SavedTimes, count_steps, fit_steps
 from lrix._study import schemes
 from lrix._study.axes import BUILT_IN
 from lrix._study.data.datum import read_datum
@@ -18,7 +20,9 @@ from lrix._study.data.initial import initial_takes, read_initial, read_random
 from lrix._study.grids import field_grid
 from lrix._study.measures.norms import read_errors
 from lrix._study.measures.observables import observables_take, read_observe
-from lrix._study.potentials import potential_takes, read_potential
+from lrix._study.physics.keywords import read_equation
+from lrix._study.physics.physics import equation_takes
+from lrix._study.physics.potentials import potential_takes
 from lrix._study.reading import values
 from lrix._study.reading.parameters import Parameters, read_parameters
 from lrix._study.references.reference import Reference, read_reference
@@ -36,12 +40,12 @@ class Keys:
     tau: tuple[float, ...]
     t_end: float
     grid: Grid
-    mu: tuple[float, ...]
+    mu: Any
     alpha: tuple[float, ...] | None
     seed: Sequence[int] | None
     norm: float | tuple[float, ...] | None
     initial: Any
-    power: int
+    power: int | None
     saves: int
     keep: str
     reference: Reference | None
@@ -54,6 +58,9 @@ class Keys:
     observe: tuple[Any, ...]
     errors: tuple[str, ...]
     checkpoint: float
+    equation: Equation
+    dispersion: Any
+    dealias: float | None
 
     @property
     def size(self) -> int:
@@ -78,33 +85,27 @@ def read_keys(given: Mapping[str, Any]) -> Keys:
         raise LrixError(f"title = {given['title']!r} will not do: give text.")
     if given["errors"] is not None and given["reference"] is None:
         raise LrixError('errors needs a reference to measure them against, such as reference = "auto".')
-    members, taus = schemes.read_schemes(given["scheme"]), values.taus(given["tau"])
-    t_end, power = real("t_end", given["t_end"], positive=True), whole("power", given["power"], least=1)
+    physics = read_equation(given)
+    equation, potential, checkpoint = physics["equation"], physics["potential"], given["checkpoint"]
+    members, taus = schemes.read_schemes(given["scheme"], equation), values.taus(given["tau"])
+    t_end = real("t_end", given["t_end"], positive=True)
     resolution = None if given["resolution"] is None else values.resolutions(given["resolution"])
-    initial, potential = read_initial(given["initial"]), read_potential(given["potential"])
-    observe, checkpoint = read_observe(given["observe"]), given["checkpoint"]
+    initial, observe = read_initial(given["initial"], equation), read_observe(given["observe"], equation)
     random = read_random(initial, given["alpha"], given["seed"], given["norm"])
-    initial, grid = read_datum(initial, given["grid"])
+    initial, grid = read_datum(initial, given["grid"], equation)
+    require_dimension(equation, grid)
 
-    demands = schemes.Demands(grid.ndim, power, potential is not None)
-    for member in members:
-        demands.require(member)
     finest = field_grid(grid, resolution) if resolution else None
-    reference = read_reference(given["reference"], members, min(taus), t_end, grid, finest, demands)
-    every_scheme = with_reference(members, reference)
-    takers = [initial_takes(initial), potential_takes(potential, grid.ndim), observables_take(observe)]
-    parameters = read_parameters(given["parameters"], [*takers, *map(schemes.takes, every_scheme)])
-    for scheme in every_scheme:
-        schemes.require_its_parameters(scheme, parameters)
+    reference = read_reference(given["reference"], equation, min(taus), t_end, grid, finest)
+    takers = [equation_takes(physics), initial_takes(initial, equation), potential_takes(potential, grid.ndim)]
+    takers += [observables_take(observe), *map(schemes.takes, with_reference(members, reference))]
 
     keys = Keys(
         scheme=members,
         tau=tuple(fit_steps(t_end, taus).values()),
         t_end=t_end,
         grid=grid,
-        mu=values.numbers("mu", given["mu"]),
         initial=initial,
-        power=power,
         saves=whole("saves", given["saves"], least=1),
         keep=values.choice("keep", given["keep"], ["none", "final", "all"]),
         reference=reference,
@@ -112,12 +113,12 @@ def read_keys(given: Mapping[str, Any]) -> Keys:
         max_iter=whole("max_iter", given["max_iter"], least=1),
         title=given["title"],
         resolution=resolution,
-        parameters=parameters,
-        potential=potential,
+        parameters=read_parameters(given["parameters"], takers, equation),
         observe=observe,
         errors=read_errors(given["errors"]),
         checkpoint=math.inf if checkpoint == math.inf else real("checkpoint", checkpoint, positive=True),
         **random,
+        **physics,
     )
     _check_limits(keys)
     return keys
@@ -131,7 +132,29 @@ def steps_of(keys: Keys) -> list[int]:
     return [count_steps(keys.t_end, tau)[0] for tau in keys.tau]
 
 
+def saved_times_of(keys: Keys) -> SavedTimes:
+    """They are spread evenly, but the time up to which errors are measured is always among them."""
+    saved, until = SavedTimes.spread(keys.t_end, keys.saves, steps_of(keys)), keys.reference and keys.reference.until
+    if not until:
+        return saved
+    common = math.gcd(*steps_of(keys))
+    marks = sorted({_mark_of(until, keys.t_end, common), *(mark * (common // saved.base) for mark in saved.marks)})
+    unit = math.gcd(*marks)
+    return SavedTimes(keys.t_end, tuple(mark // unit for mark in marks), common // unit)
+
+
+def _mark_of(until: float, t_end: float, common: int) -> int:
+    mark = max(round(until / t_end * common), 1)
+    if not math.isclose(nearest := mark * t_end / common, until, rel_tol=1e-9):
+        raise LrixError(
+            f"reference.until = {until:g} will not do: not every tau reaches that time. The nearest is {nearest:.12g}."
+        )
+    return mark
+
+
 def _check_limits(keys: Keys) -> None:
+    if keys.reference and keys.reference.until:
+        _mark_of(keys.reference.until, keys.t_end, math.gcd(*steps_of(keys)))
     if min(keys.saves, math.gcd(*steps_of(keys))) > MAX_SAVES:
         raise LrixError(f"saves = {keys.saves:,} is past the limit of {MAX_SAVES:,}.")
     if keys.size > values.MAX_MEMBERS:

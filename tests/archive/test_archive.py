@@ -34,7 +34,7 @@ print(ds.status.item(), ds.attrs["lrix_format"], complex(*ds.u.values[3]), joine
 """
     status, version, pair, joined = python("-c", script, archive).stdout.split()
     expected = literal.run("slri1", lrix.initial.rough(lrix.Grid(32), 2, 1).values, [2 * np.pi], 0.01, -1, 10)[3]
-    assert (status, version) == ("ok", "2")
+    assert (status, version) == ("ok", "3")
     np.testing.assert_allclose([complex(pair), complex(joined)], expected, atol=1e-13)
 
 
@@ -83,8 +83,8 @@ def test_a_selection_by_nco_opens(archive, tmp_path, dim, index):
 
 def test_a_later_format_is_refused_by_name(archive, tmp_path):
     with netCDF4.Dataset(shutil.copy(archive, tmp_path), "a") as file:
-        file.lrix_format = 3
-    with pytest.raises(lrix.LrixError, match=r"format 3.*Upgrade"):
+        file.lrix_format = 4
+    with pytest.raises(lrix.LrixError, match=r"format 4.*Upgrade"):
         lrix.open_archive(tmp_path / "study.nc")
 
 
@@ -99,7 +99,7 @@ def test_format_1_opens_and_extends_in_every_release(tmp_path, name):
     extended = run(wider, archive)
     assert_not_computed_again(stored, extended)
     assert_same_results(extended, run(wider).drop_vars(["low_error_l2", "low_error_h1"]))
-    assert (stored.attrs["lrix_format"], extended.attrs["lrix_format"]) == (1, 2)
+    assert (stored.attrs["lrix_format"], extended.attrs["lrix_format"]) == (1, 3)
 
 
 def test_format_1_with_a_stored_datum():

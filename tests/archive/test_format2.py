@@ -36,7 +36,6 @@ def test_goes_on_from_its_stored_levels(stored):
 
 
 def test_resumes_with_a_checkpoint(stored):
-    """Another version of lrix passes over the checkpoint, and must come to the same end."""
     archive = stored / "unfinished.nc"
     before, study = lrix.open_archive(archive).load(), lrix.Study.from_archive(archive, checkpoint=60)
     assert set(before.status.values.flat) == {"ok", "pending"}

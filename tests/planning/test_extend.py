@@ -79,6 +79,7 @@ def test_released_labels_get_no_twins(released):
     assert ds.alpha.values.tolist() == [*before.alpha.values, 1.4]
 
 
+@pytest.mark.filterwarnings("ignore:.*does not fall with")
 def test_a_released_scheme_that_does_something_else_is_refused(tmp_path):
     """Stored without probes, as by the first release, it can only be told by computing a member again."""
     strength = {"value": 1.0}
@@ -93,7 +94,7 @@ def test_a_released_scheme_that_does_something_else_is_refused(tmp_path):
     run(study, tmp_path / "old.nc")
     strength["value"] = 1.001
     with pytest.raises(lrix.LrixError, match="scheme kick, and it has changed"):
-        run(study, tmp_path / "old.nc")
+        run(study.replace(scheme=kick), tmp_path / "old.nc")
 
 
 @pytest.mark.parametrize("role", ["scheme", "reference"])

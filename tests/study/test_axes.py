@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from lrix._schemes.user import from_function
 
 import lrix
 from lrix._study.recording.definitions import definitions, difference
@@ -81,7 +80,7 @@ def test_labels_are_the_numbers_that_were_meant():
         ({"errors": "linf"}, "needs a reference"),
         ({"errors": "l3", "reference": "auto"}, "errors = 'l3'"),
         ({"errors": [], "reference": "auto"}, "errors is empty"),
-        ({"scheme": from_function(branching, "branching", compiled=True)}, "branching"),
+        ({"scheme": lrix.register_scheme(branching, compiled=True)}, "branching"),
         ({"checkpoint": 0}, "checkpoint = 0"),
         ({"parameters": {"width": 1}}, "Nothing in this study takes the parameter 'width'"),
         ({"parameters": {"mu": 1}}, "key mu of its own"),

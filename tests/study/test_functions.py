@@ -46,7 +46,7 @@ def test_a_study_means_its_functions_as_they_were():
 
     for made in (first, first.replace(mu=2), first.replace(grid=lrix.Grid(16, GRID.bounds)).replace(grid=GRID)):
         design = pickle.loads(pickle.dumps(design_of(made)))
-        np.testing.assert_array_equal(design.potential.values(GRID, {}), X**2)
+        np.testing.assert_array_equal(design.physics.potential.of({}).values(GRID), X**2)
         np.testing.assert_allclose(datum(made, seed=2), bell(X - 2), atol=1e-15)
         assert design.observables[0].of_field(bell(X), GRID, 0, {}) == 1
         assert (made.potential, made.initial) == (trap, family)
@@ -76,6 +76,7 @@ def test_a_ground_state_in_the_studys_own_function_follows_its_parameters():
     np.testing.assert_allclose(datum(made.replace(mu=2), h=2), expected, atol=1e-9)
 
 
+@pytest.mark.filterwarnings("ignore:.*outgrown its grid")
 def test_a_random_potential_is_refused_in_a_study_and_drawn_once_in_solve():
     def disorder(x):
         return np.random.rand(x.size)

@@ -65,6 +65,7 @@ def damped(rate):
     return mine
 
 
+@pytest.mark.filterwarnings("ignore:.*does not fall with")
 def test_one_name_never_means_two_schemes_in_an_archive(tmp_path):
     def mine(u, tau, mu, grid):
         return u

@@ -1,24 +1,27 @@
-"""The settings of each format, with what it took for granted spelled out."""
+"""The settings of formats 1 and 2, as today's. Those formats knew only the NLS, and took much of it for granted."""
 
 from collections.abc import Container
 from typing import Any
 
 Settings = dict[str, Any]
 _AXES_1 = ("scheme", "alpha", "mu", "tau", "seed")
-_SETTINGS_1 = ("points", "bounds", "t_end", "intervals", "base", "power", "norm", "keep", "reference")
+_KEYS_1 = ("points", "bounds", "t_end", "intervals", "base", "power", "norm", "keep", "reference")
+_NEW_IN_3 = ("equation", "series", "scales", "arrays")
 
 
 def todays(written: Settings, axes: list[str]) -> Settings:
-    """What is written wins over what its format implies, and that over what a later format implies."""
-    return _implied_by_2(written) | (_implied_by_1(written, axes) if "format" not in written else {}) | written
-
-
-def _implied_by_2(written: Settings) -> Settings:
-    return {
-        "series": ["mass", "energy", "kinetic_energy"],  # what every member records at each saved time
-        "squared_norm": "mass",  # the series that is the square of the L² norm
-        "conserved": ["mass"],  # those that a sound member keeps
-        "keeps_levels": written["keep"] != "none",
+    """What is written, with what its format implies. `format` stays, to say where it has come from."""
+    if "format" not in written:
+        written = _implied_by_1(written, axes) | written
+    if written["format"] > 2:
+        return written
+    power, potential = written["power"], written["potential"]
+    equation = {"name": "nls", "by_user": False, "components": [], "real": [False], "dealias": 1}
+    return {key: value for key, value in written.items() if key not in ("power", "potential")} | {
+        "equation": equation | {"keywords": {"power": power} if power > 1 else {}},
+        "series": ["mass", "energy", "kinetic_energy"],
+        "scales": [],
+        "arrays": {"potential": potential} if potential else {},
     }
 
 
@@ -32,7 +35,7 @@ def _implied_by_1(written: Settings, axes: list[str]) -> Settings:
         "data_points": points,
         "errors": ["h1", "l2"] if written["reference"] else [],
         "low_errors": False,
-        "keeps_levels": False,
+        "no_levels": True,
         "observables": [],
         "potential": None,
     }
@@ -44,16 +47,31 @@ def implied_labels(points: Any, norm: Any) -> dict[str, Any]:
     return implied | ({"resolution": points[0]} if len(set(points)) == 1 else {})
 
 
+def fingerprinted(written: Settings) -> Settings:
+    """Settings that format 2 could hold, as it wrote them: its parts, drafts and checkpoints go by that fingerprint."""
+    if written.get("format", 1) < 3:
+        return written
+    earlier = _as_format_2(written)
+    return earlier if todays(earlier, []) | {"format": written["format"]} == written else written
+
+
+def _as_format_2(written: Settings) -> Settings:
+    power, potential = written["equation"]["keywords"].get("power", 1), written["arrays"].get("potential")
+    kept = {key: value for key, value in written.items() if key not in _NEW_IN_3}
+    return kept | {"format": 2, "power": power, "potential": potential}
+
+
+def as_format_1(written: Settings) -> Settings:
+    """Today's settings as format 1 wrote them. That identifies parts which have lost their schema."""
+    return {key: _as_format_2(written)[key] for key in _KEYS_1}
+
+
 def unlisted_axes(names: Container[str]) -> list[str]:
     """Format 1 lists no axes. They are those of its five that are among the names in a file or a part."""
     return [dim for dim in _AXES_1 if dim in names]
 
 
-def unlisted_python_schemes(settings: Settings, definitions: dict[str, Any]) -> list[str]:
-    """Format 1 ran all users' schemes in Python, and does not say so."""
-    return [name for name, entry in definitions.items() if "tol" not in entry] if settings["format"] == 1 else []
-
-
-def as_written_before(written: Settings) -> list[Settings]:
-    """Today's settings as each earlier format wrote them. That identifies parts which have lost their schema."""
-    return [{key: written[key] for key in _SETTINGS_1}]
+def unlisted_schemes(settings: Settings, definitions: dict[str, Any]) -> dict[str, list[str]]:
+    """The schemes that today's attributes would name. Format 1 ran all users' schemes in Python."""
+    users = [name for name, entry in definitions.items() if "constants" in entry]
+    return {"user_schemes": users, "python_schemes": users if settings["format"] == 1 else []}

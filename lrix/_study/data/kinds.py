@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from lrix._base.variables import Columns
+from lrix._equations.equation import Equation
+from lrix._equations.states import rough_states
 from lrix._functions import UserFunction
 from lrix._grid import Grid, spectral
 from lrix._study.axes import row_of
-from lrix.initial._rough import rough_modes
 
 _DETAIL = 1e-5  # of the largest coefficient
 
@@ -32,7 +33,7 @@ class Data:
     text: str
 
     def modes(self, labels: Columns, grid: Grid) -> np.ndarray:
-        """The Fourier coefficients [member, ...] on any grid of the study."""
+        """The Fourier coefficients [member, ...] on any grid of the study. One row may stand for all."""
         raise NotImplementedError
 
     def needs_more_than(self, grid: Grid, labels: Columns) -> bool:
@@ -51,17 +52,18 @@ class Data:
 class Rough(Data):
     """Rough random data with the L² norm `norm` on `grid`. If `endless`, a finer grid gets more of the same series."""
 
+    equation: Equation
     norm: float | None
     endless: bool
 
     def modes(self, labels: Columns, grid: Grid) -> np.ndarray:
-        norm: Any = labels["norm"].reshape(-1, *[1] * grid.ndim) if self.norm is None else self.norm
-        c = rough_modes(self.grid, labels["alpha"], labels["seed"], norm)
+        alpha, seed = labels["alpha"], labels["seed"]
+        c = rough_states(self.equation, self.grid, alpha, seed, self.norm or labels["norm"])
         if grid == self.grid or not self.endless:
             return spectral.resize(c, grid.points)
-        series = rough_modes(grid, labels["alpha"], labels["seed"], 1.0)
-        mean: Any = (..., *[slice(1)] * grid.ndim)
-        return series * np.abs(c[mean] / series[mean])
+        series = rough_states(self.equation, grid, alpha, seed, 1.0)
+        lowest: Any = (..., slice(1, 2) if any(self.equation.real) else slice(1), *[slice(1)] * (grid.ndim - 1))
+        return series * np.abs(c[lowest] / series[lowest])  # a real field has no mean to compare
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,5 +75,5 @@ class Made(Data):
         raise NotImplementedError
 
     def modes(self, labels: Columns, grid: Grid) -> np.ndarray:
-        u = np.array([self.values(row_of(labels, i)) for i in range(len(labels["mu"]))])
+        u = np.array([self.values(row_of(labels, i)) for i in range(max(map(len, labels.values()), default=1))])
         return spectral.resize(spectral.to_modes(u, self.grid), grid.points)

@@ -1,4 +1,4 @@
-"""Norms by name, and errors in them."""
+"""Norms by name, and errors in them. Fields lie over [member, time, ...], with or without components."""
 
 import re
 from functools import lru_cache
@@ -41,9 +41,9 @@ def _low_modes(grid: Grid, points: tuple[int, ...]) -> np.ndarray:
     return low
 
 
-def _flat(field: np.ndarray, grid: Grid) -> np.ndarray:
-    """One contiguous row for each field, whose sum then does not depend on the fields beside it."""
-    return np.ascontiguousarray(field).reshape(*field.shape[: -grid.ndim], -1)
+def _flat(fields: np.ndarray, grid: Grid) -> np.ndarray:
+    """[member, time, component, point]. Each row is contiguous, so its sum does not depend on the fields beside it."""
+    return np.ascontiguousarray(fields).reshape(*fields.shape[:2], -1, grid.size)
 
 
 def _largest(u: np.ndarray, grid: Grid) -> np.ndarray:
@@ -69,7 +69,8 @@ def distances(
 ) -> dict[str, np.ndarray]:
     """`error_<norm>` on the reference's grid, so that modes which a run lacks count as its error.
 
-    With the `points` of the run, also `low_error_<norm>`: the part in the lower half of its modes along each axis.
+    `component_error_<norm>` is each component's. With the `points` of the run there is also `low_error_<norm>`: the
+    part in the lower half of its modes along each axis.
     """
     found = {}
     with np.errstate(over="ignore", invalid="ignore"):
@@ -77,26 +78,29 @@ def distances(
         density = _flat(spectral.squared(gap), grid)
         for name in norms:
             if name == "linf":
-                found["error_linf"] = _largest(spectral.to_nodes(gap, grid), grid)
+                found["component_error_linf"] = each = _largest(spectral.to_nodes(gap, grid), grid)
+                found["error_linf"] = each.max(-1)
                 if points:
-                    found["low_error_linf"] = _largest(spectral.to_nodes(gap * _low_modes(grid, points), grid), grid)
+                    low = spectral.to_nodes(gap * _low_modes(grid, points), grid)
+                    found["low_error_linf"] = _largest(low, grid).max(-1)
                 continue
             terms = _terms(density, grid, name)
-            found[f"error_{name}"] = np.sqrt(grid.volume * terms.sum(-1))
+            squares = grid.volume * terms.sum(-1)
+            found |= {f"component_error_{name}": np.sqrt(squares), f"error_{name}": np.sqrt(squares.sum(-1))}
             if points:
                 low = terms.compress(_low_modes(grid, points).ravel(), axis=-1)
-                found[f"low_error_{name}"] = np.sqrt(grid.volume * low.sum(-1))
+                found[f"low_error_{name}"] = np.sqrt(grid.volume * low.sum(-1).sum(-1))
     return found
 
 
 def norm(c: np.ndarray, u: np.ndarray, grid: Grid, name: str) -> np.ndarray:
-    """Of fields along any leading axes, given both as coefficients and at the nodes."""
+    """Of fields that are given both as coefficients and at the nodes."""
     if name == "linf":
-        return _largest(u, grid)
-    return np.sqrt(grid.volume * _terms(_flat(spectral.squared(c), grid), grid, name).sum(-1))
+        return _largest(u, grid).max(-1)
+    return np.sqrt(grid.volume * _terms(_flat(spectral.squared(c), grid), grid, name).sum(-1).sum(-1))
 
 
 def momentum(c: np.ndarray, grid: Grid, axis: int) -> np.ndarray:
     """Im ∫ū ∂u. A Nyquist mode is a cosine, which carries none."""
     k = grid.wavenumbers[axis] * (2 * np.abs(grid.modes[axis]) < grid.points[axis])
-    return grid.volume * _flat(k * spectral.squared(c), grid).sum(-1)
+    return grid.volume * _flat(k * spectral.squared(c), grid).sum(-1).sum(-1)

@@ -12,13 +12,15 @@ import numpy as np
 
 from lrix._base.errors import LrixError
 from lrix._base.names import checked_name
+from lrix._equations.equation import Equation
+from lrix._equations.model import Model
+from lrix._equations.states import rough_states
 from lrix._functions import COORDINATES, MEMORY, REQUIRED, UserFunction, hidden_input, place
 from lrix._grid import Grid, spectral
 from lrix._study.grids import require_memory
 from lrix._study.measures.norms import NORMS, momentum, norm, norm_name
 from lrix._study.reading import values
 from lrix._study.reading.parameters import Parameters
-from lrix.initial._rough import rough_modes
 
 _ROUND_OFF = 1e-12
 
@@ -34,20 +36,21 @@ class Observable:
     name: str
     axis: int | None = None
     function: UserFunction | None = None
+    equation: Equation | None = None
     names: tuple[str, ...] = ()
 
     def of_fields(self, c: np.ndarray, u: np.ndarray, grid: Grid) -> np.ndarray:
-        """A built-in observable, for fields along any leading axes."""
+        """A built-in observable, for fields [member, time, ...]."""
         with np.errstate(over="ignore", invalid="ignore"):
             return norm(c, u, grid, self.name) if self.axis is None else momentum(c, grid, self.axis)
 
     def of_field(self, u: np.ndarray, grid: Grid, t: float, row: Mapping[str, Any]) -> float:
         """A user's observable, for a member with the labels `row`. It gets a copy, and cannot change what is kept."""
-        assert self.function is not None
+        assert self.function and self.equation
         labels = {name: row[name] for name in self.names if name in row}
         supply: Any = place(grid)
         with np.errstate(all="ignore"):
-            result = self.function(ChainMap({"u": u.copy(), "t": t}, supply), labels)
+            result = self.function(ChainMap(Model(self.equation, grid, {}).fields(u.copy()) | {"t": t}, supply), labels)
         number = np.asarray(result)
         if number.size != 1 or number.dtype.kind not in "biufc":
             got = repr(result) if number.size == 1 else f"the shape {number.shape}"
@@ -58,6 +61,16 @@ class Observable:
             raise TypeError(f"it returned the complex number {value:.3g}: return its real part or its modulus")
         return value.real
 
+    @property
+    def arguments(self) -> tuple[str, ...]:
+        """Those of its function that a study's labels may fill."""
+        if not (self.function and self.equation):
+            return ()
+        fields = self.equation.components
+        return tuple(
+            name for name in self.function.names[0 if fields else 1 :] if name not in (*(fields or "u"), "grid")
+        )
+
 
 def round_off(u: np.ndarray, grid: Grid) -> float:
     """What rounding may leave of a sum or an integral over u, |u|² or |∇u|² that should be zero."""
@@ -65,22 +78,23 @@ def round_off(u: np.ndarray, grid: Grid) -> float:
     return float(1e-15 * max(grid.size, grid.volume) * max(squares, np.abs(u).mean()))
 
 
-def trial_field(grid: Grid, size: float, seed: int = 0) -> np.ndarray:
-    """A rough field that is the same on every machine, with |u| about `size`."""
-    return spectral.to_nodes(rough_modes(grid, np.ones(1), np.array([seed]), size * grid.volume**0.5)[0], grid)
+def trial_field(equation: Equation, grid: Grid, size: float, seed: int = 0) -> np.ndarray:
+    """A rough field with |u| about `size`. Archives hold what users' code makes of it, so it never changes."""
+    c = rough_states(equation, grid, np.ones(1), np.array([seed]), size * grid.volume**0.5)[0]
+    return spectral.to_nodes(c, grid) + 0.4 * size * any(equation.real)
 
 
-def read_observe(given: Any) -> tuple[Any, ...]:
+def read_observe(given: Any, equation: Equation) -> tuple[Any, ...]:
     """Names of built-in observables, and users' `Observable`s. A table `{name: function}` names functions."""
 
     def convert(value: Any) -> tuple[Any, ...]:
         if isinstance(value, Observable):
-            return (value,)
+            return (_from_function(value.name, value.function, equation),)
         if isinstance(value, Mapping):
-            return tuple(_from_function(name, function) for name, function in value.items())
+            return tuple(_from_function(name, function, equation) for name, function in value.items())
         if callable(value):
-            return (_from_function(getattr(value, "__name__", "<lambda>"), value),)
-        if isinstance(value, str) and value.strip().lower() in ("mass", "energy", "kinetic_energy"):
+            return (_from_function(getattr(value, "__name__", "<lambda>"), value, equation),)
+        if isinstance(value, str) and {value, value.strip().lower()} & {*equation.invariants, *equation.observables}:
             raise LrixError(f"observe = {value!r} will not do: every result has that variable already.")
         if name := "momentum" if str(value).strip().lower() == "momentum" else norm_name(value):
             return (name,)
@@ -97,7 +111,7 @@ def read_observe(given: Any) -> tuple[Any, ...]:
     return found
 
 
-def _from_function(name: Any, function: Any) -> Observable:
+def _from_function(name: Any, function: Any, equation: Equation) -> Observable:
     if name == "<lambda>":
         raise LrixError(
             'An observable needs a name. Write it with def, or give observe=[{"peak": lambda u, grid: ...}].'
@@ -105,21 +119,26 @@ def _from_function(name: Any, function: Any) -> Observable:
     name = checked_name("an observable", name)
     if norm_name(name) or re.fullmatch(r"momentum(_[xyz])?", name):
         raise LrixError(f"The name {name!r} belongs to a built-in observable. Choose another, such as 'my_{name}'.")
+    if fields := equation.components:
+        named = UserFunction(function, f"The observable {name}", offered=(*fields, "grid"))
+        if not set(fields) & set(named.takes):
+            raise LrixError(f"{named.title} must take components by name, as in {name}({', '.join(fields)}, grid).")
+        return Observable(name, None, named.offering([*COORDINATES, "t"]).frozen(), equation)
     plain = UserFunction(function, f"The observable {name}", leading=("u", "grid"))
     wider = plain.offering([*COORDINATES, "t"])
     if "u" not in plain.takes:
         raise LrixError(f"{name} will not do as an observable: write {name}(u, grid), which returns a number.")
-    return Observable(name, function=(wider if "u" in wider.takes else plain).frozen())  # in f(x, grid), x is the field
+    chosen = wider if "u" in wider.takes else plain  # in f(x, grid), x is the field
+    return Observable(name, None, chosen.frozen(), equation)
 
 
 def observables_take(observe: tuple[Any, ...]) -> tuple[str, ...]:
     """The names that `parameters` may have for their sake."""
-    functions = [entry.function for entry in observe if isinstance(entry, Observable) and entry.function]
-    return tuple(name for function in functions for name in function.names[1:] if name not in ("u", "grid"))
+    return tuple(name for entry in observe if isinstance(entry, Observable) for name in entry.arguments)
 
 
 def make_observables(
-    observe: tuple[Any, ...], grid: Grid, parameters: Parameters, first: Mapping[str, Any]
+    observe: tuple[Any, ...], equation: Equation, grid: Grid, parameters: Parameters, first: Mapping[str, Any]
 ) -> tuple[Observable, ...]:
     """One for each variable of the results. `first` are the labels of a member on `grid`."""
     found: list[Observable] = []
@@ -127,22 +146,23 @@ def make_observables(
         if entry == "momentum":
             found += [Observable(f"momentum_{x}" if grid.ndim > 1 else entry, i) for i, x in enumerate(grid.dims)]
         elif isinstance(entry, Observable):
-            found.append(_checked(entry, grid, parameters, first))
+            found.append(_checked(entry, equation, grid, parameters, first))
         else:
             found.append(Observable(entry))
-    names = [observable.name for observable in found]
-    if twice := [name for name in names if names.count(name) > 1 or name in parameters]:
-        raise LrixError(f"The name {twice[0]!r} stands for an observable and for another, or a parameter. Rename one.")
     return tuple(found)
 
 
-def _checked(observable: Observable, grid: Grid, parameters: Parameters, first: Mapping[str, Any]) -> Observable:
+def _checked(
+    observable: Observable, equation: Equation, grid: Grid, parameters: Parameters, first: Mapping[str, Any]
+) -> Observable:
     """A user's observable, with the axes that it takes. A seed with a default is its own, as for a test function."""
     function, name = observable.function, observable.name
     assert function
     needed = [key for key, default in function.parameters.items() if default is REQUIRED]
     offered = [*parameters, "mu", *(["seed"] if function.parameters.get("seed", REQUIRED) is REQUIRED else [])]
-    observable = replace(observable, names=tuple(key for key in function.names[1:] if key in offered and key in first))
+    observable = replace(
+        observable, names=tuple(key for key in observable.arguments if key in offered and key in first)
+    )
     if missing := [key for key in needed if key not in observable.names]:
         raise LrixError(
             f"{function.title} needs a value for {missing[0]}. Give it one in parameters, or write {name}(u, grid)."
@@ -150,7 +170,7 @@ def _checked(observable: Observable, grid: Grid, parameters: Parameters, first: 
     if lacking := [key for key in COORDINATES[grid.ndim :] if key in function.needs]:
         raise LrixError(f"{function.title} asks for {lacking[0]}, which a grid in {grid.ndim}D does not have.")
     require_memory(function.title, grid)
-    u, hidden = trial_field(grid, 1.0), None
+    u, hidden = trial_field(equation, grid, 1.0), None
     with contextlib.suppress(Exception):  # the members that meet it will say so
         hidden = hidden_input(function, lambda copy: replace(observable, function=copy).of_field(u, grid, 0.0, first))
     if hidden is MEMORY:

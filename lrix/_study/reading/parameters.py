@@ -10,26 +10,28 @@ import numpy as np
 from lrix._base.checks import whole
 from lrix._base.errors import LrixError, suggest
 from lrix._base.names import checked_name
+from lrix._equations.arguments import why_untaken
+from lrix._equations.equation import Equation
 from lrix._study.reading import values
 
 Parameters = dict[str, tuple[Any, ...]]
-_TAKERS = "a family, a named datum, a potential, an observable or your own scheme"
+_TAKERS = "the equation, a family, a named datum, a potential, an observable or your own scheme"
 
 
-def read_parameters(given: Any, takers: Iterable[Sequence[str]]) -> Parameters:
+def read_parameters(given: Any, takers: Iterable[Sequence[str]], equation: Equation) -> Parameters:
     """Each parameter's labels. `takers` lists, for each part of the study, the names that it takes."""
     if given is None:
         return {}
     if not isinstance(given, Mapping):
         raise LrixError(f"parameters = {given!r} will not do: give a table, such as {{'width': [0.5, 1.0]}}.")
     taken = list(dict.fromkeys(itertools.chain(*takers)))
-    any_case = {name.lower(): name for name in taken}
     found: Parameters = {}
     for key, labels in given.items():
-        name = checked_name("a parameter", key)
-        name = checked_name("a parameter", name if name in taken else any_case.get(name.lower(), name))
+        name = checked_name("a parameter", values.as_spelled(checked_name("a parameter", key), taken))
         if name not in taken:
-            hint = suggest(name, taken) if taken else f"Only {_TAKERS} can."
+            hint = why_untaken(equation, name) or (suggest(name, taken) if taken else f"Only {_TAKERS} can.")
+            if name in equation.parameters:
+                hint = f"The study has a key {name} of its own."
             raise LrixError(f"Nothing in this study takes the parameter {name!r}. {hint}")
         if name in found:
             raise LrixError(f"The parameter {name} is given twice, in different cases. Keep one.")
@@ -61,6 +63,12 @@ def require_given(who: str, needed: Iterable[str], parameters: Parameters) -> No
 def require_once(who: str, table: Any, parameters: Iterable[str]) -> None:
     if isinstance(table, Mapping) and (twice := [name for name in parameters if name in table]):
         raise LrixError(f"{twice[0]} is given both in {who} and in parameters. Keep one.")
+
+
+def described_with(name: str, fixed: Mapping[str, Any], varied: Sequence[str] = ()) -> str:
+    """As in "soliton (velocity = 2, amplitude varies)"."""
+    listed = ", ".join([*(f"{key} = {value}" for key, value in fixed.items()), *(f"{key} varies" for key in varied)])
+    return f"{name} ({listed})" if listed else name
 
 
 def combinations(parameters: Mapping[str, Sequence[Any]], names: Iterable[str]) -> Iterator[dict[str, Any]]:

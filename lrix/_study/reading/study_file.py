@@ -3,6 +3,7 @@
 import os
 import re
 import tomllib
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -45,13 +46,14 @@ def read_study_file(name: str | os.PathLike[str]) -> dict[str, Any]:
     return _anchored(keys, path.parent)
 
 
-def _anchored(table: dict[str, Any], folder: Path) -> dict[str, Any]:
+def _anchored(table: dict[str, Any], folder: Path, keys: Iterable[str] = ("initial", "potential")) -> dict[str, Any]:
     """The same table, with the files that its datum and its potentials name found from `folder`."""
     found = dict(table)
-    for key in table.keys() & {"initial", "potential"}:
+    for key in table.keys() & keys:
         entry = {"file": table[key]} if isinstance(table[key], str) and Path(table[key]).suffix else table[key]
         if isinstance(entry, dict):
-            found[key] = _anchored(entry, folder)
+            of_components = key == "initial" and not entry.keys() & {"name", "file", "family"}
+            found[key] = _anchored(entry, folder, entry if of_components else ["potential"])
             if isinstance(entry.get("file"), str):
                 found[key]["file"] = folder / Path(entry["file"].replace("\\", "/")).expanduser()
     return found

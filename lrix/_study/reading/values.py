@@ -109,6 +109,11 @@ def grid(value: Any, box: Any = None) -> Grid:
     return value
 
 
+def as_spelled(name: Any, known: Sequence[str]) -> Any:
+    """A name in the case that the user's code gives it. A study file's may be in any."""
+    return name if name in known else next((each for each in known if each.lower() == str(name).lower()), name)
+
+
 def choice(name: str, value: Any, valid: Sequence[str]) -> str:
     if isinstance(value, str) and value.strip().lower() in valid:
         return value.strip().lower()

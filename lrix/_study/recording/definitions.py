@@ -1,15 +1,23 @@
 """What an archive records of all that a name does not define, and with which arguments users' code is probed."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from lrix._equations.equation import users_functions
+from lrix._equations.model import Model
+from lrix._equations.operators import Frame, within
+from lrix._equations.quantities import Quantities
+from lrix._equations.registry import NLS
 from lrix._functions.record import ADVICE, MOST_PROBES, Arguments, Record, change, changed_number, record
-from lrix._grid import Grid, spectral
-from lrix._schemes.registry import BUILT_IN, Scheme, spelling
+from lrix._grid import spectral
+from lrix._schemes import Scheme, spelling, users_code
+from lrix._schemes.definition import takes_nodes
+from lrix._schemes.step import Setting, Step
+from lrix._schemes.stepping import Stepping
 from lrix._study import schemes
 from lrix._study.data.kinds import Made
 from lrix._study.design import Design
@@ -19,10 +27,12 @@ REFERENCE, INITIAL = "(reference)", "(initial)"  # keys that no scheme's name ca
 # Steps, |μ| and the mean |u|: none is round, so that no two formulas agree by chance.
 _STEPS = ((0.0731, 1.3, 0.9), (0.00317, 0.7, 2.9), (0.000113, 2.1, 1.7))
 _DECADES = 12
+_TIME = 0.37
+_TOL = 1e-12  # of a probe's iteration, far below the differences that count
 
 
 def definitions(design: Design, stored: Mapping[str, Record] | None = None) -> dict[str, Record]:
-    """An entry for each scheme, family and observable that needs one. The probes of `stored` entries are made again."""
+    """An entry for each scheme and each of the user's functions. The probes of `stored` entries are made again."""
     found: dict[str, Record] = {}
     stored, keys = stored or {}, design.keys
     named = {scheme.name: scheme for scheme in keys.scheme}
@@ -31,10 +41,16 @@ def definitions(design: Design, stored: Mapping[str, Record] | None = None) -> d
     for key, scheme in named.items():
         if scheme.implicit:
             found[key] = {"tol": keys.tol, "max_iter": keys.max_iter}
-        elif function := schemes.function_of(scheme):
-            found[key] = record(function, partial(_step, design, scheme), _steps(design, scheme), stored.get(key))
-        is_own = BUILT_IN.get(scheme.name) is not scheme
-        if scheme.base and is_own and (scheme.detune or spelling(scheme) != scheme.name):
+        if code := users_code(scheme):
+            probes = record(code[0], partial(_step, design, scheme), _steps(design, scheme), stored.get(key))
+            grid = design.grids.reference if key == REFERENCE and design.grids.reference else design.grids.field
+            found[key] = found.get(key, {}) | probes | {"state": scheme.levels * design.values_in(scheme, grid)}
+        merged_by_hand = scheme.base and code[:1] != users_code(scheme.base)[:1]
+        if (
+            scheme.base
+            and not (scheme.built_in or merged_by_hand)
+            and (scheme.detune or spelling(scheme) != scheme.name)
+        ):
             spelled = {"base": scheme.base.name, "detune": scheme.detune, "name": scheme.name}
             found.setdefault(key, {})["spelling"] = spelled
     if isinstance(data := design.data, Made):
@@ -43,13 +59,15 @@ def definitions(design: Design, stored: Mapping[str, Record] | None = None) -> d
         if each.function:
             key = f"(observable {each.name})"
             found[key] = record(each.function, partial(_observe, design, each), _fields(design, each), stored.get(key))
+    for key, (function, probe) in _of_the_equation(design).items():
+        found[key] = record(function, probe, _moments(design), stored.get(key))
     return found
 
 
 def difference(stored: Record, new: Record) -> str | None:
     """How a definition has changed, in words."""
-    if "tol" in stored or "tol" in new:
-        return changed_number(stored, new)
+    if words := changed_number({key: stored[key] for key in ("tol", "max_iter") if key in stored}, new):
+        return words
     if (before := stored.get("spelling")) != (after := new.get("spelling")):
         return f"{changed_number(before or {}, after or {}) or 'it is another scheme now'} ({ADVICE})"
     return change(stored, new)
@@ -71,9 +89,9 @@ def _members(design: Design, further: tuple[str, ...] = ()) -> list[Arguments]:
     return _spread(norm | {axis.name: axis.labels for axis in design.axes if axis.datum or axis.name in further})
 
 
-def _summary(u: Any, grid: Grid) -> list[float]:
+def _summary(u: Any) -> list[float]:
     """A field's size, and its products with fixed fields of random phases: any change to it changes these."""
-    u = np.asarray(u, complex).reshape(grid.points).ravel()
+    u = np.asarray(u, complex).ravel()
     n = np.arange(1, u.size + 1, dtype=np.uint64)
     phases = [(n * n * np.uint64(odd) >> np.uint64(40)) / 2**24 for odd in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9)]
     products = np.array([(u * np.exp(2j * np.pi * phase)).sum() for phase in phases]) / u.size**0.5
@@ -81,22 +99,96 @@ def _summary(u: Any, grid: Grid) -> list[float]:
 
 
 def _steps(design: Design, scheme: Scheme) -> list[Arguments]:
-    sign, rows = -1 if design.physics.mu[0] < 0 else 1, _spread(schemes.own_parameters(scheme, design.keys.parameters))
-    steps = [{"tau": tau, "mu": sign * mu, "size": size} for tau, mu, size in _STEPS]
+    physics, rows = design.physics, _spread(schemes.parameters_for(scheme, design.keys.parameters))
+    sign = -1 if physics.mu and physics.mu[0] < 0 else 1
+    labels = {"labels": _spread(physics.parameters)[0]} if physics.parameters else {}
+    steps = [{"tau": tau, "mu": sign * mu, "size": size, **labels} for tau, mu, size in _STEPS]
     steps += [steps[0] | {"tau": -steps[0]["tau"]}] if scheme.base else []
     return [step | {"parameters": rows[0]} for step in steps] + [steps[0] | {"parameters": row} for row in rows[1:]]
 
 
-def _step(design: Design, scheme: Scheme, given: Arguments) -> list[float]:
+def _model(design: Design, labels: Mapping[str, Any], least: float = 1.0) -> Model:
+    """On the grid of its products. The invariants that its terms take have made-up values."""
+    model = design.physics.model(design.grids.base, design.first | dict(labels)).for_products(least)
+    return model.given(**dict.fromkeys(model.datum_invariants, _TIME))
+
+
+def _trial(design: Design, model: Model, size: float) -> np.ndarray:
     grid = design.grids.base
-    potential = trial_field(grid, 1.9, seed=1).real if design.potential else None
-    c = spectral.to_modes(trial_field(grid, given["size"]), grid)
-    c = schemes.one_step(scheme, c, grid, design.physics.power, potential, given)
-    return _summary(spectral.to_nodes(c, grid), grid)
+    return model.admitted(spectral.to_modes(trial_field(model.equation, grid, size), grid))
+
+
+def _step(design: Design, scheme: Scheme, given: Arguments) -> list[float]:
+    """Through the scheme's start, and until its own formula has filled every level."""
+    model = _model(design, {"mu": given["mu"], **given.get("labels", {})}, scheme.dealias)
+    if design.physics.potential:
+        model = model.given(potential=trial_field(NLS, model.grid, 1.9, seed=1).real)
+    scheme = scheme.base if scheme.base and takes_nodes(scheme) else scheme
+    stepping = Stepping(scheme, model, given["tau"], _TIME * design.keys.t_end, _TOL, 300, given["parameters"])
+    state: Any = [_trial(design, model, given["size"])]
+    for n in range(2 * scheme.levels - 1):
+        state = stepping.formula(n)(*state)
+    return _summary(spectral.to_nodes(state[0], model.grid))
+
+
+def _moments(design: Design) -> list[Arguments]:
+    """Fields of several sizes at times over the whole run, and then further labels."""
+    rows = _spread({axis.name: axis.labels for axis in design.axes if axis.equation or (axis.datum and design.exact)})
+    shares = np.arange(1, 13) * 0.618034 % 1
+    moments = [{"size": _STEPS[i % 3][2], "t": x * design.keys.t_end} for i, x in enumerate(shares.tolist())]
+    return [moment | {"labels": rows[0]} for moment in moments] + [moments[0] | {"labels": row} for row in rows[1:]]
+
+
+def _of_the_equation(design: Design) -> dict[str, tuple[Any, Callable[[Arguments], list[float]]]]:
+    """The user's functions that make up the equation, each with its probe."""
+    physics, found = design.physics, {}
+    for name, function in physics.coefficients.items():
+        found[f"(function {name})"] = function, partial(_coefficient, design, name)
+    for role, function in users_functions(physics.equation).items():
+        key = f"({function.title.removeprefix('The ')})"
+        if role in ("linear", "nonlinear", "flow", "duhamel"):
+            found[key] = function, partial(_term, design, role)
+        elif role.startswith(("invariant ", "observable ")):
+            found[key] = function, partial(_quantity, design, role.partition(" ")[2])
+        elif design.exact and role == f"solution {design.exact.named.name}":
+            found[key] = function, partial(_solution, design)
+    return dict(found)
+
+
+def _coefficient(design: Design, name: str, given: Arguments) -> list[float]:
+    return _summary(_flattened(_model(design, given["labels"]).values(given["t"])[name]))
+
+
+def _term(design: Design, role: str, given: Arguments) -> list[float]:
+    model = _model(design, given["labels"])
+    if role == "linear":
+        return _summary(_flattened(model.symbol))
+    step = Step(Setting(model), _STEPS[1][0], given["t"])
+    with within(Frame(model.grid, model.kept)):
+        return _summary(
+            getattr(step, "nonlinear_flow" if role == "flow" else role)(_trial(design, model, given["size"]))
+        )
+
+
+def _flattened(values: Any) -> np.ndarray:
+    """So that a change at the lowest wavenumbers shows beside the highest."""
+    return np.arcsinh(np.real(values)) + 1j * np.arcsinh(np.imag(values))
+
+
+def _quantity(design: Design, name: str, given: Arguments) -> list[float]:
+    grid = design.grids.base
+    u, model = trial_field(design.physics.equation, grid, given["size"]), design.physics.model(grid, given["labels"])
+    value = Quantities(model).of(spectral.to_modes(u, grid)[None, None], None, np.array([given["t"]]), {})[name].item()
+    return [abs(value) + 1e9 * round_off(u, grid), value]
+
+
+def _solution(design: Design, given: Arguments) -> list[float]:
+    assert design.exact
+    return _summary(design.exact.solution(design.grids.base, given["labels"])(given["t"]))
 
 
 def _datum(data: Made, given: Arguments) -> list[float]:
-    return _summary(data.values(given), data.grid)
+    return _summary(data.values(given))
 
 
 def _fields(design: Design, observable: Observable) -> list[Arguments]:
@@ -111,9 +203,9 @@ def _observe(design: Design, observable: Observable, given: Arguments) -> list[f
     grid = design.grids.base
     if "size" in given:
         fading = np.logspace(0, -given.get("decades", 0), grid.size).reshape(grid.points)
-        u = trial_field(grid, given["size"]) * fading
+        u = trial_field(design.physics.equation, grid, given["size"]) * fading
     else:
-        columns = {name: np.array([label]) for name, label in ({"mu": 0.0} | given["labels"]).items()}
+        columns = {name: np.array([label]) for name, label in given["labels"].items()}
         u = spectral.to_nodes(design.data.modes(columns, grid)[0], grid)
     if "labels" not in given:  # from lrix 0.2, which passed none. Its results hold only if no label changes them
         return list({observable.of_field(u, grid, 0.0, labels) for labels in _members(design, observable.names)})

@@ -1,4 +1,4 @@
-"""The key `reference`: a scheme with its step, "auto" or "exact"."""
+"""The key `reference`: a scheme with its step, "auto" or "exact", and how far it goes."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,17 +8,15 @@ import numpy as np
 
 from lrix._base.checks import real
 from lrix._base.errors import LrixError
+from lrix._equations.equation import Equation, is_built_in
+from lrix._equations.model import Model
 from lrix._grid import Grid
-from lrix._schemes.registry import BUILT_IN, Scheme, resolve, spelling
+from lrix._schemes import Scheme, resolve, spelling, suits
 from lrix._solver.clock import count_steps
 from lrix._study.grids import finest
 from lrix._study.reading import values
-from lrix._study.schemes import Demands, is_galerkin
 
 AUTO = "auto"
-# Best first. The third-order low-regularity scheme is the most accurate on rough data, but only for the cubic equation.
-_COLLOCATION = ("nrlri3", "bm4")
-_GALERKIN = ("sulri",)
 _FIRST_GUESS = 4  # an automatic reference starts at the study's smallest τ over this
 
 
@@ -30,6 +28,7 @@ class _Formula(Scheme):
 
 
 EXACT = _Formula(name="exact", ffts=0, source="closed form")
+UNCHOSEN = Scheme(name=AUTO)  # until the study's models are known
 
 
 @dataclass(frozen=True)
@@ -38,6 +37,7 @@ class Reference:
 
     Attributes:
         given: The key as it was read, without the defaults that follow from the rest of the study.
+        until: The time up to which errors are measured, if that is given.
     """
 
     scheme: Scheme
@@ -45,10 +45,16 @@ class Reference:
     grid: Grid
     auto: bool = False
     given: Any = None
+    until: float | None = None
 
     @property
     def exact(self) -> bool:
         return self.scheme is EXACT
+
+    @property
+    def is_chosen(self) -> bool:
+        """Whether its scheme is left to lrix."""
+        return self.auto and "scheme" not in self.table
 
     @property
     def table(self) -> Any:
@@ -59,13 +65,7 @@ class Reference:
 
 
 def read_reference(
-    given: Any,
-    members: Sequence[Scheme],
-    least_tau: float,
-    t_end: float,
-    base: Grid,
-    resolved: Grid | None,
-    demands: Demands,
+    given: Any, equation: Equation, least_tau: float, t_end: float, base: Grid, resolved: Grid | None
 ) -> Reference | None:
     """`base` is the study's grid, and `resolved` that of its finest resolution, if it has any."""
     if given is None:
@@ -81,16 +81,19 @@ def read_reference(
         given = {"tau": AUTO}
     if not isinstance(given, Mapping):
         raise LrixError(
-            f'reference = {given!r} will not do: give "auto", "exact", or a table with the keys scheme, tau, points.'
+            f'reference = {given!r} will not do: give "auto", "exact", or a table with the keys scheme, tau, points, '
+            "until."
         )
+    given = {"tau": AUTO, **given} if "until" in given else given
     auto = _is_auto(given.get("tau"))
-    keys = values.table(
-        "reference", given, *((["tau"], ["scheme", "points"]) if auto else (["scheme", "tau"], ["points"]))
-    )
-    scheme = resolve(keys["scheme"]) if "scheme" in keys else _best(members, demands)
-    demands.require(scheme)
+    required = ["tau"] if auto else ["scheme", "tau"]
+    keys = values.table("reference", given, required, [*["scheme"] * auto, "points", "until"])
+    scheme = resolve(keys["scheme"], equation) if "scheme" in keys else UNCHOSEN
     tau = least_tau / _FIRST_GUESS if auto else real("reference.tau", keys["tau"], positive=True)
-    count_steps(t_end, tau)
+    until = values.number("reference.until", keys["until"], positive=True) if "until" in keys else None
+    if until and until > t_end:
+        raise LrixError(f"reference.until = {until:g} will not do: the members end at t_end = {t_end:g}.")
+    count_steps(until or t_end, tau)
     grid = values.grid(keys.get("points", default.points))
     if grid.ndim != field.ndim or np.less(grid.points, field.points).any():
         raise LrixError(
@@ -101,14 +104,23 @@ def read_reference(
     read: dict[str, Any] = {"scheme": scheme} if "scheme" in keys else {}
     read |= {"tau": AUTO if auto else tau}
     read |= {"points": grid.points} if grid != default or ("points" in keys and grid != field) else {}
-    return Reference(scheme, tau, grid, auto, AUTO if read == {"tau": AUTO} else read)
+    read |= {"until": until} if until else {}
+    return Reference(scheme, tau, grid, auto, AUTO if read == {"tau": AUTO} else read, until)
 
 
 def _is_auto(value: Any) -> bool:
     return isinstance(value, str) and value.strip().lower() == AUTO
 
 
-def _best(members: Sequence[Scheme], demands: Demands) -> Scheme:
-    """A reference that discretises space otherwise than the members would put a floor under their errors."""
-    names = _GALERKIN if all(map(is_galerkin, members)) else _COLLOCATION
-    return next(filter(demands.suits, (BUILT_IN[name] for name in names)))
+def best_scheme(members: Sequence[Scheme], models: Sequence[Model]) -> Scheme:
+    """The first of the equation's choices that suits all the models, or else etdrk4, which suits any.
+
+    A reference that discretises space otherwise than the members would put a floor under their errors.
+    """
+    equation, all_dealias = models[0].equation, all(scheme.dealias > 1 for scheme in members)
+    choices = [resolve("sulri", equation, built_in=True)] if all_dealias else []
+    choices += [resolve(name, equation, built_in=is_built_in(equation)) for name in equation.reference]
+    if not all_dealias and models[0].dealias < equation.dealias:
+        choices = [scheme for scheme in choices if scheme.dealias == 1]
+    suitable = (scheme for scheme in choices if all(suits(scheme, model) for model in models))
+    return next(suitable, None) or resolve("etdrk4", equation, built_in=True)
