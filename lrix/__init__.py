@@ -9,6 +9,7 @@ from lrix._base.version import __version__
 if TYPE_CHECKING:
     from lrix import analysis, catalog, initial, plot, report
     from lrix._archive import copy_without_fields, open_archive
+    from lrix._checking.check import check
     from lrix._equations.equation import Equation
     from lrix._equations.nls.energy import energy
     from lrix._equations.operators import derivative, fixed_point, modes, nodes
@@ -28,6 +29,7 @@ _HOMES = {
     "_archive": ("copy_without_fields", "open_archive"),
     "_run.runner": ("run",),
     "_study.study": ("Study",),
+    "_checking.check": ("check",),
     "_fields": ("resample",),
     "_fields.measures": ("mass", "norm"),
     "_equations.nls.energy": ("energy",),
@@ -50,6 +52,7 @@ __all__ = [
     "__version__",
     "analysis",
     "catalog",
+    "check",
     "copy_without_fields",
     "derivative",
     "energy",

@@ -12,6 +12,7 @@ LAYERS = [
     {"_equations"},
     {"initial", "_schemes"},
     {"_solver"},
+    {"_checking"},
     {"_study"},
     {"_archive"},
     {"_planning", "_members", "_cluster"},

@@ -1,0 +1,1 @@
+"""`lrix.check`: what a scheme or an equation does, measured, beside what it declares."""
