@@ -77,7 +77,7 @@ def check(
     if min(on.points) < 8:
         raise LrixError(f"A grid of {on} is too coarse for a check: give at least 8 points along each axis.")
     model = make_model(equation, on, keywords, parameters, dealias)
-    require_sound(model)
+    require_sound(model, judge_flow=scheme is not None)  # an equation's check reports a wrong flow with the rest
     scheme = scheme and suited(subject, model)
     _require_taken(parameters, scheme, equation, parameters_taken(equation, keywords, on.ndim))
 
@@ -195,7 +195,7 @@ def _on_boxes(model: Model) -> list[Model]:
 def _moved(model: Model, grid: Grid) -> Model | None:
     """None if its functions hold arrays of the first grid."""
     with suppress(LrixError):
-        require_sound(moved := replace(model, grid=grid))
+        require_sound(moved := replace(model, grid=grid), judge_flow=False)
         return moved
     return None
 

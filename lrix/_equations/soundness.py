@@ -25,7 +25,7 @@ _NUDGE = 1e-6  # of a field, relatively
 _FLOW_AGREES = 1e-3
 
 
-def require_sound(model: Model, t: float = 0.0) -> None:
+def require_sound(model: Model, t: float = 0.0, *, judge_flow: bool = True) -> None:
     """Refuse functions that raise, leave the real numbers, have hidden inputs or contradict each other."""
     if is_built_in(model.equation) and not any(_functions_among(model)):
         return
@@ -38,7 +38,7 @@ def require_sound(model: Model, t: float = 0.0) -> None:
     c = trial_field(model, 0.7)
     with on_trial(), _told_of_dealiasing(model, fine):
         with within(Frame(fine.grid, fine.kept)):
-            _require_sound_terms(fine, spectral.to_nodes(fine.admitted(c), fine.grid), t)
+            _require_sound_terms(fine, spectral.to_nodes(fine.admitted(c), fine.grid), t, judge_flow)
         _require_sound_quantities(model, c, t)
 
 
@@ -75,7 +75,7 @@ def _require_pure(function: UserFunction, call: Callable[[UserFunction], Any]) -
         )
 
 
-def _require_sound_terms(model: Model, u: np.ndarray, t: float) -> None:
+def _require_sound_terms(model: Model, u: np.ndarray, t: float, judge_flow: bool) -> None:
     linear, values = model.function("linear"), model.values(t)
     with blamed(linear):
         _ = model.symbol
@@ -94,7 +94,8 @@ def _require_sound_terms(model: Model, u: np.ndarray, t: float) -> None:
     _require_no_product_with_k(model, function.fresh(), nonlinear, rate)
     if model.offers("flow"):
         _require_pure(model.function("flow"), flow)
-        _require_flow_of(rate, u, model.function("flow").fresh(), flow)
+        if judge_flow:
+            _require_flow_of(rate, u, model.function("flow").fresh(), flow)
 
 
 def _require_no_pole(model: Model, function: UserFunction, *rates: np.ndarray) -> None:
