@@ -1,6 +1,8 @@
 """Waits that a user notices: start-up, the quickstart, and Ctrl-C."""
 
+import compileall
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -23,7 +25,33 @@ print(times[0], sorted(times[1:])[len(times) // 2], max(times[1:]))
 """
 ENDLESS = 'scheme = "slri1"\nalpha = 2\ntau = 1e-9\nt_end = 1\ngrid = 1024\n'
 
+
+def against_the_last_release(repeats: int = 5) -> None:
+    """A small solve in a new process, here and at commit bf6c4d3 by turns. Both have bytecode, as if installed."""
+    root = Path(__file__).parent.parent
+    with tempfile.TemporaryDirectory() as folder:
+        now, then = Path(folder, "now"), Path(folder, "then")
+        shutil.copytree(root / "lrix", now / "lrix")
+        then.mkdir()
+        tar = subprocess.check_output(["git", "archive", "bf6c4d3", "lrix"], cwd=root)
+        subprocess.run(["tar", "-x"], input=tar, cwd=then, check=True)
+        compileall.compile_dir(folder, quiet=1)
+
+        def solve_in(tree: Path) -> float:
+            environment = os.environ | {"LRIX_CACHE_DIR": str(tree / "cache")}
+            return seconds(
+                partial(subprocess.run, [sys.executable, "-c", SOLVE], cwd=tree, env=environment, check=True)
+            )
+
+        cold, *warm = [(solve_in(now), solve_in(then)) for _ in range(1 + repeats)]
+    header("a small `solve` in a new process", "seconds", "lrix 0.2, s", "ratio")
+    for name, (new, old) in [("with an empty cache", cold), ("once compiled", map(min, zip(*warm, strict=True)))]:
+        row(name, f"{new:.2f}", f"{old:.2f}", f"{new / old:.2f}")
+    print()
+
+
 if __name__ == "__main__":
+    against_the_last_release()
     header("action", "seconds")
     with tempfile.TemporaryDirectory() as folder:
         cold = os.environ | {"LRIX_CACHE_DIR": folder}
@@ -38,7 +66,6 @@ if __name__ == "__main__":
             ("`lrix run quickstart`, compilation included", [*command, "run", "quickstart"], 1),
             ("`lrix run quickstart`, once compiled", [*command, "run", "quickstart", "--overwrite"], 1),
             ("`lrix --help`", [*command, "--help"], 3),
-            ("a small `solve` in a new process", [sys.executable, "-c", SOLVE], 3),
         ]:
             row(name, f"{seconds(partial(call, arguments), repeats):.2f}")
         Path(folder, "endless.toml").write_text(ENDLESS)
