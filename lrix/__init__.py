@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from lrix import analysis, catalog, initial, plot, report
     from lrix._archive import copy_without_fields, open_archive
     from lrix._checking.check import check
-    from lrix._equations.equation import Equation
-    from lrix._equations.nls.energy import energy
+    from lrix._equations.built_in.nls.energy import energy
+    from lrix._equations.definition.equation import Equation
     from lrix._equations.operators import derivative, fixed_point, modes, nodes
     from lrix._equations.phi import moment, phi1, psi
     from lrix._equations.registry import equations
@@ -32,10 +32,10 @@ _HOMES = {
     "_checking.check": ("check",),
     "_fields": ("resample",),
     "_fields.measures": ("mass", "norm"),
-    "_equations.nls.energy": ("energy",),
+    "_equations.built_in.nls.energy": ("energy",),
     "_grid": ("Grid",),
     "_schemes": ("Scheme", "register_scheme", "scheme", "schemes", "symmetrise"),
-    "_equations.equation": ("Equation",),
+    "_equations.definition.equation": ("Equation",),
     "_equations.operators": ("derivative", "fixed_point", "modes", "nodes"),
     "_equations.phi": ("moment", "phi1", "psi"),
     "_equations.registry": ("equations",),

@@ -16,13 +16,13 @@ from lrix._checking import findings, order, rough, running, structure
 from lrix._checking.findings import Finding
 from lrix._checking.running import Runner
 from lrix._checking.trial import Trial, smooth_trial
-from lrix._equations.arguments import make_model, parameters_taken, read_keywords
-from lrix._equations.coefficients import is_varying
-from lrix._equations.equation import Equation, is_built_in
-from lrix._equations.model import Model
+from lrix._equations.definition.equation import Equation, is_built_in
+from lrix._equations.evaluation.arguments import make_model, parameters_taken, read_keywords
+from lrix._equations.evaluation.coefficients import is_varying
+from lrix._equations.evaluation.model import Model
+from lrix._equations.evaluation.solutions import solution_function
 from lrix._equations.registry import equations, resolve_equation
-from lrix._equations.solutions import solution_function
-from lrix._equations.soundness import require_sound
+from lrix._equations.trials.soundness import require_sound
 from lrix._functions.hidden import MEMORY, on_trial
 from lrix._grid import Grid, checked_grid
 from lrix._schemes import Scheme, frozen_scheme, registry, resolve, suited

@@ -9,9 +9,9 @@ from numpy.polynomial.legendre import leggauss
 from lrix._base.errors import LrixError
 from lrix._checking.findings import DIFFERENCED, NO, ROUND_OFF, UNKNOWN, YES, Defect, Finding, along, worst
 from lrix._checking.trial import NUDGE, Trial, norm, relative, slope, smooth_trial
-from lrix._equations.equation import is_built_in
-from lrix._equations.model import Model
-from lrix._equations.solutions import solution_function, solution_values
+from lrix._equations.definition.equation import is_built_in
+from lrix._equations.evaluation.model import Model
+from lrix._equations.evaluation.solutions import solution_function, solution_values
 from lrix._functions import describe
 from lrix._grid import spectral
 from lrix._schemes.step import Setting, Step

@@ -9,8 +9,8 @@ from lrix._checking.findings import Finding, along
 from lrix._checking.reference import Reference, reference
 from lrix._checking.running import Runner
 from lrix._checking.trial import relative
-from lrix._equations.coefficients import read_mu
-from lrix._equations.model import Model, Values
+from lrix._equations.evaluation.coefficients import read_mu
+from lrix._equations.evaluation.model import Model, Values
 from lrix._equations.registry import NLS
 from lrix._schemes import suits
 

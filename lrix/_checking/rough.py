@@ -6,7 +6,7 @@ import numpy as np
 
 from lrix._checking.findings import Finding, along
 from lrix._checking.running import Runner
-from lrix._equations.model import Model
+from lrix._equations.evaluation.model import Model
 from lrix._equations.states import rough_states
 
 _TITLE = "Order, rough data"

@@ -12,7 +12,7 @@ from lrix._checking.findings import ROUND_OFF, Finding
 from lrix._checking.trial import Trial, relative
 from lrix._engine import NotConvergedError
 from lrix._engine.batch import OK
-from lrix._equations.model import Model
+from lrix._equations.evaluation.model import Model
 from lrix._functions import RANDOM, Hidden, UserFunction, describe
 from lrix._schemes.choosing import refusal
 from lrix._schemes.definition import Scheme, users_code, with_code

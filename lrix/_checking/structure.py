@@ -14,7 +14,7 @@ from lrix._checking.findings import DIFFERENCED, NO, ROUND_OFF, UNKNOWN, YES, De
 from lrix._checking.reference import reference
 from lrix._checking.running import Runner, State
 from lrix._checking.trial import Trial, norm, relative, slope
-from lrix._equations.kdv import antiderivative
+from lrix._equations.built_in.kdv import antiderivative
 from lrix._functions import RANDOM
 
 Operator = Callable[[np.ndarray], np.ndarray]  # the J of a symplectic form ω(a, b) = Re⟨a, Jb⟩

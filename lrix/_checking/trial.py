@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from lrix._equations.model import Model
+from lrix._equations.evaluation.model import Model
+from lrix._equations.evaluation.quantities import Quantities
 from lrix._equations.operators import Frame, within
-from lrix._equations.quantities import Quantities
 from lrix._equations.states import rough_states
 from lrix._grid import Grid, spectral
 

@@ -11,7 +11,7 @@ from typing import Any, Self
 import numpy as np
 import xarray as xr
 
-from lrix._equations.nls.theory import proven_order
+from lrix._equations.built_in.nls.theory import proven_order
 
 Read = Callable[[str], np.ndarray]  # from a variable's name to its values, such as those of all members at one time
 

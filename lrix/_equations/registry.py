@@ -3,10 +3,10 @@
 from typing import Any
 
 from lrix._base.errors import LrixError, suggest
-from lrix._equations.equation import USERS, Equation
-from lrix._equations.kdv import KDV
-from lrix._equations.nls.equation import NLS
-from lrix._equations.quadratic_nls import QUADRATIC_NLS
+from lrix._equations.built_in.kdv import KDV
+from lrix._equations.built_in.nls.equation import NLS
+from lrix._equations.built_in.quadratic_nls import QUADRATIC_NLS
+from lrix._equations.definition.equation import USERS, Equation
 
 BUILT_IN = {equation.name: equation for equation in (NLS, KDV, QUADRATIC_NLS)}
 

@@ -8,8 +8,8 @@ import xarray as xr
 
 from lrix._base.errors import LrixError, suggest
 from lrix._base.variables import variable
-from lrix._equations.equation import Equation
-from lrix._equations.model import Model
+from lrix._equations.definition.equation import Equation
+from lrix._equations.evaluation.model import Model
 from lrix._fields import Field, file_table, read_field
 from lrix._fields.components import Parts, parts_of, read_parts, stacked
 from lrix._fields.evaluating import nodal_values, of_place

@@ -10,8 +10,8 @@ import numpy as np
 
 from lrix._base.checks import real
 from lrix._base.errors import LrixError, suggest
-from lrix._equations.equation import Equation, is_built_in
-from lrix._equations.model import Model
+from lrix._equations.definition.equation import Equation, is_built_in
+from lrix._equations.evaluation.model import Model
 from lrix._equations.registry import NLS, equations, resolve_equation
 from lrix._schemes import registry
 from lrix._schemes.definition import Scheme, takes_nodes, users_code

@@ -10,8 +10,8 @@ import numpy as np
 
 from lrix._base.errors import LrixError
 from lrix._engine import MODES, is_traced, space_of
-from lrix._equations.equation import KEYWORDS
-from lrix._equations.model import Model
+from lrix._equations.definition.signatures import KEYWORDS
+from lrix._equations.evaluation.model import Model
 from lrix._equations.operators import Frame, modes, nodes, within
 from lrix._equations.registry import NLS
 from lrix._functions import UserFunction, place

@@ -1,6 +1,6 @@
 """The embedded low-regularity integrator for KdV, and its symmetrisation."""
 
-from lrix._equations.kdv import antiderivative
+from lrix._equations.built_in.kdv import antiderivative
 from lrix._equations.operators import modes, nodes
 from lrix._schemes.registry import OWN, PAPER
 from lrix._schemes.step import Modes, Step

@@ -8,7 +8,7 @@ import numpy as np
 from lrix import _engine
 from lrix._base.errors import LrixError
 from lrix._engine import MODES, NODES
-from lrix._equations.model import Model
+from lrix._equations.evaluation.model import Model
 from lrix._equations.operators import whole_field
 from lrix._schemes.step import Modes
 

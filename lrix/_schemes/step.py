@@ -9,7 +9,7 @@ import numpy as np
 
 from lrix._base.errors import LrixError, suggest
 from lrix._engine import Folded, is_traced
-from lrix._equations.model import Model
+from lrix._equations.evaluation.model import Model
 from lrix._grid import Grid, spectral
 
 Modes = Any  # Fourier coefficients, in FFT order: a NumPy array, or a traced one

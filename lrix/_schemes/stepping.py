@@ -8,7 +8,7 @@ from typing import Any
 from lrix import _engine
 from lrix._base.errors import LrixError
 from lrix._engine import Formula, UntraceableError, is_traced
-from lrix._equations.model import Model
+from lrix._equations.evaluation.model import Model
 from lrix._equations.operators import MAX_ITER, TOL, Frame, within
 from lrix._functions import UserFunction
 from lrix._schemes.definition import Scheme, apply, call, users_code

@@ -9,8 +9,8 @@ import numpy as np
 
 from lrix._base.errors import LrixError
 from lrix._engine import UntraceableError, count_transforms
-from lrix._equations.equation import Equation, frozen_equation, is_built_in
-from lrix._equations.model import Model, sample
+from lrix._equations.definition.equation import Equation, frozen_equation, is_built_in
+from lrix._equations.evaluation.model import Model, sample
 from lrix._equations.registry import NLS
 from lrix._equations.states import trial_field
 from lrix._functions.hidden import on_trial

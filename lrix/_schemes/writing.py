@@ -7,7 +7,9 @@ from typing import Any, overload
 
 from lrix._base.checks import whole
 from lrix._base.errors import LrixError, suggest
-from lrix._equations.equation import KEYWORDS, Equation, is_lrix_code, read_dealias, read_dimensions
+from lrix._equations.definition.equation import Equation, is_lrix_code
+from lrix._equations.definition.options import read_dealias, read_dimensions
+from lrix._equations.definition.signatures import KEYWORDS
 from lrix._equations.registry import NLS, resolve_equation
 from lrix._functions import COORDINATES, WAVENUMBERS, UserFunction, name_of
 from lrix._schemes import registry

@@ -1,6 +1,6 @@
 """What to try where a run has gone wrong."""
 
-from lrix._equations.model import Model
+from lrix._equations.evaluation.model import Model
 from lrix._schemes import Scheme, resolve, suits, users_code
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from lrix._base.errors import LrixError
 from lrix._engine import NotConvergedError, UntraceableError
 from lrix._engine.batch import NOT_CONVERGED, Batch
-from lrix._equations.model import Model
+from lrix._equations.evaluation.model import Model
 from lrix._functions import MEMORY, RANDOM, Hidden, UserFunction, hidden_input, users_frame
 from lrix._functions.hidden import on_trial
 from lrix._grid import spectral

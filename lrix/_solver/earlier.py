@@ -16,9 +16,10 @@ import numpy as np
 import xarray as xr
 
 from lrix._base.errors import LrixError, warn
-from lrix._equations.attributes import is_same_probe, probe
 from lrix._equations.declared import Declared
-from lrix._equations.equation import KEYWORDS, USERS, Equation
+from lrix._equations.definition.equation import USERS, Equation
+from lrix._equations.definition.signatures import KEYWORDS
+from lrix._equations.evaluation.attributes import is_same_probe, probe
 from lrix._equations.potential import Potential
 from lrix._equations.registry import resolve_equation
 from lrix._fields import Field

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from lrix._base.errors import LrixError, warn
-from lrix._equations.soundness import has_loss
+from lrix._equations.trials.loss import has_loss
 from lrix._schemes.definition import Scheme, users_code
 from lrix._schemes.stepping import Stepping
 from lrix._schemes.suitability import has_parasitic_mode, required_by

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from lrix._base.version import __version__
-from lrix._equations.attributes import model_attrs
-from lrix._equations.model import Model
+from lrix._equations.evaluation.attributes import model_attrs
+from lrix._equations.evaluation.model import Model
+from lrix._equations.evaluation.quantities import Quantities
 from lrix._equations.operators import MAX_ITER, TOL
-from lrix._equations.quantities import Quantities
 from lrix._grid import Grid
 from lrix._solver.clock import SavedTimes
 

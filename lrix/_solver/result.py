@@ -11,9 +11,9 @@ import xarray as xr
 
 from lrix._base.errors import warn
 from lrix._base.variables import MASS_LIMIT, OUTGROWN, coordinate, described, variable
-from lrix._equations.attributes import probe, text_of
 from lrix._equations.declared import Declared
-from lrix._equations.equation import is_built_in
+from lrix._equations.definition.equation import is_built_in
+from lrix._equations.evaluation.attributes import probe, text_of
 from lrix._grid import spectral
 from lrix._schemes import Scheme, spelling, users_code
 from lrix._solver.advice import remedy

@@ -13,13 +13,13 @@ import xarray as xr
 from lrix._base.checks import label, real, whole
 from lrix._base.cores import usable_cores
 from lrix._base.errors import LrixError, suggest
-from lrix._equations.arguments import make_model, parameters_taken, read_keywords, why_untaken
-from lrix._equations.equation import Equation
-from lrix._equations.model import Model
+from lrix._equations.definition.equation import Equation
+from lrix._equations.evaluation.arguments import make_model, parameters_taken, read_keywords, why_untaken
+from lrix._equations.evaluation.model import Model
 from lrix._equations.operators import MAX_ITER, TOL
 from lrix._equations.registry import resolve_equation
-from lrix._equations.soundness import require_sound
 from lrix._equations.states import read_state
+from lrix._equations.trials.soundness import require_sound
 from lrix._grid import Grid, spectral
 from lrix._schemes import Scheme, resolve, suited, suits
 from lrix._solver import earlier

@@ -9,8 +9,8 @@ import xarray as xr
 
 from lrix._base.errors import LrixError, warn
 from lrix._base.variables import Columns
-from lrix._equations.model import Model, product_grid
-from lrix._equations.soundness import require_sound
+from lrix._equations.evaluation.model import Model, product_grid
+from lrix._equations.trials.soundness import require_sound
 from lrix._functions import UserFunction
 from lrix._grid import Grid
 from lrix._schemes import Scheme, users_code

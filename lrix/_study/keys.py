@@ -8,8 +8,8 @@ from typing import Any
 
 from lrix._base.checks import real, whole
 from lrix._base.errors import LrixError, warn
-from lrix._equations.arguments import require_dimension
-from lrix._equations.equation import Equation
+from lrix._equations.definition.equation import Equation
+from lrix._equations.evaluation.arguments import require_dimension
 from lrix._grid import Grid
 from lrix._schemes import Scheme
 from lrix._solver.clock import SavedTimes, count_steps, fit_steps

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from lrix._base.errors import LrixError
-from lrix._equations.equation import Equation
-from lrix._equations.model import Model
+from lrix._equations.definition.equation import Equation
+from lrix._equations.evaluation.model import Model
 from lrix._schemes import Scheme, frozen_scheme, resolve, suited
 from lrix._schemes.choosing import refusal
 from lrix._schemes.suitability import lack

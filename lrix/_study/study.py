@@ -12,7 +12,7 @@ import tomli_w
 from lrix._base.errors import LrixError
 from lrix._equations.operators import MAX_ITER, TOL
 from lrix._equations.registry import NLS, resolve_equation
-from lrix._equations.soundness import has_loss
+from lrix._equations.trials.loss import has_loss
 from lrix._solver.clock import SavedTimes
 from lrix._solver.preflight import warn_of_loss
 from lrix._solver.problem import Problem

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from lrix._base.errors import LrixError
-from lrix._equations.equation import Equation
+from lrix._equations.definition.equation import Equation
 from lrix._equations.registry import resolve_equation
 from lrix._equations.states import read_state
 from lrix._fields import as_field, checked_grid, labelled

@@ -2,7 +2,7 @@ from unittest.mock import patch
 
 import pytest
 
-from lrix._equations import equation
+from lrix._equations.definition import equation
 from lrix._schemes import registry
 
 

@@ -4,7 +4,7 @@ import pytest
 import lrix
 from lrix._checking.reference import reference
 from lrix._checking.trial import Trial
-from lrix._equations.model import Model
+from lrix._equations.evaluation.model import Model
 
 BURGERS = {"linear": lambda k: -0.1 * k**2, "nonlinear": lambda u, grid: -u * lrix.derivative(u, grid), "real": True}
 CUBIC = {"linear": lambda k2: -1j * k2, "nonlinear": lambda u: -1j * abs(u) ** 2 * u}

@@ -1,6 +1,6 @@
 import pytest
 
-from lrix._equations import equation
+from lrix._equations.definition import equation
 from lrix._schemes import registry
 
 

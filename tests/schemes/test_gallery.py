@@ -12,7 +12,7 @@ from support import ROOT, final
 
 import lrix
 from lrix._engine import uniform
-from lrix._equations.model import Model
+from lrix._equations.evaluation.model import Model
 from lrix._equations.registry import NLS
 from lrix._solver.clock import SavedTimes
 from lrix._solver.integrate import integrate

@@ -10,7 +10,7 @@ from support import BUILT_IN, final
 
 import lrix
 from lrix._engine import count_transforms
-from lrix._equations.model import Model
+from lrix._equations.evaluation.model import Model
 from lrix._equations.phi import moment
 from lrix._equations.registry import NLS
 from lrix._schemes import resolve, spelling

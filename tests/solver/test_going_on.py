@@ -5,7 +5,7 @@ import xarray as xr
 from support import BUILT_IN
 
 import lrix
-from lrix._equations.model import Model
+from lrix._equations.evaluation.model import Model
 from lrix._equations.registry import NLS
 from lrix._solver.clock import SavedTimes
 from lrix._solver.integrate import integrate

@@ -6,7 +6,7 @@ keeps the exact nonlinear flow.
 
 import numpy as np
 
-from lrix._equations.nls.equation import flow
+from lrix._equations.built_in.nls.equation import flow
 from lrix._equations.operators import modes, nodes
 from lrix._equations.phi import moment
 from lrix._schemes.nls.terms import Weight, corrected, cubic_scheme, filtered_potential, phase, resonance

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lrix._equations.kdv import antiderivative
+from lrix._equations.built_in.kdv import antiderivative
 from lrix._equations.operators import fixed_point, modes, nodes
 from lrix._equations.phi import phi1
 from lrix._schemes.general.duhamel import MIDPOINT, implicit_midpoint

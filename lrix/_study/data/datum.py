@@ -9,8 +9,8 @@ import xarray as xr
 
 from lrix._base.errors import LrixError
 from lrix._base.variables import Columns
-from lrix._equations.equation import Equation
-from lrix._equations.model import field_shape
+from lrix._equations.definition.equation import Equation
+from lrix._equations.evaluation.model import field_shape
 from lrix._equations.states import read_fields, without_round_off
 from lrix._fields import file_table
 from lrix._fields.field import origin_of

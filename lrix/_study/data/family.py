@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from lrix._base.errors import LrixError
-from lrix._equations.equation import Equation
+from lrix._equations.definition.equation import Equation
 from lrix._functions import REQUIRED, UserFunction, describe, require_pure
 from lrix._grid import Grid, spectral
 from lrix._study.data.kinds import Made

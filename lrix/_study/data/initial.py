@@ -9,8 +9,8 @@ import numpy as np
 
 from lrix._base.checks import real
 from lrix._base.errors import LrixError
-from lrix._equations.equation import Equation
-from lrix._equations.model import field_shape
+from lrix._equations.definition.equation import Equation
+from lrix._equations.evaluation.model import field_shape
 from lrix._equations.registry import NLS
 from lrix._equations.states import read_fields, without_round_off
 from lrix._fields.evaluating import of_place

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from lrix._base.variables import Columns
-from lrix._equations.equation import Equation
+from lrix._equations.definition.equation import Equation
 from lrix._equations.states import rough_states
 from lrix._functions import UserFunction
 from lrix._grid import Grid, spectral

@@ -10,11 +10,11 @@ import xarray as xr
 
 from lrix import initial
 from lrix._base.errors import LrixError
-from lrix._equations.coefficients import is_varying
-from lrix._equations.equation import Equation
+from lrix._equations.definition.equation import Equation
+from lrix._equations.definition.signatures import KEYWORDS
+from lrix._equations.evaluation.coefficients import is_varying
+from lrix._equations.evaluation.solutions import solution_function, solution_named, solution_values
 from lrix._equations.registry import NLS
-from lrix._equations.signatures import KEYWORDS
-from lrix._equations.solutions import solution_function, solution_named, solution_values
 from lrix._grid import Grid
 from lrix._study.data.kinds import Made
 from lrix._study.physics.physics import Physics

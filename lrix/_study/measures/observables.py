@@ -12,8 +12,8 @@ import numpy as np
 
 from lrix._base.errors import LrixError
 from lrix._base.names import checked_name
-from lrix._equations.equation import Equation
-from lrix._equations.model import Model
+from lrix._equations.definition.equation import Equation
+from lrix._equations.evaluation.model import Model
 from lrix._equations.states import rough_states
 from lrix._functions import COORDINATES, MEMORY, REQUIRED, UserFunction, hidden_input, place
 from lrix._grid import Grid, spectral

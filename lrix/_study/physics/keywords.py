@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from lrix._base.errors import LrixError
-from lrix._equations.arguments import default_of, read_keywords
-from lrix._equations.coefficients import Coefficient, is_varying
-from lrix._equations.equation import Equation, frozen_equation
-from lrix._equations.options import read_dealias
+from lrix._equations.definition.equation import Equation, frozen_equation
+from lrix._equations.definition.options import read_dealias
+from lrix._equations.definition.signatures import KEYWORDS
+from lrix._equations.evaluation.arguments import default_of, read_keywords
+from lrix._equations.evaluation.coefficients import Coefficient, is_varying
 from lrix._equations.registry import NLS, resolve_equation
-from lrix._equations.signatures import KEYWORDS
 from lrix._functions import UserFunction
 from lrix._study.reading import values
 

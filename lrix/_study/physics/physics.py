@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from lrix._equations.arguments import bound, default_of, parameters_taken
-from lrix._equations.attributes import model_attrs
-from lrix._equations.coefficients import Coefficient
-from lrix._equations.equation import Equation, is_built_in, users_functions
-from lrix._equations.model import Model
-from lrix._equations.quantities import Quantities
+from lrix._equations.definition.equation import Equation, is_built_in, users_functions
+from lrix._equations.evaluation.arguments import bound, default_of, parameters_taken
+from lrix._equations.evaluation.attributes import model_attrs
+from lrix._equations.evaluation.coefficients import Coefficient
+from lrix._equations.evaluation.model import Model
+from lrix._equations.evaluation.quantities import Quantities
 from lrix._functions import UserFunction
 from lrix._grid import Grid
 from lrix._study.physics.potentials import Potentials

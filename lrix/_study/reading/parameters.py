@@ -10,8 +10,8 @@ import numpy as np
 from lrix._base.checks import whole
 from lrix._base.errors import LrixError, suggest
 from lrix._base.names import checked_name
-from lrix._equations.arguments import why_untaken
-from lrix._equations.equation import Equation
+from lrix._equations.definition.equation import Equation
+from lrix._equations.evaluation.arguments import why_untaken
 from lrix._study.reading import values
 
 Parameters = dict[str, tuple[Any, ...]]

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from lrix._equations.equation import users_functions
-from lrix._equations.model import Model
+from lrix._equations.definition.equation import users_functions
+from lrix._equations.evaluation.model import Model
+from lrix._equations.evaluation.quantities import Quantities
 from lrix._equations.operators import Frame, within
-from lrix._equations.quantities import Quantities
 from lrix._equations.registry import NLS
 from lrix._functions.record import ADVICE, MOST_PROBES, Arguments, Record, change, changed_number, record
 from lrix._grid import spectral

@@ -9,7 +9,7 @@ import tomli_w
 import xarray as xr
 
 from lrix._base.errors import LrixError
-from lrix._equations.equation import USERS
+from lrix._equations.definition.equation import USERS
 from lrix._grid import Grid
 from lrix._schemes import spelling, users_code
 from lrix._study.axes import with_labels

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from lrix._base.errors import LrixError
-from lrix._equations.model import Model
+from lrix._equations.evaluation.model import Model
+from lrix._equations.evaluation.quantities import Quantities
 from lrix._equations.operators import Frame, within
-from lrix._equations.quantities import Quantities
 from lrix._equations.registry import NLS
 from lrix._grid import Grid, spectral
 from lrix._study.data.datum import Datum

@@ -8,8 +8,8 @@ import numpy as np
 
 from lrix._base.checks import real
 from lrix._base.errors import LrixError
-from lrix._equations.equation import Equation, is_built_in
-from lrix._equations.model import Model
+from lrix._equations.definition.equation import Equation, is_built_in
+from lrix._equations.evaluation.model import Model
 from lrix._grid import Grid
 from lrix._schemes import Scheme, resolve, spelling, suits
 from lrix._solver.clock import count_steps

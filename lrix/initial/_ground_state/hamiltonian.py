@@ -8,7 +8,7 @@ import numpy as np
 import scipy  # which loads scipy.fft when it is first used
 
 from lrix._base.errors import LrixError
-from lrix._equations.coefficients import read_dispersion
+from lrix._equations.evaluation.coefficients import read_dispersion
 from lrix._equations.potential import Potential, make_potential
 from lrix._functions import name_of
 from lrix._grid import Grid, spectral

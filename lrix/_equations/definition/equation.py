@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from lrix._base.errors import LrixError
-from lrix._equations import options, signatures
-from lrix._equations.options import Function, read_dealias, read_dimensions
-from lrix._equations.signatures import KEYWORDS, PLACE  # noqa: F401
+from lrix._equations.definition import options, signatures
+from lrix._equations.definition.options import Function, read_dealias, read_dimensions
+from lrix._equations.definition.signatures import PLACE
 from lrix._functions import COORDINATES, REQUIRED, WAVENUMBERS, UserFunction
 
 USERS: dict[str, "Equation"] = {}  # the latest of each name
@@ -123,7 +123,7 @@ class Equation:
 
     def solution(self, grid: Any, name: str | None = None, *, time: float = 0.0, **parameters: Any) -> Any:
         """An exact solution at a time, as a DataArray that serves as a datum. `name` chooses among several."""
-        from lrix._equations.solutions import solution
+        from lrix._equations.evaluation.solutions import solution
 
         return solution(self, grid, name, time, parameters)
 

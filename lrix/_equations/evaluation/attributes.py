@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from lrix._equations.coefficients import is_varying
-from lrix._equations.equation import GENERAL_FORM, Equation, formula_of, is_built_in
-from lrix._equations.model import Model, sample
+from lrix._equations.definition.equation import GENERAL_FORM, Equation, formula_of, is_built_in
+from lrix._equations.evaluation.coefficients import is_varying
+from lrix._equations.evaluation.model import Model, sample
+from lrix._equations.evaluation.quantities import Quantities
 from lrix._equations.operators import Frame, within
-from lrix._equations.quantities import Quantities
 from lrix._equations.registry import NLS
 from lrix._equations.states import trial_field
 from lrix._functions.hidden import on_trial

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from lrix._base.errors import LrixError
-from lrix._equations.equation import Equation, is_built_in
-from lrix._equations.model import Model, sample
+from lrix._equations.definition.equation import Equation, is_built_in
+from lrix._equations.evaluation.model import Model, sample
+from lrix._equations.evaluation.returned import blamed
 from lrix._equations.operators import Frame, within
-from lrix._equations.returned import blamed
 from lrix._equations.states import trial_field
 from lrix._functions import UserFunction
 from lrix._grid import spectral

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lrix._equations.equation import is_built_in
-from lrix._equations.model import Model
+from lrix._equations.definition.equation import is_built_in
+from lrix._equations.evaluation.model import Model
 from lrix._equations.operators import Frame, within
 from lrix._equations.states import trial_field
 from lrix._grid import spectral

@@ -8,11 +8,11 @@ import xarray as xr
 
 from lrix._base.checks import real
 from lrix._base.errors import LrixError, suggest
-from lrix._equations.arguments import require_dimension
-from lrix._equations.equation import Equation
-from lrix._equations.model import Model
+from lrix._equations.definition.equation import Equation
+from lrix._equations.evaluation.arguments import require_dimension
+from lrix._equations.evaluation.model import Model
+from lrix._equations.evaluation.returned import blamed
 from lrix._equations.operators import Frame, within
-from lrix._equations.returned import blamed
 from lrix._equations.states import labelled_state, read_state
 from lrix._functions import UserFunction
 from lrix._grid import Grid, checked_grid

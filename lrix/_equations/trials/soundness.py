@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 
 from lrix._base.errors import LrixError
-from lrix._equations.coefficients import is_varying
-from lrix._equations.equation import is_built_in
-from lrix._equations.loss import has_loss  # noqa: F401
-from lrix._equations.model import Model
+from lrix._equations.definition.equation import is_built_in
+from lrix._equations.evaluation.coefficients import is_varying
+from lrix._equations.evaluation.model import Model
+from lrix._equations.evaluation.quantities import Quantities
+from lrix._equations.evaluation.returned import blamed
 from lrix._equations.operators import Frame, within
-from lrix._equations.quantities import Quantities
-from lrix._equations.returned import blamed
 from lrix._equations.states import trial_field
 from lrix._functions import MEMORY, WAVENUMBERS, UserFunction, hidden_input, place
 from lrix._functions.hidden import on_trial

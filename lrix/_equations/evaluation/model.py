@@ -11,12 +11,12 @@ import numpy as np
 
 from lrix._base.errors import LrixError
 from lrix._engine import Form
-from lrix._equations.coefficients import is_varying
-from lrix._equations.equation import Equation
+from lrix._equations.definition.equation import Equation
+from lrix._equations.definition.signatures import TERMS
+from lrix._equations.evaluation.coefficients import is_varying
+from lrix._equations.evaluation.returned import checked_symbol, fields_in, real_part
 from lrix._equations.operators import modes, nodes
 from lrix._equations.potential import Potential
-from lrix._equations.returned import checked_symbol, fields_in, real_part
-from lrix._equations.signatures import TERMS
 from lrix._functions import COORDINATES, REQUIRED, WAVENUMBERS, UserFunction, place
 from lrix._grid import Grid, spectral
 

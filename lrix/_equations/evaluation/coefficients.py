@@ -9,8 +9,8 @@ import numpy as np
 from lrix._base.checks import real
 from lrix._base.errors import LrixError
 from lrix._engine import is_traced
+from lrix._equations.evaluation.returned import blamed
 from lrix._equations.potential import Potential
-from lrix._equations.returned import blamed
 from lrix._functions import COORDINATES, WAVENUMBERS, UserFunction, place
 from lrix._grid import Grid
 

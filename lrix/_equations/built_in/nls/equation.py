@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from lrix._equations.equation import Equation
+from lrix._equations.definition.equation import Equation
 from lrix._equations.phi import phi1
 from lrix._grid import Grid
 from lrix._grid.spectral import squared

@@ -7,12 +7,12 @@ from typing import Any
 
 from lrix._base.checks import whole
 from lrix._base.errors import LrixError
-from lrix._equations.coefficients import Coefficient, read_dispersion, read_mu
-from lrix._equations.equation import Equation
-from lrix._equations.model import Model
-from lrix._equations.options import read_dealias
+from lrix._equations.definition.equation import Equation
+from lrix._equations.definition.options import read_dealias
+from lrix._equations.definition.signatures import KEYWORDS, MEANINGS
+from lrix._equations.evaluation.coefficients import Coefficient, read_dispersion, read_mu
+from lrix._equations.evaluation.model import Model
 from lrix._equations.potential import make_potential, parameters_of
-from lrix._equations.signatures import KEYWORDS, MEANINGS
 from lrix._functions import REQUIRED
 from lrix._grid import Grid
 

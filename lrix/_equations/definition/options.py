@@ -10,7 +10,7 @@ import numpy as np
 from lrix._base.checks import real as real_number
 from lrix._base.errors import LrixError, suggest
 from lrix._base.names import checked_name
-from lrix._equations.signatures import KEYWORDS, PLACE
+from lrix._equations.definition.signatures import KEYWORDS, PLACE
 
 Function = Callable[..., Any]
 _TAKEN = (*PLACE, *KEYWORDS, "c", "tau", "step", "axes")

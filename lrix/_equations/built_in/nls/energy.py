@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from lrix._base.checks import real
-from lrix._equations.arguments import make_model
-from lrix._equations.nls.equation import NLS
-from lrix._equations.quantities import Quantities
+from lrix._equations.built_in.nls.equation import NLS
+from lrix._equations.evaluation.arguments import make_model
+from lrix._equations.evaluation.quantities import Quantities
 from lrix._fields.measures import Integral, measure
 from lrix._grid import Grid, spectral
 

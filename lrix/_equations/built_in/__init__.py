@@ -1,0 +1,1 @@
+"""The equations that come with lrix, one file or folder each."""

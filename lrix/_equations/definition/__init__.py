@@ -1,0 +1,1 @@
+"""An equation as its author writes it."""

@@ -1,0 +1,1 @@
+"""An equation on a grid, with values for its parameters: its terms, quantities and solutions."""

@@ -1,0 +1,1 @@
+"""What is found out before a run, by trying an equation on made-up fields."""
