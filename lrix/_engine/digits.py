@@ -21,12 +21,13 @@ import numpy as np
 from lrix._engine import butterflies
 from lrix._engine.graph import MODES, NODES
 from lrix._engine.kernels import Style
-from lrix._engine.layout import DROPPED, Layout, aligned, row, share
+from lrix._engine.layout import DROPPED, Layout, aligned, row, share, table
 from lrix._engine.loop import WAIT
 from lrix._engine.native import Library, once
 from lrix._engine.vectors import ROW, reciprocal
 
 _BLOCK_POINTS = 1024  # 16 KB, which stay in the first-level cache through all their passes
+_LARGEST_RADIX = 10  # of an inner pass
 _FIRST_RADICES = (4, 6, 5, 3, 2, 1)  # by preference. This butterfly shares the registers with pointwise work
 _REAL_RADICES = (16, 12, 10, 8, 6, 5, 4, 3)
 
@@ -38,17 +39,21 @@ def has_vector_fft(shape: tuple[int, ...]) -> bool:
 
 
 def _radices(n: int, width: int) -> list[int]:
-    """Factors of n for the inner passes. Eight packs fill AVX2's registers."""
-    if n == 1:
-        return []
-    eights = n == 8 or (width == 8 and n not in (16, 32 * 0))
-    radix = next(r for r in (8 if eights else 4, 4, 6, 2, 3, 5) if n % r == 0)
+    """Factors of n for the inner passes. Eight packs fill AVX2's registers, so there they only finish an axis."""
+    if n <= _LARGEST_RADIX:
+        return [n] * (n > 1)
+    radix = next(r for r in (8 if width == 8 and n != 16 else 4, 4, 9, 6, 10, 5, 3) if n % r == 0)
     return [radix, *_radices(n // radix, width)]
 
 
 @once
 def _inner_passes(width: int, radix: int) -> Library:
     return Library(butterflies.inner_passes(width, radix))
+
+
+@once
+def _inner_pass(width: int, radix: int, name: str) -> int:
+    return _inner_passes(width, radix).address(name)
 
 
 class _Stage(NamedTuple):
@@ -65,6 +70,16 @@ class _Stage(NamedTuple):
     @property
     def geometry(self) -> tuple[int, ...]:
         return self.stride, reciprocal(self.stride), 0, self.twiddles.ctypes.data, reciprocal(self.lines)
+
+
+class _Plan(NamedTuple):
+    """A thread's calls about the pass over the modes."""
+
+    bounds: np.ndarray  # of the blocks, in rounds of that pass
+    forward: np.ndarray
+    before: np.ndarray  # the block that each of those rows comes before
+    backward: np.ndarray
+    after: np.ndarray
 
 
 class VectorLayout(Layout):
@@ -95,7 +110,7 @@ class VectorLayout(Layout):
             self._plan_axis(n, math.prod(lengths[i + 1 :]), final if i == len(others) else 1)
         self._packs = math.prod(map(len, self._modes))
         self._rounds = -(-self._packs // width)
-        self._plans: dict[tuple[bool, int, int], np.ndarray] = {}
+        self._plans: dict[tuple[int, int], _Plan] = {}
 
     def _plan_axis(self, n: int, lines: int, final: int) -> None:
         first = [] if self._stages else [self.style.radix]
@@ -158,39 +173,80 @@ class VectorLayout(Layout):
         period = len(self._lanes)
         return self._rounds, period, reciprocal(period), self._weights.ctypes.data, self._lanes.ctypes.data
 
+    def _call(self, stage: _Stage, forward: bool, start: int, stop: int) -> list[int]:
+        """The row for these butterflies of a stage, but for the address of the field."""
+        name = butterflies.pass_name(forward, turns=len(stage.twiddles) > 1)
+        return row(_inner_pass(self._width, stage.radix, name), start, stop, 0, 0, *stage.geometry)
+
+    def _unit(self, stages: list[_Stage]) -> int:
+        """The fewest packs that can go through these stages and the pass over the modes on their own."""
+        return math.lcm(stages[0].span if stages else 1, self._width)
+
+    def _split(self, threads: int) -> tuple[list[_Stage], list[_Stage]]:
+        """The inner stages after each of which threads meet, and those in which each has its own part of the field."""
+        stages = self._stages[1:]
+        for i in range(len(stages)):
+            units = -(-self._packs // self._unit(stages[i:]))
+            if units % threads == 0 or units >= 8 * threads:
+                return stages[:i], stages[i:]
+        return stages, []
+
+    def transforms(
+        self, fields: list[int], forward: bool, thread: int, threads: int, keep: list[object], alarm: int
+    ) -> np.ndarray:
+        rows = [table([])]
+        for stage in self._split(threads)[0][:: 1 if forward else -1] if fields else []:
+            call = self._call(stage, forward, *share(self._packs // stage.radix, thread, threads))
+            rows += [_for_each(fields, table(call)), table(row(WAIT))]
+        return np.concatenate(rows)
+
     def _depth_first(self, stages: list[_Stage], start: int, stop: int) -> Iterator[tuple[_Stage, int, int]]:
-        """Stages and their ranges of packs, so that a block that fits the cache is finished before the next begins."""
+        """Stages and their ranges of packs, so that a block is finished before the next begins."""
         if stages:
-            span = stages[0].span
-            length = max(_BLOCK_POINTS // self._width // span, 1) * span
+            unit = self._unit(stages)
+            length = max(_BLOCK_POINTS // self._width // unit, 1) * unit
             for first in range(start, stop, length):
                 last = min(first + length, stop)
                 yield stages[0], first, last
                 yield from self._depth_first(stages[1:], first, last)
 
-    def _rows(self, forward: bool, thread: int, threads: int) -> np.ndarray:
-        """Threads split each stage and then meet, until the field falls into pieces that they can share evenly."""
+    def _plan(self, thread: int, threads: int) -> _Plan:
+        stages = self._split(threads)[1]
+        unit = self._unit(stages)
+        first, last = (min(n * unit, self._packs) for n in share(-(-self._packs // unit), thread, threads))
+        calls = list(self._depth_first(stages, first, last))
+        ends = [stop for stage, _, stop in calls if stage is stages[-1]] or [last]
+        forward, backward = (
+            table([self._call(stage, way, start // stage.radix, stop // stage.radix) for stage, start, stop in calls])
+            for way in (True, False)
+        )
+        return _Plan(
+            -(-np.array([first, *ends]) // self._width),
+            forward,
+            np.searchsorted(ends, [start for _, start, _ in calls], "right"),
+            backward[::-1],
+            np.searchsorted(ends, [stop for _, _, stop in calls[::-1]]),
+        )
 
-        def call(stage: _Stage, start: int, stop: int) -> list[int]:
-            name = butterflies.pass_name(forward, turns=len(stage.twiddles) > 1)
-            return row(_inner_passes(self._width, stage.radix).address(name), start, stop, 0, 0, *stage.geometry)
-
-        rows, stages = [], self._stages[1:]
-        while stages and (pieces := self._packs // stages[0].span) % threads and pieces < 8 * threads:
-            stage, *stages = stages
-            rows += [call(stage, *share(self._packs // stage.radix, thread, threads)), row(WAIT)]
-        if stages:
-            first, last = (piece * stages[0].span for piece in share(pieces, thread, threads))
-            for stage, start, stop in self._depth_first(stages, first, last):
-                rows.append(call(stage, start // stage.radix, stop // stage.radix))
-        return np.array(rows if forward else rows[::-1], np.int64).reshape(-1, len(ROW))
-
-    def transforms(
-        self, fields: list[int], forward: bool, thread: int, threads: int, keep: list[object], alarm: int
+    def sweep(
+        self, call: list[int], space: int, finished: list[int], started: list[int], thread: int, threads: int
     ) -> np.ndarray:
-        if (key := (forward, thread, threads)) not in self._plans:
-            self._plans[key] = self._rows(*key)
-        one = self._plans[key]
-        rows = np.tile(one, (len(fields), 1))
-        rows[:, ROW.index("data")] = np.repeat(fields, len(one))
-        return rows
+        """A block goes through its forward stages, the pass and its backward stages while it is in the cache."""
+        if space == NODES:
+            return super().sweep(call, space, finished, started, thread, threads)
+        if (thread, threads) not in self._plans:
+            self._plans[thread, threads] = self._plan(thread, threads)
+        plan = self._plans[thread, threads]
+        blocks = np.arange(len(plan.bounds) - 1)
+        calls = np.tile(super().sweep(call, space, [], [], 0, 1), (len(blocks), 1))
+        for name, column in (("start", plan.bounds[:-1]), ("stop", plan.bounds[1:]), ("goes_on", blocks > 0)):
+            calls[:, ROW.index(name)] = column
+        rows = np.concatenate([_for_each(finished, plan.forward), calls, _for_each(started, plan.backward)])
+        turns = np.concatenate([*[plan.before] * len(finished), blocks, *[plan.after] * len(started)])
+        return rows[np.argsort(turns, kind="stable")]
+
+
+def _for_each(fields: list[int], calls: np.ndarray) -> np.ndarray:
+    rows = np.tile(calls, (len(fields), 1))
+    rows[:, ROW.index("data")] = np.repeat(fields, len(calls))
+    return rows

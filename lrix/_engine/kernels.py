@@ -58,59 +58,79 @@ def _pointwise(code: Code, line: Line, args: list[Pack]) -> Pack:
     return Pack(x.intrinsic("sqrt") if op == "sqrt" else x.maximum(others[0]))
 
 
+def _neutral(code: Code, reduction: Line) -> Vector:
+    return code.constant(0.0 if reduction.op == "total" else -math.inf)
+
+
+def _merge(reduction: Line, terms: list[Vector]) -> Vector:
+    return reduce(Vector.__add__ if reduction.op == "total" else Vector.maximum, terms)
+
+
 class _Kernel:
     """A round of the loop takes one butterfly's packs: a stride apart at the nodes, and neighbours in the modes."""
 
     def __init__(self, name: str, one: Pass, style: Style, first: dict[str, int]) -> None:
         self.code = code = Code(name, style.width)
         self._style, self._space, self._lines = style, one.space, one.lines
-        count = (style.radix if one.space == NODES else style.width) if style.radix else 1
-        table, numbers = code.argument("data", "ptr"), code.argument("numbers", "ptr")
-        stride, over_stride, over_lines = map(code.argument, ("stride", "over_stride", "over_lines"))
-        twiddles, weights = code.argument("twiddles", "ptr"), code.argument("weights", "ptr")
+        table, self._numbers = code.argument("data", "ptr"), code.argument("numbers", "ptr")
         buffers = sorted({line.data for line in one.lines if line.op in ("load", "store", "start", "finish")})
         self._base = {(kind, n): code.value(f"load ptr, ptr {code.at(table, first[kind] + n)}") for kind, n in buffers}
-        self._numbers = {}
-        for line in one.lines:
-            for kind, at in line.data if line.op == "sum" else [("complex", line.data)] * (line.op == "number"):
-                re = code.broadcast(numbers, at) if kind in ("real", "complex") else None
-                self._numbers[kind, at] = Pack(
-                    re, code.broadcast(numbers, at + 1) if kind in ("imaginary", "complex") else None
-                )
+        self._row = {name: code.argument(name) for name in ("stride", "over_stride", "over_lines")}
+        self._row |= {name: code.argument(name, "ptr") for name in ("twiddles", "weights")}
+        self._scales = {scale: self._number(*scale) for line in one.lines if line.op == "sum" for scale in line.data}
 
-        self._values: list[dict[int, Pack]] = [{} for _ in range(count)]
+        self._values: list[dict[int, Pack]] = [{}]  # for each pack of a round, by the line's position
         self._evaluate([i for i, line in enumerate(one.lines) if line.scalar], range(1))
+        count = (style.radix if one.space == NODES else style.width) if style.radix else 1
         self._values = [dict(self._values[0]) for _ in range(count)]
-        sums = [(i, part) for i, line in enumerate(one.lines) if line.op in REDUCTIONS for part in range(2 - line.real)]
-        neutral = [code.constant(0.0 if one.lines[i].op == "total" else -math.inf) for i, _ in sums]
-        totals = list(neutral)
+
+        sums = [(line, part) for line in one.lines if line.op in REDUCTIONS for part in range(2 - line.real)]
+        totals = [_neutral(code, line) for line, _ in sums]
         with code.loop(totals) as index:
-            self._weights = None
-            if one.space == NODES and style.radix:
-                packs = [code.whole("add", index, code.whole("mul", stride, r)) for r in range(count)]
-                place = code.whole("mul", code.quotient(index, over_lines), 2 * butterflies.arms(count, style.real) - 2)
-            else:
-                packs = [code.whole("add", code.whole("mul", index, count), r) for r in range(count)]
-                entry = code.whole("sub", index, code.whole("mul", code.quotient(index, over_stride), stride))
-                place = code.whole("mul", entry, 2 * (count - 1) * style.width)
-                self._weights = code.load(code.at(weights, code.whole("mul", index, style.width)))
-            self._packs, self._twiddles = packs, code.at(twiddles, place)
+            self._locate(index)
             self._body()
-            for n, (i, part) in enumerate(sums):
-                term = self._merge(i, [values[one.lines[i].args[0]].parts(code)[part] for values in self._values])
-                if self._weights and one.lines[i].op == "total":
-                    term *= self._weights
-                totals[n] = self._merge(i, [self._without_gaps(term, neutral[n]), totals[n]])
-        for (i, part), total in zip(sums, totals, strict=True):
-            result = self._merge(i, [total.shuffle(total, [lane] * style.width) for lane in range(style.width)])
-            number = code.value(f"extractelement {code.type} {result}, i32 0")
-            code.do(f"store double {number}, ptr {code.at(numbers, one.lines[i].data + part)}")
+            totals[:] = [
+                _merge(line, [self._term(line, part), x]) for (line, part), x in zip(sums, totals, strict=True)
+            ]
+        for (line, part), total in zip(sums, totals, strict=True):
+            self._store_sum(line, line.data + part, total)
+
+    def _number(self, kind: str, at: int) -> Pack:
+        re = self.code.broadcast(self._numbers, at) if kind in ("real", "complex") else None
+        return Pack(re, self.code.broadcast(self._numbers, at + 1) if kind in ("imaginary", "complex") else None)
+
+    def _locate(self, index: str) -> None:
+        """A round's packs, its twiddles, and the weights of its lanes unless they are all 1."""
+        code, style, row, count = self.code, self._style, self._row, len(self._values)
+        self._weights = None
+        if self._space == NODES and style.radix:
+            self._packs = [code.whole("add", index, code.whole("mul", row["stride"], r)) for r in range(count)]
+            entry, size = code.quotient(index, row["over_lines"]), butterflies.arms(count, style.real) - 1
+        else:
+            self._packs = [code.whole("add", code.whole("mul", index, count), r) for r in range(count)]
+            before = code.whole("mul", code.quotient(index, row["over_stride"]), row["stride"])
+            entry, size = code.whole("sub", index, before), (count - 1) * style.width
+            self._weights = code.load(code.at(row["weights"], code.whole("mul", index, style.width)))
+        self._twiddles = code.at(row["twiddles"], code.whole("mul", entry, 2 * size))
+
+    def _term(self, line: Line, part: int) -> Vector:
+        """What a round gives to the real or the imaginary part of a reduction."""
+        term = _merge(line, [values[line.args[0]].parts(self.code)[part] for values in self._values])
+        if self._weights and line.op == "total":
+            term *= self._weights
+        return self._without_gaps(term, _neutral(self.code, line))
+
+    def _store_sum(self, line: Line, at: int, total: Vector) -> None:
+        code = self.code
+        total = _merge(line, [total.shuffle(total, [lane] * code.width) for lane in range(code.width)])
+        longer = _merge(line, [code.broadcast(self._numbers, at), total])
+        goes_on = code.value(f"icmp ne i64 {code.argument('goes_on')}, 0")
+        result = code.value(f"select i1 {goes_on}, {code.type} {longer}, {code.type} {total}")
+        number = code.value(f"extractelement {code.type} {result}, i32 0")
+        code.do(f"store double {number}, ptr {code.at(self._numbers, at)}")
 
     def _without_gaps(self, x: Vector, filling: Vector) -> Vector:
         return x.where(self._weights.compare("une", self.code.constant(0.0)), filling) if self._weights else x
-
-    def _merge(self, i: int, terms: list[Vector]) -> Vector:
-        return reduce(Vector.__add__ if self._lines[i].op == "total" else Vector.maximum, terms)
 
     def _body(self) -> None:
         """Pointwise lines wait until all packs need them, and then go pack by pack, which spares registers."""
@@ -165,21 +185,19 @@ class _Kernel:
                 elif line.op == "one":
                     values[i] = Pack(code.constant(1.0))
                 elif line.op == "number":
-                    total = self._numbers["complex", line.data]
-                    values[i] = Pack(total.re) if line.real else total
+                    values[i] = self._number("real" if line.real else "complex", line.data)
                 elif line.op == "sum":
                     values[i] = self._sum(line, args)
                 else:
                     values[i] = _pointwise(code, line, args)
 
     def _sum(self, line: Line, args: list[Pack]) -> Pack:
+        """Plain terms come first, so that each product is fused with an addition."""
         total = Pack(None)
-        for (kind, at), z in sorted(zip(line.data, args, strict=True), key=lambda pair: pair[0][0] not in "+-"):
-            total = (
-                total + z
-                if kind == "+"
-                else total - z
-                if kind == "-"
-                else total.add_product(self._numbers[kind, at], z)
-            )
+        for (kind, _), z in zip(line.data, args, strict=True):
+            if kind in "+-":
+                total = total + z if kind == "+" else total - z
+        for (kind, at), z in zip(line.data, args, strict=True):
+            if kind not in "+-":
+                total = total.add_product(self._scales[kind, at], z)
         return total

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -31,6 +32,10 @@ def row(*values: int) -> list[int]:
     return [*values, *[0] * (len(ROW) - len(values))]
 
 
+def table(rows: Any) -> np.ndarray:
+    return np.array(rows, np.int64).reshape(-1, len(ROW))
+
+
 class Layout(ABC):
     """A field is `points` complex numbers in packs, some of which may be gaps."""
 
@@ -55,10 +60,20 @@ class Layout(ABC):
     def transforms(
         self, fields: list[int], forward: bool, thread: int, threads: int, keep: list[object], alarm: int
     ) -> np.ndarray:
-        """The rows that do what passes leave of the transforms at these addresses.
+        """The rows that come between two passes for the transforms at these addresses. Threads meet after them.
 
         `keep` takes what they point at. One that fails sets the whole number at the address `alarm`.
         """
+
+    def sweep(
+        self, call: list[int], space: int, finished: list[int], started: list[int], thread: int, threads: int
+    ) -> np.ndarray:
+        """A thread's rows for a pass, which finishes and starts transforms at these addresses.
+
+        `call` is the pass's function, table of addresses and numbers.
+        """
+        rounds, *geometry = self.loop(space)
+        return table(row(call[0], *share(rounds, thread, threads), *call[1:], *geometry))
 
     def pack(self, values: np.ndarray, space: int, out: np.ndarray) -> None:
         """Fields [..., *shape] into `out[..., doubles]`, which is half as long for a real constant."""

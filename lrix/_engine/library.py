@@ -5,10 +5,9 @@ import math
 import numpy as np
 
 from lrix._engine.kernels import Style
-from lrix._engine.layout import Layout, aligned, row, share
+from lrix._engine.layout import Layout, aligned, row, share, table
 from lrix._engine.loop import WAIT
 from lrix._engine.rocket import transform_row
-from lrix._engine.vectors import ROW
 
 # Small fields go in one call, which shares its overhead and fills the vector lanes. From this many points each goes
 # alone, so that it stays in cache from one axis to the next.
@@ -64,4 +63,4 @@ class LibraryLayout(Layout):
                 call(stack, range(1), 1, *share(self.shape[1], thread, threads))
             elif i % threads == thread:
                 call(stack, range(ndim), 0, 0, self.shape[0])
-        return np.array(rows, np.int64).reshape(-1, len(ROW))
+        return table(rows + [row(WAIT)] * (bool(fields) and threads > 1))

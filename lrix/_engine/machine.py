@@ -10,12 +10,11 @@ from lrix._engine.fields import Fields as Fields
 from lrix._engine.fields import arrange
 from lrix._engine.formula import SINGLE, Form, Formula
 from lrix._engine.graph import MODES, NODES, REDUCTIONS
-from lrix._engine.layout import Layout, aligned, row, share
+from lrix._engine.layout import Layout, aligned, row, share, table
 from lrix._engine.native import Library, once
 from lrix._engine.program import build
 from lrix._engine.schedule import Pass
 from lrix._engine.symmetry import unfold
-from lrix._engine.vectors import ROW
 
 _THREAD_POINTS = 2**12  # with fewer for each, threads would spend more time on meeting than they save
 
@@ -23,10 +22,6 @@ _THREAD_POINTS = 2**12  # with fewer for each, threads would spend more time on 
 @once
 def _library(passes: tuple[Pass, ...], style: kernels.Style, offsets: tuple[int, int]) -> Library:
     return Library(kernels.source(passes, style, offsets))
-
-
-def _table(rows: Any) -> np.ndarray:
-    return np.array(rows, np.int64).reshape(-1, len(ROW))
 
 
 class Machine:
@@ -57,55 +52,49 @@ class Machine:
         for thread in range(threads):
             functions = (library.address(f"pass{i}") for i in range(len(self._passes)))
             blocks = [[self._calls(one, next(functions), thread) for one in block] for block in program.blocks]
-            blocks[2].append(_table([row(loop.SWAP, *pair) for pair in program.swaps]))
-            mirrors = [call for i in real for call in self._move(i, i, MODES, None, thread)]
-            blocks.append([_table(mirrors + [row(loop.WAIT)] * (bool(real) and threads > 1))])
-            shares.append([np.concatenate([_table([]), *block]) for block in blocks])
+            blocks[2].append(table([row(loop.SWAP, *pair) for pair in program.swaps]))
+            mirrors = [self._move(i, i, MODES, None, thread) for i in real]
+            blocks.append([table(mirrors + [row(loop.WAIT)] * (bool(real) and threads > 1))])
+            shares.append([np.concatenate([table([]), *block]) for block in blocks])
         self._loop.load(shares, program.rounds, program.tests)
 
     @property
     def source(self) -> str:
         return kernels.source(self._passes, self._layout.style, self._offsets)
 
-    def _move(self, source: int, target: int, space: int, shift: Any, thread: int) -> list[list[int]]:
-        """A thread's rows for a roll from one buffer to another, or without a shift for making a field real."""
-        layout, table = self._layout, self._loop.table
+    def _move(self, source: int, target: int, space: int, shift: Any, thread: int) -> list[int]:
+        """A thread's row for a roll from one buffer to another, or without a shift for making a field real."""
+        layout = self._layout
         if (key := (space, shift)) not in self._pairs:
             self._pairs[key] = moves.rolled_pairs(layout, *key) if shift else moves.mirrored_pairs(layout)
         function = moves.library(layout.style.width).address("roll" if shift else "mirror")
         start, stop = share(len(pairs := self._pairs[key]), thread, len(self._loop.numbers))
-        call = row(function, start, stop, table.ctypes.data, pairs.ctypes.data, source, target)
-        return [call] * (start < stop)
+        return row(function, start, stop, self._loop.table.ctypes.data, pairs.ctypes.data, source, target)
 
     def _calls(self, one: Pass, function: int, thread: int) -> np.ndarray:
         """A thread's rows for one pass, and for the rolls and transforms that it starts."""
-        layout, table, numbers = self._layout, self._loop.table, self._loop.numbers
+        layout, addresses, numbers, work = self._layout, self._loop.table, self._loop.numbers, self._offsets[0]
         threads = len(numbers)
-        rounds, *geometry = layout.loop(one.space)
-        rows = [
-            row(
-                function,
-                *share(rounds, thread, threads),
-                table.ctypes.data,
-                numbers[thread].ctypes.data,
-                *geometry,
-            )
+        finished, started = (
+            [int(addresses[work + line.data[1]]) for line in one.lines[::-1] if line.op == op]
+            for op in ("finish", "start")
+        )
+        call = [function, addresses.ctypes.data, numbers[thread].ctypes.data]
+        sweep = layout.sweep(call, one.space, finished, started, thread, threads)
+        orders = [
+            row(loop.ADD if line.op == "total" else loop.MAXIMISE, line.data + part)
+            for line in one.lines
+            if line.op in REDUCTIONS
+            for part in range(2 - line.real)
         ]
-        wait = [row(loop.WAIT)] * (threads > 1)
-        for line in one.lines if threads > 1 else ():
-            if line.op in REDUCTIONS:
-                rows += [
-                    row(loop.ADD if line.op == "total" else loop.MAXIMISE, line.data + part)
-                    for part in range(2 - line.real)
-                ]
-        started = [int(table[self._offsets[0] + line.data[1]]) for line in one.lines if line.op == "start"]
-        alarm = self._loop.alarm
-        transforms = layout.transforms(started[::-1], one.space == NODES, thread, threads, self._keep, alarm)
-        rolls = [line.data for line in one.lines if line.op == "roll"]
-        rows += wait
-        for (_, source), (_, target), shift in rolls:
-            rows += self._move(self._offsets[0] + source, self._offsets[0] + target, one.space, shift, thread)
-        return np.concatenate([_table(rows), _table(transforms), _table(wait * bool(started or rolls))])
+        rolls = [
+            self._move(work + source, work + target, one.space, shift, thread)
+            for (_, source), (_, target), shift in (line.data for line in one.lines if line.op == "roll")
+        ]
+        wait = [row(loop.WAIT)]
+        between = rolls if threads == 1 else (orders or wait) + rolls + wait * bool(rolls)
+        transforms = layout.transforms(started, one.space == NODES, thread, threads, self._keep, self._loop.alarm)
+        return np.concatenate([sweep, table(between), transforms])
 
     def advance(self, batch: Batch, members: np.ndarray, last: int, stops: np.ndarray, snapshots: np.ndarray) -> None:
         """Take `members` to step `last`. At each step in `stops`, the solution goes to `snapshots[member, stop]`."""

@@ -9,7 +9,19 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 # Every function takes the address of a row of whole numbers. They are, in this order:
-ROW = ("function", "start", "stop", "data", "numbers", "stride", "over_stride", "weights", "twiddles", "over_lines")
+ROW = (
+    "function",
+    "start",  # of its rounds
+    "stop",
+    "data",  # the table of addresses, or for an inner pass the field
+    "numbers",
+    "stride",  # between the arms of a butterfly. Over the modes: the rounds after which the twiddles repeat
+    "over_stride",
+    "weights",  # how often each point counts in a sum
+    "twiddles",
+    "over_lines",  # the reciprocal of the count of butterflies that share their twiddles
+    "goes_on",  # whether sums go on from an earlier call
+)
 
 
 def reciprocal(n: int) -> int:
