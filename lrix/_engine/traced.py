@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from lrix._engine import elementary
+from lrix._engine import elementary, parts
 from lrix._engine.graph import Graph, Term, UntraceableError
 from lrix._engine.symmetry import Folded, unfold
 
@@ -71,7 +71,7 @@ class Traced(np.lib.mixins.NDArrayOperatorsMixin):
         if which == "real" and self.dtype != complex:
             return self
         graph, dtype = self.graph, np.real(self.dtype.type()).dtype
-        return self.viewed(self.shape, dtype, lambda term: graph.part(which, term) or Term(0.0, graph.one))
+        return self.viewed(self.shape, dtype, lambda term: parts.part(graph, which, term))
 
     real = property(lambda self: self.part("real"), _refuse("it assigns to .real: build the array as a + 1j * b"))
     imag = property(lambda self: self.part("imag"), _refuse("it assigns to .imag: build the array as a + 1j * b"))
