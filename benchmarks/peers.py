@@ -4,7 +4,8 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
+from copy import deepcopy
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,9 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pyfftw
+import scipy.fft
+from exponax.stepper import KuramotoSivashinskyConservative
+from rkstiff.etd4 import ETD4
 
 import lrix
 
@@ -100,6 +104,45 @@ def jitted_jax(scheme: str, grid: lrix.Grid, u0: np.ndarray, u1: np.ndarray, tau
     return lambda steps: np.asarray(loop(*arrays, steps))
 
 
+def exponax_ks(grid: lrix.Grid, u0: np.ndarray, tau: float, dealias: bool) -> Run:
+    """Its ETDRK4 on Kuramoto–Sivashinsky, as one jitted loop over the batch that stays in Fourier space.
+
+    With `dealias`, it keeps two thirds of the grid's modes in products.
+    """
+    options = {"single_channel": True, "dealiasing_fraction": 2 / 3 if dealias else 1.0, "order": 4}
+    with redirect_stdout(None):  # in 2D it prints that another form of the equation is more usual
+        stepper = KuramotoSivashinskyConservative(grid.ndim, grid.lengths[0], grid.points[0], tau, **options)
+    axes = tuple(range(-grid.ndim, 0))
+
+    @jax.jit
+    def loop(u0: Any, steps: Any) -> Any:
+        c = jax.lax.fori_loop(0, steps, lambda _, c: jax.vmap(stepper.step_fourier)(c), jnp.fft.rfftn(u0, axes=axes))
+        return jnp.fft.irfftn(c, axes=axes)
+
+    start = jax.device_put(u0[:, None])
+    return lambda steps: np.asarray(loop(start, steps))[:, 0]
+
+
+def rkstiff_ks(grid: lrix.Grid, u0: np.ndarray, tau: float, dealias: bool) -> Run:
+    """Its ETD4 on the same equation. That is Krogstad's scheme, so it agrees with the others only up to τ⁴."""
+    half = (..., slice(grid.points[-1] // 2 + 1))
+    linear = sum(k**2 - k**4 for k in grid.wavenumbers)[half]
+    slope = sum(-0.5j * k for k in grid.wavenumbers)[half]
+    for m, n in zip(grid.modes, grid.points, strict=True):
+        slope = slope * ((3 if dealias else 2) * abs(m) < n)[half]
+    fft, ifft = (scipy.fft.rfft, scipy.fft.irfft) if grid.ndim == 1 else (scipy.fft.rfftn, scipy.fft.irfftn)
+    solver = ETD4(linear.ravel(), lambda c: (slope * fft(ifft(c.reshape(slope.shape)) ** 2)).ravel())
+    first = solver.step(fft(u0[0]).ravel(), tau)  # which computes its weights
+
+    def run(steps: int) -> np.ndarray:
+        c, going_on = first, deepcopy(solver)
+        for _ in range(steps - 1):
+            c = going_on.step(c, tau)
+        return ifft(c.reshape(slope.shape))[None]
+
+    return run
+
+
 def fftw(grid: lrix.Grid, fields: int) -> Run:
     """A loop of one planned call that transforms so many fields, out of place."""
     a, b = (pyfftw.zeros_aligned((fields, *grid.points), complex, n=64) for _ in range(2))
@@ -124,11 +167,11 @@ for line in sys.stdin:
 
 
 @contextmanager
-def first_release() -> Iterator[Callable[..., tuple[float, complex]]]:
-    """`solve(scheme, points, tau, steps)` by lrix 0.1, from this clone's history: its cpu_time, and one final value."""
+def release(commit: str) -> Iterator[Callable[..., tuple[float, complex]]]:
+    """`solve(scheme, points, tau, steps)` by a commit of this clone's history: its cpu_time, and one final value."""
     root = Path(__file__).parent.parent
     with tempfile.TemporaryDirectory() as folder:
-        tar = subprocess.run(["git", "archive", "8895492", "lrix"], cwd=root, check=True, stdout=subprocess.PIPE).stdout
+        tar = subprocess.run(["git", "archive", commit, "lrix"], cwd=root, check=True, stdout=subprocess.PIPE).stdout
         subprocess.run(["tar", "-x"], input=tar, cwd=folder, check=True)
         pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         with subprocess.Popen([sys.executable, "-c", _SERVER], cwd=folder, **pipes) as server:
