@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lrix._engine import butterflies, turning
 from lrix._engine.graph import NODES, REDUCTIONS
-from lrix._engine.schedule import Line, Pass
+from lrix._engine.passes import Line, Pass
 from lrix._engine.vectors import Code, Pack, Vector, module
 
 _TESTS = {"less": "olt", "less_equal": "ole", "equal": "oeq"}

@@ -12,8 +12,8 @@ from lrix._engine.formula import SINGLE, Form, Formula
 from lrix._engine.graph import MODES, NODES, REDUCTIONS
 from lrix._engine.layout import Layout, aligned, row, share, table
 from lrix._engine.native import Library, once
+from lrix._engine.passes import Pass
 from lrix._engine.program import build
-from lrix._engine.schedule import Pass
 from lrix._engine.symmetry import unfold
 
 _THREAD_POINTS = 2**12  # with fewer for each, threads would spend more time on meeting than they save

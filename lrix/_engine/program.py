@@ -5,93 +5,108 @@ from dataclasses import dataclass
 import numpy as np
 
 from lrix._engine.formula import SINGLE, Form, Formula, new_state, variables
-from lrix._engine.graph import EITHER, NODES, REDUCTIONS, TOLERANCE, UNIT, Graph, Node, Term, ordered
-from lrix._engine.schedule import Line, Pass, Resources, schedule
+from lrix._engine.graph import EITHER, NODES, REDUCTIONS, TOLERANCE, UNIT, Graph, Loop, Node, Term, ordered
+from lrix._engine.passes import Pass, Resources
+from lrix._engine.schedule import schedule
 from lrix._engine.simplify import simplify
 
 
 @dataclass
 class Program:
-    blocks: list[list[Pass]]  # before, within and after the iteration
-    swaps: list[tuple[int, int]]  # of variables, at the end: a field that is only handed on is not copied
-    fields: int  # the variables that hold the state, level by level
+    """A step, ready to be written as code.
+
+    Attributes:
+        blocks: The passes before, within and after the iteration.
+        swaps: Of variables, at the end. A field that is only handed on is not copied.
+        fields: The count of the first variables, which hold the state, level by level.
+        tests: The numbers that add up to Σ|solution|², and to an iteration's Σ|change|², Σ|scale|² and Σ|iterate|².
+        rounds: The most that the iteration may take.
+        real: Whether every field stays real, so that half its modes tell the others.
+    """
+
+    blocks: list[list[Pass]]
+    swaps: list[tuple[int, int]]
+    fields: int
     variables: int
-    tests: list[
-        list[int]
-    ]  # the numbers that add up to Σ|solution|², and an iteration's Σ|change|², Σ|scale|² and Σ|iterate|²
+    tests: list[list[int]]
     rounds: int
     resources: Resources
     arrays: list[np.ndarray]
-    real: bool  # whether half the modes of every field tell the others
+    real: bool
 
     def __str__(self) -> str:
         """The passes, one operation to a line."""
-        text = []
-        for block, note in zip(self.blocks, ("", ", until it settles", ""), strict=True):
-            for space, lines in block:
-                text.append(f"over the {'nodes' if space == NODES else 'modes'}{note}:")
-                text += [f"    t{i} = {_spelled(line)}" for i, line in enumerate(lines)]
-        return "\n".join(text)
+        notes = zip(self.blocks, ("", ", until it settles", ""), strict=True)
+        return "\n".join(one.spelled(note) for block, note in notes for one in block)
 
 
-def _spelled(line: Line) -> str:
-    args = [f"t{arg}" for arg in line.args]
-    if line.op == "sum":
-        signs = [f"{kind} " if kind in "+-" else f"+ numbers[{at}] * " for kind, at in line.data]
-        return " ".join(sign + arg for sign, arg in zip(signs, args, strict=True)).removeprefix("+ ")
-    if line.op == "roll":
-        return "roll({}[{}], {}[{}], {})".format(*line.data[0], *line.data[1], line.data[2])
-    data = "{}[{}]".format(*line.data) if isinstance(line.data, tuple) else line.data
-    return (
-        f"{line.op}({', '.join(args + [f'numbers[{data}]' if isinstance(data, int) else data] * (data is not None))})"
+def build(formula: Formula, inputs: int, shape: tuple[int, ...], form: Form = SINGLE) -> Program:
+    """The program of a formula that takes so many levels."""
+    graph, resources = Graph(shape, len(form.real)), Resources(len(form.real))
+    state, loop = _simplified(graph, new_state(graph, formula, inputs, form))
+    known = {node: i for i, node in enumerate(variables(graph, inputs, form))}
+    fields = max(len(known), len(state))
+    handed_on = {i: known[node] for i, node in enumerate(state) if node in known and node not in state[:i]}
+    masses = [_squares(graph, Term(UNIT, node)) for node in state[: len(form.real)]]
+    blocks, tests = _iteration(graph, loop, state, known, fields, resources) if loop else ([[], []], [[], [], []])
+
+    free = (slot for slot in range(fields) if slot not in handed_on.values())
+    places = [handed_on[i] if i in handed_on else next(free) for i in range(len(state))]
+    assigned = {places[i]: node for i, node in enumerate(state) if i not in handed_on}
+    blocks.append(schedule(known, assigned, masses, resources))
+
+    used = ordered([*state, *(loop.guesses + loop.updates if loop else []), *resources.sums])
+    return Program(
+        blocks,
+        _swaps(places),
+        fields,
+        max(fields, *(slot + 1 for slot in known.values())),
+        [list(map(resources.sum, test)) for test in (masses, *tests)],
+        loop.rounds if loop else 0,
+        resources,
+        graph.arrays,
+        all(form.real) and all(node.symmetry == 1 for node in state) and all(map(_needs_half, used)),
     )
+
+
+def _simplified(graph: Graph, state: list[Node]) -> tuple[list[Node], Loop | None]:
+    if not (loop := graph.loop):
+        return simplify(graph, state), None
+    roots = iter(simplify(graph, [*state, *loop.guesses, *loop.updates, loop.size]))
+    state, guesses, updates = ([next(roots) for _ in old] for old in (state, loop.guesses, loop.updates))
+    return state, loop._replace(guesses=guesses, updates=updates, size=next(roots))
 
 
 def _squares(graph: Graph, *terms: Term) -> Node:
     return graph.apply("total", graph.abs2(graph.add(terms))).node
 
 
-def build(formula: Formula, inputs: int, shape: tuple[int, ...], form: Form = SINGLE) -> Program:
-    """The program of a formula that takes so many levels."""
-    graph, resources = Graph(shape, len(form.real)), Resources(len(form.real))
-    state, loop = new_state(graph, formula, inputs, form), graph.loop
-    simplified = simplify(graph, state + ([*loop.guesses, *loop.updates, loop.size] if loop else []))
-    roots = iter(simplified)
-    state = [next(roots) for _ in state]
-    known = {node: i for i, node in enumerate(variables(graph, inputs, form))}
-    fields = count = max(len(known), len(state))
-    masses = [_squares(graph, Term(UNIT, node)) for node in state[: len(form.real)]]
-    tests = [masses, [], [], []]
-    blocks: list[list[Pass]] = [[], []]
-    handed_on = {i: known[node] for i, node in enumerate(state) if node in known and node not in state[:i]}
-    if loop:
-        guesses, updates = ([next(roots) for _ in loop.unknowns] for _ in range(2))
-        size = next(roots)
-        size = size if size.op in REDUCTIONS else graph.apply("largest", Term(UNIT, size)).node
-        carried = [x for x in _invariants(updates + state, {*loop.unknowns, *loop.solutions}) if x not in known]
-        slots = {node: fields + i for i, node in enumerate(loop.unknowns + carried)}
-        nodal = {slot for node, slot in slots.items() if node.space == NODES}
-        changes = [_squares(graph, Term(UNIT, a), Term(-UNIT, b)) for a, b in zip(updates, loop.unknowns, strict=True)]
-        iterates = [_squares(graph, Term(UNIT, new)) for new in updates]
-        tests[1:] = changes, [size], iterates
-        blocks[0] = schedule(known, dict(enumerate(guesses + carried, fields)), [size], resources, nodal)
-        blocks[1] = schedule(known | slots, dict(enumerate(updates, fields)), changes + iterates, resources, nodal)
-        known |= slots | {node: fields + i for i, node in enumerate(loop.solutions)}
-        count += len(slots)
-        resources.numbers[TOLERANCE] = loop.tol * loop.tol
-    free = (slot for slot in range(fields) if slot not in handed_on.values())
-    place = [handed_on[i] if i in handed_on else next(free) for i in range(len(state))]
-    blocks.append(schedule(known, {place[i]: x for i, x in enumerate(state) if i not in handed_on}, masses, resources))
+def _iteration(
+    graph: Graph, loop: Loop, state: list[Node], known: dict[Node, int], first: int, resources: Resources
+) -> tuple[list[list[Pass]], list[list[Node]]]:
+    """The passes before and within it, and its tests. `known` gains the variables that it takes, from `first` on."""
+    size = loop.size if loop.size.op in REDUCTIONS else graph.apply("largest", Term(UNIT, loop.size)).node
+    carried = [x for x in _invariants(loop.updates + state, {*loop.unknowns, *loop.solutions}) if x not in known]
+    slots = {node: slot for slot, node in enumerate(loop.unknowns + carried, first)}
+    nodal = {slot for node, slot in slots.items() if node.space == NODES}
+    pairs = zip(loop.updates, loop.unknowns, strict=True)
+    changes = [_squares(graph, Term(UNIT, new), Term(-UNIT, old)) for new, old in pairs]
+    iterates = [_squares(graph, Term(UNIT, new)) for new in loop.updates]
+    before = schedule(known, dict(enumerate(loop.guesses + carried, first)), [size], resources, nodal)
+    within = schedule(known | slots, dict(enumerate(loop.updates, first)), changes + iterates, resources, nodal)
+    known |= slots | {node: slot for slot, node in enumerate(loop.solutions, first)}
+    resources.numbers[TOLERANCE] = loop.tol * loop.tol
+    return [before, within], [changes, [size], iterates]
+
+
+def _swaps(places: list[int]) -> list[tuple[int, int]]:
+    """Those that bring field i from the variable `places[i]` to the variable i."""
     swaps = []
-    for i in range(len(place)):
-        if (j := place[i]) != i:
+    for i in range(len(places)):
+        if (j := places[i]) != i:
             swaps.append((i, j))
-            place = [{i: j, j: i}.get(slot, slot) for slot in place]
-    rounds = loop.rounds if loop else 0
-    places = [list(map(resources.sum, test)) for test in tests]
-    real = all(form.real) and all(node.symmetry == 1 for node in state)
-    real = real and all(map(_needs_half, ordered([*simplified, *resources.sums])))
-    return Program(blocks, swaps, fields, count, places, rounds, resources, graph.arrays, real)
+            places = [{i: j, j: i}.get(slot, slot) for slot in places]
+    return swaps
 
 
 def _needs_half(node: Node) -> bool:

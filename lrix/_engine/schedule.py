@@ -1,101 +1,100 @@
-"""Fuse all that lies between transforms into passes over the data, and give each stored value a buffer."""
+"""Fuse all that lies between transforms into passes over the data, and give each stored value a buffer.
+
+Take this step, where e is an array:
+
+    f = modes(nodes(c) ** 2)
+    new = f + modes(nodes(e * f) ** 2)
+
+1. `grouping` gives each job a time: c feeds a transform at 0, the first square at 1, e·f at 2 and the second square
+   at 3. At 4 the variable is assigned. The jobs of one time make one pass.
+2. `_lifetimes` finds what each pass needs. Those at 2 and 4 both need f, so the first of them stores it.
+3. `_Writer` writes the lines. A buffer is free again after its last use, so f takes the one that it has come from.
+
+    over the modes:
+        t0 = load(variable[0])
+        t1 = start(t0, work[0])
+    over the nodes:
+        t0 = finish(work[0])
+        t1 = multiply(t0, t0)
+        t2 = start(t1, work[0])
+    over the modes:
+        t0 = load(constant[0])
+        t1 = finish(work[0])
+        t2 = store(t1, work[0])
+        t3 = multiply(t0, t1)
+        t4 = start(t3, work[1])
+    over the nodes:
+        t0 = finish(work[1])
+        t1 = multiply(t0, t0)
+        t2 = start(t1, work[1])
+    over the modes:
+        t0 = load(work[0])
+        t1 = finish(work[1])
+        t2 = numbers[4] * t0 + numbers[6] * t1
+        t3 = abs2(t2)
+        t4 = total(t3, numbers[8])
+        t5 = store(t2, variable[0])
+
+The factors in the last sum are the transforms' normalisations. The total is for the check of divergence.
+"""
 
 import heapq
-from collections import defaultdict
+from collections.abc import Container
 from dataclasses import replace
-from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
-from lrix._engine.graph import EITHER, MODES, NODES, REDUCTIONS, SCALAR, TOLERANCE, Node, Scale, is_imaginary, ordered
-from lrix._engine.grouping import Job, separate
+from lrix._engine.graph import EITHER, REDUCTIONS, SCALAR, Node, ordered
+from lrix._engine.grouping import BETWEEN, Group, by_time, separate
+from lrix._engine.passes import Buffer, Line, Pass, Resources
 
-_BETWEEN = ("transform", "roll", *REDUCTIONS)  # one pass feeds these, and a later one gets the result
 _CHEAP = 3  # so many operations on variables and constants are done again in a later pass, rather than stored
 
 
-class Line(NamedTuple):
-    """One operation of a pass. Its arguments are the positions of earlier lines."""
-
-    op: str
-    args: tuple[int, ...]
-    data: Any
-    real: bool
-    scalar: bool = False
-
-
-class Pass(NamedTuple):
-    """A loop over the modes or over the nodes. Transforms "finish" on their way in, and "start" on their way out."""
-
-    space: int
-    lines: tuple[Line, ...]
-
-
-class Resources:
-    """What the passes of a step refer to by number. A buffer is (kind, number): a variable, work or a constant."""
-
-    def __init__(self, components: int) -> None:
-        self.components = components
-        self.numbers = [0.0] * (TOLERANCE + 1)
-        self.sums: dict[Node, int] = {}  # where among the numbers a reduction leaves its real and imaginary part
-        self.constants: dict[tuple[int, int], int] = {}  # by the array's index and the space whose order it takes
-        self.work = 0
-
-    def scale(self, scale: Scale) -> tuple[str, int]:
-        """How to multiply by a number, and where to find it."""
-        if isinstance(scale, Fraction) and abs(scale) == 1:
-            return "+" if scale > 0 else "-", 0
-        self.numbers += [float(scale.real), float(scale.imag)]
-        kind = "imaginary" if is_imaginary(scale) else "complex" if isinstance(scale, complex) else "real"
-        return kind, len(self.numbers) - 2
-
-    def sum(self, node: Node) -> int:
-        if node not in self.sums:
-            self.sums[node] = len(self.numbers)
-            self.numbers += [0.0, 0.0]
-        return self.sums[node]
-
-
 def schedule(
-    inputs: dict[Node, int], outputs: dict[int, Node], sums: list[Node], resources: Resources, nodal: Any = ()
+    inputs: dict[Node, int],
+    outputs: dict[int, Node],
+    sums: list[Node],
+    resources: Resources,
+    nodal: Container[int] = (),
 ) -> list[Pass]:
     """Passes that read the variables `inputs`, assign the variables `outputs`, and compute the reductions `sums`.
 
     The variables in `nodal` hold values at the nodes, and the others coefficients.
     """
-    # Passes over the modes have even times. Every transform and reduction is fed as early as it can be.
-    ready: dict[Node, int] = {}
-    cost: dict[Node, int] = {}
-    jobs: dict[int, list[Job]] = defaultdict(list)
-    for node in ordered([*outputs.values(), *sums], inputs):
-        args = () if node in inputs else node.args
-        time = max((ready[arg] for arg in args), default=0)
-        cost[node] = bool(args) + sum(cost[arg] for arg in args if arg.space < EITHER)
-        if args and node.op in _BETWEEN:
-            space = 1 - node.space if node.op == "transform" else NODES if args[0].space == NODES else MODES
-            time += (time + space) % 2
-            jobs[time].append((args[0], node))
-            time, cost[node] = time + 1, _CHEAP + 1
-        ready[node] = time
-    for space in (MODES, NODES):  # variables are assigned in the last pass that could read them
-        assigned = [(node, slot) for slot, node in outputs.items() if (slot in nodal) == (space == NODES)]
-        end = max([0, *(time for time in jobs if time % 2 == space), *(ready[node] for node, _ in assigned)])
-        jobs[end + (end + space) % 2] += assigned
-    passes = separate(jobs, inputs) if resources.components > 1 else [x for x in sorted(jobs.items()) if x[1]]
-
-    # A value is computed by the first pass that needs it, and stored if a later one does too.
-    stored = {node for node in ready if node.op in _BETWEEN} | set(inputs)
-    needs: list[list[Node]] = []
-    last: dict[Node, int] = {}
-    for turn, (_, found) in enumerate(passes):
-        needs.append(ordered([value for value, _ in found], stored))
-        last |= dict.fromkeys(needs[turn], turn)
-        stored |= {node for node in needs[turn] if node.space < EITHER and cost[node] > _CHEAP}
-
+    groups = by_time(inputs, outputs, sums, nodal)
+    if resources.components > 1:
+        groups = separate(groups, inputs)
+    needs, kept = _lifetimes(groups, inputs, ordered([*outputs.values(), *sums], inputs))
     buffers = _Buffers(inputs, resources)
-    return [
-        _Writer(turn, time % 2, last, stored, buffers).write(found, needs[turn])
-        for turn, (time, found) in enumerate(passes)
-    ]
+    return [_Writer(group, needs[group], kept[group], buffers).write() for group in groups]
+
+
+def _dear(nodes: list[Node], inputs: dict[Node, int]) -> set[Node]:
+    """The fields that had better be stored than computed again."""
+    cost: dict[Node, int] = {}
+    for node in nodes:
+        if node in inputs or not node.args:
+            cost[node] = 0
+        elif node.op in BETWEEN:
+            cost[node] = _CHEAP + 1
+        else:
+            cost[node] = 1 + sum(cost[arg] for arg in node.args if arg.space < EITHER)
+    return {node for node in nodes if node.space < EITHER and cost[node] > _CHEAP}
+
+
+def _lifetimes(
+    groups: list[Group], inputs: dict[Node, int], nodes: list[Node]
+) -> tuple[dict[Group, list[Node]], dict[Group, set[Node]]]:
+    """For each pass, the values that it needs, and those of them that it must leave in a buffer for a later one."""
+    dear = _dear(nodes, inputs)
+    stored = {node for node in nodes if node.op in BETWEEN} | set(inputs)
+    needs: dict[Group, list[Node]] = {}
+    for group in groups:  # a value is computed by the first pass that needs it
+        needs[group] = ordered([job.value for job in group.jobs], stored)
+        stored |= dear.intersection(needs[group])
+    last = {node: group for group in groups for node in needs[group]}
+    fields = {node for node in stored if node.space != SCALAR}
+    return needs, {group: {x for x in fields.intersection(needs[group]) if last[x] is not group} for group in groups}
 
 
 class _Buffers:
@@ -103,12 +102,12 @@ class _Buffers:
 
     def __init__(self, inputs: dict[Node, int], resources: Resources) -> None:
         self.resources = resources
-        self.holding: dict[Node, tuple[str, int]] = {node: ("variable", slot) for node, slot in inputs.items()}
-        self.unfinished: set[Node] = set()
+        self.holding: dict[Node, Buffer] = {node: ("variable", slot) for node, slot in inputs.items()}
+        self.unfinished: set[Node] = set()  # transforms that lack their last butterflies
         self._free: list[int] = []
         self._used = 0
 
-    def take(self, node: Node) -> tuple[str, int]:
+    def take(self, node: Node) -> Buffer:
         if not self._free:
             self._free, self._used = [self._used], self._used + 1
             self.resources.work = max(self.resources.work, self._used)
@@ -123,54 +122,68 @@ class _Buffers:
 class _Writer:
     """Writes the lines of one pass."""
 
-    def __init__(self, turn: int, space: int, last: dict[Node, int], stored: set[Node], buffers: _Buffers) -> None:
-        self._turn, self._space, self._last, self._stored, self._buffers = turn, space, last, stored, buffers
+    def __init__(self, group: Group, needs: list[Node], kept: set[Node], buffers: _Buffers) -> None:
+        self._group, self._needs, self._kept, self._buffers = group, needs, kept, buffers
         self._lines: list[Line] = []
-        self._at: dict[Node, int] = {}
+        self._at: dict[Node, int] = {}  # the line that has each value
+        self._unrolled: list[Node] = []
 
-    def write(self, jobs: list[Job], needs: list[Node]) -> Pass:
-        buffers, lines = self._buffers, self._lines
-        unrolled = []
-        for value, target in jobs:
+    def write(self) -> Pass:
+        for value, target in self._group.jobs:
             self._compute(value)
             if isinstance(target, int):
-                for node in needs:  # what the variable held must be read before it is overwritten
-                    if buffers.holding.get(node) == ("variable", target):
-                        self._compute(node)
-                lines.append(Line("store", (self._at[value],), ("variable", target), False))
-            elif target.op == "transform":
-                lines.append(Line("start", (self._at[value],), buffers.take(target), False))
-                buffers.unfinished.add(target)
-            elif target.op == "roll":  # after the pass, the machine moves the points from one buffer to another
-                unrolled.append(before := replace(target, op="unrolled"))
-                lines.append(Line("store", (self._at[value],), buffers.take(before), False))
-                lines.append(Line("roll", (), (buffers.holding[before], buffers.take(target), target.data), False))
+                self._assign(value, ("variable", target))
             else:
-                lines.append(Line(target.op, (self._at[value],), buffers.resources.sum(target), target.real))
-        for node in unrolled:
-            buffers.release(node)
-        return Pass(self._space, tuple(lines))
+                self._feed(value, target)
+        for node in self._unrolled:
+            self._buffers.release(node)
+        return Pass(self._group.space, tuple(self._lines))
+
+    def _hand_over(self, op: str, value: Node, place: Any, real: bool = False) -> None:
+        self._lines.append(Line(op, (self._at[value],), place, real))
+
+    def _assign(self, value: Node, variable: Buffer) -> None:
+        for node in self._needs:  # what the variable held must be read before it is overwritten
+            if self._buffers.holding.get(node) == variable:
+                self._compute(node)
+        self._hand_over("store", value, variable)
+
+    def _feed(self, value: Node, target: Node) -> None:
+        buffers = self._buffers
+        if target.op == "transform":
+            self._hand_over("start", value, buffers.take(target))
+            buffers.unfinished.add(target)
+        elif target.op == "roll":  # after the pass, the machine moves the points from one buffer to another
+            self._unrolled.append(before := replace(target, op="unrolled"))
+            self._hand_over("store", value, buffers.take(before))
+            self._lines.append(Line("roll", (), (buffers.holding[before], buffers.take(target), target.data), False))
+        else:
+            self._hand_over(target.op, value, buffers.resources.sum(target), target.real)
 
     def _compute(self, value: Node) -> None:
-        buffers, resources = self._buffers, self._buffers.resources
-        for node in ordered([value], self._at.keys() | buffers.holding.keys() | resources.sums.keys()):
-            if node in self._at:
-                continue
-            later = self._last[node] > self._turn and node in self._stored and node.space != SCALAR
-            op, args, data = node.op, node.args, node.data
-            if node in buffers.holding:
-                op, args, data = "finish" if node in buffers.unfinished else "load", (), buffers.holding[node]
-                buffers.unfinished.discard(node)
-                if op == "finish" or not later:
-                    buffers.release(node)
-            elif op in REDUCTIONS:
-                op, args, data = "number", (), resources.sum(node)
-            elif op == "constant":
-                key = (data, self._space)
-                op, data = "load", ("constant", resources.constants.setdefault(key, len(resources.constants)))
-            elif op == "sum":
-                data = tuple(map(resources.scale, data))
-            self._at[node] = len(self._lines)
-            self._lines.append(Line(op, tuple(self._at[arg] for arg in args), data, node.real, node.space == SCALAR))
-            if later and node not in buffers.holding:
-                self._lines.append(Line("store", (self._at[node],), buffers.take(node), node.real))
+        """Write the lines that a value still lacks."""
+        buffers = self._buffers
+        for node in ordered([value], self._at.keys() | buffers.holding.keys() | buffers.resources.sums.keys()):
+            if node not in self._at:
+                op, args, data = self._fetching(node) if node in buffers.holding else self._making(node)
+                self._at[node] = len(self._lines)
+                self._lines.append(Line(op, args, data, node.real, node.space == SCALAR))
+                if node in self._kept and node not in buffers.holding:
+                    self._hand_over("store", node, buffers.take(node), node.real)
+
+    def _fetching(self, node: Node) -> tuple[str, tuple[int, ...], Any]:
+        buffers = self._buffers
+        op, buffer = "finish" if node in buffers.unfinished else "load", buffers.holding[node]
+        buffers.unfinished.discard(node)
+        if op == "finish" or node not in self._kept:
+            buffers.release(node)
+        return op, (), buffer
+
+    def _making(self, node: Node) -> tuple[str, tuple[int, ...], Any]:
+        resources = self._buffers.resources
+        if node.op in REDUCTIONS:  # an earlier pass has left it among the numbers
+            return "number", (), resources.sum(node)
+        if node.op == "constant":
+            return "load", (), resources.constant(node.data, self._group.space)
+        data = tuple(map(resources.scale, node.data)) if node.op == "sum" else node.data
+        return node.op, tuple(self._at[arg] for arg in node.args), data

@@ -181,7 +181,7 @@ class Traced(np.lib.mixins.NDArrayOperatorsMixin):
             return FUNCTIONS[np.broadcast_to](self, shape)
         if shape != ():
             raise UntraceableError("it takes a slice of the field: work on whole arrays, with np.where or np.roll")
-        return np.sum(np.where(self._selected(key), self, self.dtype.type(0)))
+        return np.sum(np.where(self._selected(key), self, False))  # a zero that widens no type
 
     def __setitem__(self, key: Any, value: Any) -> None:
         if is_whole(key):

@@ -35,9 +35,10 @@ def real(c):
         (lambda c: modes(real(c) * real(1j * K * modes(real(c)))), 3),
         (lambda c: modes(real(np.exp(0.01 * (1j * K**3 - K**2)) * c + 1j * K * (1j * K * c))), 0),
         (lambda c: modes(nodes(K * c).imag), 0),
-        (lambda c: modes(real(1j * NYQUIST * c)), 2),
+        (lambda c: modes(real(1j * NYQUIST * c)), 0),
         (lambda c: modes(real((1 + 1e-12j) * c)), 0),
-        (lambda c: modes(real(np.exp(-1j * K**2) * c)), 2),
+        (lambda c: modes(real(np.exp(-1j * K**2) * c)), 0),
+        (lambda c: modes(real(np.exp(1j * abs(c)) * c)), 2),
     ],
 )
 def test_a_real_part_is_free_where_the_field_is_known_to_be_real(step, count):
@@ -95,7 +96,9 @@ def test_no_field_is_taken_for_real_that_is_not(seed):
     assert abs(found - step(c)).max() < 1e-12 * abs(found).max()
 
 
-@pytest.mark.parametrize(("shape", "threads"), [((64,), 1), ((15,), 1), ((6, 64), 2), ((8, 4, 16), 3)], ids=str)
+@pytest.mark.parametrize(
+    ("shape", "threads"), [((64,), 1), ((15,), 1), ((1200,), 1), ((14, 64), 2), ((6, 64), 2), ((8, 4, 16), 3)], ids=str
+)
 def test_rounding_grows_no_imaginary_part_under_an_unstable_flow(shape, threads):
     def logistic(c):
         return [1.5 * c - 0.5 * modes(real(c) ** 2)]
