@@ -22,7 +22,7 @@ from typing import Any
 
 from lrix._engine import system
 from lrix._engine.routines import Number, Routine, record
-from lrix._engine.vectors import ROW
+from lrix._engine.writing.vectors import ROW
 
 ROW_BYTES = 8 * len(ROW)
 LINE_BYTES = 128  # signals that different threads write lie so far apart, in cache lines of their own

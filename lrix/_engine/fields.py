@@ -9,12 +9,12 @@ from functools import lru_cache
 
 import numpy as np
 
+from lrix._engine.algebra.graph import MODES
 from lrix._engine.digits import VectorLayout, has_vector_fft
-from lrix._engine.formula import SINGLE, Form
-from lrix._engine.graph import MODES
 from lrix._engine.layout import Layout, aligned
 from lrix._engine.library import LibraryLayout
 from lrix._engine.native import host_width
+from lrix._engine.tracing.formula import SINGLE, Form
 
 
 @lru_cache(maxsize=8)

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from lrix._engine.graph import MODES
-from lrix._engine.kernels import Style
-from lrix._engine.symmetry import mirrored
-from lrix._engine.vectors import ROW
+from lrix._engine.algebra.graph import MODES
+from lrix._engine.algebra.symmetry import mirrored
+from lrix._engine.writing.kernels import Style
+from lrix._engine.writing.vectors import ROW
 
 DROPPED = -1  # the position of a real field's mode, where only its mirror image is stored
 _STAGGER = 72  # doubles between the ends and starts of buffers, so that equal indices fall into different cache sets

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from lrix._engine.kernels import Style
 from lrix._engine.layout import Layout, aligned, row, share, table
 from lrix._engine.loop import WAIT
 from lrix._engine.rocket import transform_row
+from lrix._engine.writing.kernels import Style
 
 # Small fields go in one call, which shares its overhead and fills the vector lanes. From this many points each goes
 # alone, so that it stays in cache from one axis to the next.

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from lrix._engine import crew, system
+from lrix._engine.algebra.graph import COUNT, OWN, RANDOM, TOLERANCE
 from lrix._engine.batch import DIVERGED, FAILED, NOT_CONVERGED, OK, Batch, hashed
-from lrix._engine.graph import COUNT, OWN, RANDOM, TOLERANCE
 from lrix._engine.native import Library, once
 from lrix._engine.routines import Cell, Number, Routine, module, record
 

@@ -1,20 +1,22 @@
-"""A formula, compiled and bound to its buffers and constants, and the fields that it advances."""
+"""A formula, compiled and bound to its buffers and constants."""
 
 from typing import Any
 
 import numpy as np
 
-from lrix._engine import kernels, loop, moves
+from lrix._engine import loop, moves
+from lrix._engine.algebra.graph import MODES, NODES, REDUCTIONS
+from lrix._engine.algebra.symmetry import unfold
 from lrix._engine.batch import Batch
-from lrix._engine.fields import Fields as Fields
-from lrix._engine.fields import arrange
-from lrix._engine.formula import SINGLE, Form, Formula
-from lrix._engine.graph import MODES, NODES, REDUCTIONS
+from lrix._engine.fields import Fields, arrange
+from lrix._engine.fusing.passes import Pass
+from lrix._engine.fusing.program import build
 from lrix._engine.layout import Layout, aligned, row, share, table
 from lrix._engine.native import Library, once
-from lrix._engine.passes import Pass
-from lrix._engine.program import build
-from lrix._engine.symmetry import unfold
+from lrix._engine.tracing.formula import SINGLE, Form, Formula
+from lrix._engine.writing import kernels
+
+__all__ = ["Fields", "Machine", "most_threads"]
 
 _THREAD_POINTS = 2**12  # with fewer for each, threads would spend more time on meeting than they save
 
@@ -104,5 +106,5 @@ class Machine:
 
 
 def most_threads(layout: Layout) -> int:
-    """Each thread needs a round of every pass."""
+    """Further ones would have no round of some pass."""
     return min(layout.loop(space)[0] for space in (MODES, NODES))

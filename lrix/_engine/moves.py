@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from lrix._engine.graph import MODES
+from lrix._engine.algebra.graph import MODES
+from lrix._engine.algebra.symmetry import mirrored
 from lrix._engine.layout import Layout
 from lrix._engine.native import Library, once
-from lrix._engine.symmetry import mirrored
-from lrix._engine.vectors import Code, module
+from lrix._engine.writing.vectors import Code, module
 
 
 def _function(name: str, width: int) -> Code:

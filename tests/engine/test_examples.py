@@ -4,7 +4,8 @@ import textwrap
 
 import numpy as np
 
-from lrix._engine import build, count_transforms, modes, nodes, schedule
+from lrix._engine import build, count_transforms, modes, nodes
+from lrix._engine.fusing import schedule
 
 
 def test_the_example_of_the_schedule():

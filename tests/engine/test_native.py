@@ -118,7 +118,8 @@ SYSTEMS = [
 SOURCES = """
 import json
 import numpy as np
-from lrix._engine import Form, elementary, machine, modes, native, nodes
+from lrix._engine import Form, machine, modes, native, nodes
+from lrix._engine.tracing import elementary
 
 def step(c):
     u = nodes(c)

@@ -8,7 +8,7 @@ from compiled import noise, nothing_compiles, one_step
 
 import lrix
 from lrix._engine import count_transforms, modes, nodes
-from lrix._engine.program import build
+from lrix._engine.fusing.program import build
 
 fft, ifft = np.fft.fftn, np.fft.ifftn
 

@@ -154,7 +154,8 @@ def test_a_merged_symmetrisation_keeps_its_limits_and_takes_its_base_for_the_equ
 
 
 def test_importing_the_schemes_traces_and_compiles_nothing():
-    script = "import sys, lrix._engine.graph as g; g.Graph.__init__ = None; import lrix._schemes; print(*sys.modules)"
+    script = "import lrix._engine.algebra.graph as g; g.Graph.__init__ = None"
+    script += "; import sys, lrix._schemes; print(*sys.modules)"
     modules = python("-c", script).stdout.split()
     assert "lrix._schemes.kdv" in modules
     assert "numba" not in modules

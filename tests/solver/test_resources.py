@@ -9,7 +9,7 @@ from lrix._base.cores import usable_cores
 
 SMALL_SOLVE = """
 import sys
-from lrix._engine import program
+from lrix._engine.fusing import program
 
 traced, new_state = [], program.new_state
 program.new_state = lambda *arguments: traced.append(1) or new_state(*arguments)

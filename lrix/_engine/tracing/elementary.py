@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lrix._engine.graph import COUNT, RANDOM, SCALAR, UNIT, Graph, Term
+from lrix._engine.algebra.graph import COUNT, RANDOM, SCALAR, UNIT, Graph, Term
 
 # Real functions that the C library has, under its own name where that differs.
 _LIBRARY = {name: name for name in "exp exp2 expm1 log log2 log10 log1p tan sinh cosh tanh cbrt hypot".split()}

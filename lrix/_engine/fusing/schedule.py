@@ -43,9 +43,9 @@ from collections.abc import Container
 from dataclasses import replace
 from typing import Any
 
-from lrix._engine.graph import EITHER, REDUCTIONS, SCALAR, Node, ordered
-from lrix._engine.grouping import BETWEEN, Group, by_time, separate
-from lrix._engine.passes import Buffer, Line, Pass, Resources
+from lrix._engine.algebra.graph import EITHER, REDUCTIONS, SCALAR, Node, ordered
+from lrix._engine.fusing.grouping import BETWEEN, Group, by_time, separate
+from lrix._engine.fusing.passes import Buffer, Line, Pass, Resources
 
 _CHEAP = 3  # so many operations on variables and constants are done again in a later pass, rather than stored
 

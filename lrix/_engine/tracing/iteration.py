@@ -5,10 +5,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lrix._engine.graph import EITHER, MODES, NODES, UNIT, Graph, Loop, Node, Term, UntraceableError, common_space
-from lrix._engine.primitives import space_of
-from lrix._engine.stack import Stack, lift, nodes_of, parts
-from lrix._engine.traced import Traced
+from lrix._engine.algebra.graph import (
+    EITHER,
+    MODES,
+    NODES,
+    UNIT,
+    Graph,
+    Loop,
+    Node,
+    Term,
+    UntraceableError,
+    common_space,
+)
+from lrix._engine.tracing.primitives import space_of
+from lrix._engine.tracing.stack import Stack, lift, nodes_of, parts
+from lrix._engine.tracing.traced import Traced
 
 
 class NotConvergedError(Exception):

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lrix._engine.formula import SINGLE, Form, Formula, new_state, variables
-from lrix._engine.graph import EITHER, NODES, REDUCTIONS, TOLERANCE, UNIT, Graph, Loop, Node, Term, ordered
-from lrix._engine.passes import Pass, Resources
-from lrix._engine.schedule import schedule
-from lrix._engine.simplify import simplify
+from lrix._engine.algebra.graph import EITHER, NODES, REDUCTIONS, TOLERANCE, UNIT, Graph, Loop, Node, Term, ordered
+from lrix._engine.algebra.simplify import simplify
+from lrix._engine.fusing.passes import Pass, Resources
+from lrix._engine.fusing.schedule import schedule
+from lrix._engine.tracing.formula import SINGLE, Form, Formula, new_state, variables
 
 
 @dataclass

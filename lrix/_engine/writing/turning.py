@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from functools import reduce
 
-from lrix._engine.vectors import Code, Pack, Vector
+from lrix._engine.writing.vectors import Code, Pack, Vector
 
 _SMALL, _SMALL_TERMS = 0.2, 6  # up to this angle, so many terms of each series are exact to rounding
 _LARGE, _LARGE_TERMS = 2.0**20, 12  # the same, once multiples of π are taken off

@@ -7,7 +7,7 @@ never meet. The last transposes W packs to finish across the lanes.
 
 import numpy as np
 
-from lrix._engine.vectors import Code, Pack, Vector, module
+from lrix._engine.writing.vectors import Code, Pack, Vector, module
 
 PRIMES = (2, 3, 5)
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from lrix._engine.graph import Graph, Node, Term, UntraceableError
-from lrix._engine.traced import Traced, constant, is_whole
+from lrix._engine.algebra.graph import Graph, Node, Term, UntraceableError
+from lrix._engine.tracing.traced import Traced, constant, is_whole
 
 
 class Stack(Traced):

@@ -4,10 +4,10 @@ import math
 from functools import reduce
 from typing import NamedTuple
 
-from lrix._engine import butterflies, turning
-from lrix._engine.graph import NODES, REDUCTIONS
-from lrix._engine.passes import Line, Pass
-from lrix._engine.vectors import Code, Pack, Vector, module
+from lrix._engine.algebra.graph import NODES, REDUCTIONS
+from lrix._engine.fusing.passes import Line, Pass
+from lrix._engine.writing import butterflies, turning
+from lrix._engine.writing.vectors import Code, Pack, Vector, module
 
 _TESTS = {"less": "olt", "less_equal": "ole", "equal": "oeq"}
 

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from lrix._engine import symmetry
-from lrix._engine.refusal import Overwritten, UntraceableError
+from lrix._engine.algebra import symmetry
+from lrix._engine.algebra.refusal import Overwritten, UntraceableError
 
 # Where a node lies. Modes and nodes are stored in different orders. An array that is made of constants and sums
 # alone suits either.

@@ -5,8 +5,8 @@ since the Nyquist mode of k has no mirror image. But the real part of a transfor
 part, and that can be taken of k alone.
 """
 
-from lrix._engine import symmetry
-from lrix._engine.graph import MODES, NODES, UNIT, Graph, Node, Term
+from lrix._engine.algebra import symmetry
+from lrix._engine.algebra.graph import MODES, NODES, UNIT, Graph, Node, Term
 
 _DEPTH = 8  # of the search through sums and products
 

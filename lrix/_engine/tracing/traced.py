@@ -6,9 +6,10 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from lrix._engine import elementary, parts
-from lrix._engine.graph import Graph, Term, UntraceableError
-from lrix._engine.symmetry import Folded, unfold
+from lrix._engine.algebra import parts
+from lrix._engine.algebra.graph import Graph, Term, UntraceableError
+from lrix._engine.algebra.symmetry import Folded, unfold
+from lrix._engine.tracing import elementary
 
 # NumPy's functions that are not ufuncs. `functions` fills it.
 FUNCTIONS: dict[Callable[..., Any], Callable[..., Any]] = {}
@@ -103,7 +104,7 @@ class Traced(np.lib.mixins.NDArrayOperatorsMixin):
         return term and Traced(self.graph, term, np.broadcast_shapes(*(x.shape for x in arrays)), dtype, shift)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, out: Any = None, **options: Any) -> "Traced":
-        from lrix._engine import stack  # a stack is made of traced arrays, and is one
+        from lrix._engine.tracing import stack  # a stack is made of traced arrays, and is one
 
         name = ufunc.__name__
         if method != "__call__" or options or ufunc.nout > 1:

@@ -17,7 +17,7 @@ alone, so they may be taken apart. The square needs u in any case, so u stays. T
 
 from collections import Counter
 
-from lrix._engine.graph import UNIT, Graph, Node, Term, ordered
+from lrix._engine.algebra.graph import UNIT, Graph, Node, Term, ordered
 
 
 def simplify(graph: Graph, roots: list[Node]) -> list[Node]:

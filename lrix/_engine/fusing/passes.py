@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from lrix._engine.graph import NODES, TOLERANCE, Node, Scale, is_imaginary
+from lrix._engine.algebra.graph import NODES, TOLERANCE, Node, Scale, is_imaginary
 
 Buffer = tuple[str, int]  # "variable", "work" or "constant", and its number among those
 

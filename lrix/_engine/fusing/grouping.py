@@ -5,7 +5,7 @@ from collections.abc import Container
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from lrix._engine.graph import EITHER, MODES, NODES, REDUCTIONS, Node, ordered
+from lrix._engine.algebra.graph import EITHER, MODES, NODES, REDUCTIONS, Node, ordered
 
 BETWEEN = ("transform", "roll", *REDUCTIONS)  # one pass feeds these, and a later one gets the result
 

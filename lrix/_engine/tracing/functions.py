@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
 
-from lrix._engine.graph import MODES, NODES, Term, UntraceableError
-from lrix._engine.stack import Stack, each, is_stacked, lift, stack
-from lrix._engine.traced import FUNCTIONS, Traced, sample
+from lrix._engine.algebra.graph import MODES, NODES, Term, UntraceableError
+from lrix._engine.tracing.stack import Stack, each, is_stacked, lift, stack
+from lrix._engine.tracing.traced import FUNCTIONS, Traced, sample
 
 
 def _axes(x: Traced, axes: Any) -> list[int]:

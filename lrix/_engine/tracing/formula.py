@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lrix._engine.graph import MODES, NODES, UNIT, Graph, Node, Term, UntraceableError
-from lrix._engine.stack import Stack, lift, nodes_of
-from lrix._engine.traced import Traced
+from lrix._engine.algebra.graph import MODES, NODES, UNIT, Graph, Node, Term, UntraceableError
+from lrix._engine.tracing.stack import Stack, lift, nodes_of
+from lrix._engine.tracing.traced import Traced
 
 # A formula maps the levels of a state, as Fourier coefficients, to those one step later. The first is the solution.
 Formula = Callable[..., Sequence[Any]]

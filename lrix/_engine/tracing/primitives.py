@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import scipy  # which loads scipy.fft when it is first used
 
-from lrix._engine import functions  # noqa: F401 (it teaches traced arrays NumPy's functions)
-from lrix._engine.graph import COUNT, EITHER, OWN, RANDOM, SCALAR, UNIT, Term, common_space
-from lrix._engine.stack import Stack, parts
-from lrix._engine.traced import Traced
+from lrix._engine.algebra.graph import COUNT, EITHER, OWN, RANDOM, SCALAR, UNIT, Term, common_space
+from lrix._engine.tracing import functions  # noqa: F401 (it teaches traced arrays NumPy's functions)
+from lrix._engine.tracing.stack import Stack, parts
+from lrix._engine.tracing.traced import Traced
 
 
 def is_traced(x: Any) -> bool:

@@ -1,0 +1,1 @@
+"""From a graph to passes over the data, with a buffer for each stored value."""

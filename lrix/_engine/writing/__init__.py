@@ -1,0 +1,1 @@
+"""From passes to vector code in LLVM's assembly language."""
