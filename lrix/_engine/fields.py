@@ -43,7 +43,7 @@ def arrange(places: np.ndarray, whole: Layout, wanted: Layout) -> None:
     for place in places.ravel().tolist():
         doubles = (ctypes.c_double * length).from_address(place)
         if doubles[-1] != wanted.style.real:
-            stored = np.frombuffer(doubles)
+            stored = np.frombuffer(memoryview(doubles))
             _write(_read(stored, whole), wanted, stored)
 
 

@@ -65,7 +65,7 @@ def _dft(code: Code, x: list[Pack]) -> list[Pack]:
     p = next(prime for prime in PRIMES if n % prime == 0)
     m, is_real = n // p, not any(z.im for z in x)
     parts = [_dft(code, [x[(j * (m if m % p else 1) + i * p) % n] for i in range(m)]) for j in range(p)]
-    found = {}
+    found: dict[int, Pack] = {}
     for k in range(m // 2 + 1 if is_real else m):
         column = _prime_dft(code, [_rotated(code, part[k], 0 if m % p else j * k, n) for j, part in enumerate(parts)])
         found |= {i: column[i % p if m % p else i // m] for i in range(k, n, m)}
