@@ -16,7 +16,7 @@ import peers  # noqa: E402
 import lrix  # noqa: E402
 from lrix._engine.batch import OK, Batch  # noqa: E402
 from lrix._engine.machine import Fields, Machine  # noqa: E402
-from lrix._equations.model import Model  # noqa: E402
+from lrix._equations.evaluation.model import Model  # noqa: E402
 from lrix._schemes.stepping import Stepping  # noqa: E402
 
 TAU = 2.0**-10
