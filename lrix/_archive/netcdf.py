@@ -22,9 +22,9 @@ _GROUP = "restart"
 _PAIR = "pair"  # stands for `complex` in the group, whose variables are chunked
 _OWN_ATTRS = ("lrix_settings", "lrix_definitions")
 _LINEAGE = "lrix_lineage"
-_COMPRESSED = {"zlib": True, "complevel": 1, "fletcher32": True, "fill_value": False}
+_COMPRESSED: dict[str, Any] = {"zlib": True, "complevel": 1, "fletcher32": True, "fill_value": False}
 # With auto_complex=True, netCDF4 1.7 overruns a buffer on a chunked variable that has the dimension `complex`.
-_CONTIGUOUS = {"contiguous": True, "fill_value": False}
+_CONTIGUOUS: dict[str, Any] = {"contiguous": True, "fill_value": False}
 SMALL_BYTES = 2**22
 Reader = Callable[[str, tuple[slice, ...]], np.ndarray]
 
@@ -143,7 +143,7 @@ def _write_text(file: Any, name: str, dims: tuple[str, ...], text: np.ndarray) -
     chunks = (*fitting(text.shape, raw.itemsize), raw.itemsize)
     variable = file.createVariable(name, "S1", dims, chunksizes=chunks, **_COMPRESSED)
     for block in cuts(text.shape, raw.itemsize):
-        cut = (*block, ...)
+        cut: Any = block or ...
         codes = np.fromiter(map(code.__getitem__, text[cut].flat), np.intp).reshape(text[cut].shape)
         variable[cut] = raw[codes.ravel()].reshape(*codes.shape, 1).view("S1")
     variable.setncatts({"_Encoding": "utf-8", "long_name": long_name(name)})
@@ -203,13 +203,18 @@ def read_schema(path: Path, *, with_results: bool = True) -> Schema:
             public = tuple(formats.todays(settings, dims)["arrays"])
             held = [file[name] for name in public]
             held += [variable for name, variable in group.variables.items() if name.partition("_on_")[0] in public]
-            arrays = {variable.name: xr.Variable(variable.dimensions, _from_disk(variable)) for variable in held}
+            arrays = {variable.name: _labelled(variable) for variable in held}
             schema = Schema(axes, _from_disk(file["time"]), settings, definitions, attrs, datum, arrays, lineage)
             if with_results and not _is_as_written(file, schema):
                 raise edited
         except (LookupError, json.JSONDecodeError):
             raise edited from None
         return schema
+
+
+def _labelled(variable: Any) -> xr.Variable:
+    values = _from_disk(variable)
+    return xr.Variable(variable.dimensions[: values.ndim], values)
 
 
 def _is_as_written(file: Any, schema: Schema) -> bool:
@@ -242,7 +247,7 @@ def _block(variable: Any, index: tuple[slice, ...]) -> np.ndarray:
     text = np.empty([cut.stop - cut.start for cut in index], object)
     for piece in cuts(text.shape, variable.shape[-1]):
         spans = [range(cut.start, cut.stop)[part] for cut, part in zip(index, piece, strict=True)]
-        text[*piece, ...] = _from_disk(variable, tuple(slice(span.start, span.stop) for span in spans))
+        text[piece or ...] = _from_disk(variable, tuple(slice(span.start, span.stop) for span in spans))
     return text
 
 

@@ -90,7 +90,7 @@ def copy_without_fields(source: str | os.PathLike[str], target: str | os.PathLik
 
     def read(name: str, index: tuple[slice, ...]) -> np.ndarray:
         if slim.variables[name].private:
-            return slim.variables[name].blank(*contents.status["reference"][*index, ...].shape)
+            return slim.variables[name].blank(*contents.status["reference"][index or ...].shape)
         return contents.read(name, index)
 
     with atomically(target) as temporary:

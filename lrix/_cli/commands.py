@@ -22,7 +22,7 @@ def _print_version(asked: bool) -> None:
 def _root(
     version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False,
 ) -> None:
-    """Ensemble studies of time integrators for the nonlinear Schrödinger equation. Try: lrix run quickstart"""
+    """Ensemble studies of time integrators for the NLS and other equations. Try: lrix run quickstart"""
 
 
 @app.command()
@@ -74,9 +74,10 @@ def info(archive: Archive) -> None:
 
 @app.command("list")
 def list_all() -> None:
-    """List the schemes and the bundled studies."""
-    from lrix._cli.showing import show_schemes, show_studies
+    """List the equations, the schemes and the bundled studies."""
+    from lrix._cli.showing import show_equations, show_schemes, show_studies
 
+    show_equations()
     show_schemes()
     show_studies()
 

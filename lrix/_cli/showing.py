@@ -79,6 +79,8 @@ def _reference(ds: "xr.Dataset") -> str | None:
         text += f" with tau = {_listed(np.ravel(ds.attrs['reference_tau']).tolist())}"
     if "reference_points" in ds.attrs:
         text += f", on {' × '.join(map(str, np.ravel(ds.attrs['reference_points'])))} points"
+    if "reference_until" in ds.attrs:
+        text += f", until t = {ds.attrs['reference_until']:g}"
     return f"{text}. {ds.attrs['reference_note']}" if "reference_note" in ds.attrs else text
 
 
@@ -86,11 +88,14 @@ def show_archive(path: Path) -> None:
     import numpy as np
 
     from lrix._archive import open_archive
+    from lrix._equations.declared import Declared
     from lrix._grid import AXES, Grid
 
     ds = open_archive(path)
     attrs, counts = ds.attrs, Counter(ds.status.values.ravel().tolist()) if "status" in ds else Counter()
-    facts = {key.capitalize(): attrs.get(key) for key in ("title", "equation", "potential", "initial")}
+    declared = Declared.of(ds)
+    equation = declared.text if declared.name in declared.text else f"{declared.name}: {declared.text}"
+    facts = {"Title": attrs.get("title"), "Equation": equation, **declared.settings, "Initial": attrs.get("initial")}
     if "points" in attrs and "bounds" in attrs:
         grid = Grid(np.ravel(attrs["points"]).tolist(), np.reshape(attrs["bounds"], (-1, 2)))
         facts["Grid"] = _space(grid, np.ravel(ds.coords.get("resolution", [])).tolist())
@@ -107,9 +112,25 @@ def show_archive(path: Path) -> None:
         print(f"\nTo compute the pending members: lrix run {path}")
 
 
+def show_equations() -> None:
+    from lrix._equations.definition.equation import formula_of
+    from lrix._equations.registry import equations
+
+    rows = [
+        [name, formula_of(each), ", ".join(each.parameters), ", ".join(each.invariants) or "none"]
+        for name, each in equations().items()
+    ]
+    _show("Equations", ["equation", "formula", "parameters", "invariants"], rows)
+    print()
+
+
 def show_schemes() -> None:
+    """A scheme's facts are those for the first equation that it suits."""
+    from lrix._equations.registry import equations
     from lrix._schemes import schemes
 
+    suited = {name: schemes(name) for name in equations()}
+    first = {name: scheme for found in reversed(suited.values()) for name, scheme in found.items()}
     rows = [
         [
             scheme.name,
@@ -120,11 +141,12 @@ def show_schemes() -> None:
             ",".join(map(str, scheme.dimensions)),
             "any" if scheme.any_power else "1",
             "yes" if scheme.takes_potential else "no",
+            "all" if len(homes := [x for x in suited if scheme.name in suited[x]]) == len(suited) else " ".join(homes),
             scheme.source,
         ]
-        for scheme in schemes().values()
+        for scheme in map(first.__getitem__, dict.fromkeys(name for found in suited.values() for name in found))
     ]
-    headings = ["scheme", "order", "symmetric", "kind", "FFTs", "dims", "power", "V", "source"]
+    headings = ["scheme", "order", "symmetric", "kind", "FFTs", "dims", "power", "V", "equations", "source"]
     _show("Schemes (n is the number of iterations in a step)", headings, rows)
 
 

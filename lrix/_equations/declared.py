@@ -41,7 +41,7 @@ class Declared:
         bare = isinstance(ds, xr.DataArray)
         stored = frozenset(ds.coords if bare else ds.variables)
         if "equation_name" in ds.attrs:
-            return cls(ds.attrs, stored, "component" in stored)
+            return cls(ds.attrs, stored, "component" in stored and "equation_by" in ds.attrs)  # none built in has any
         attrs = {key: value for key, value in ds.attrs.items() if key not in _DECLARATIONS}
         attrs |= {"equation_name": "nls", "invariants": ",".join(_NLS_INVARIANTS)}
         return cls(attrs, stored, bare and "component" in stored)

@@ -55,23 +55,23 @@ def of_settings(design: Design, own: Schema, stored: Contents) -> list[str]:
 
 
 def _of_equation(own: Schema, stored: Schema) -> list[str]:
-    new, old = own.settings["equation"], stored.settings["equation"]
-    names = [f"{'your own ' * each['by_user']}{each['name']}" for each in (new, old)]
-    if names[0] != names[1]:
-        return [f"the equation is {names[0]}, but was {names[1]}"]
-    facts = [
-        {key: each.settings["equation"][key] for key in ("components", "real", "dealias")}
-        | {key: each.attrs.get(key, value) for key, value in each.settings["equation"]["keywords"].items()}
-        | {"what the equation records": sorted(set(each.settings["series"]) - {"l2"})}
-        for each in (own, stored)
-    ]
-    same = [key for key in new["keywords"] if new["keywords"][key] == old["keywords"].get(key)]
+    new, old = _facts(own), _facts(stored)
+    keys = ["the equation"] if new["the equation"] != old["the equation"] else list(new | old)
     return [
-        f"{key} is {facts[0].get(key, own.attrs.get(key, 'the default'))}, but was "
-        f"{facts[1].get(key, stored.attrs.get(key, 'the default'))}"
-        for key in facts[0] | facts[1]
-        if facts[0].get(key) != facts[1].get(key) and key not in same
+        f"{key} is {new.get(key, 'the default')}, but was {old.get(key, 'the default')}"
+        for key in keys
+        if new.get(key) != old.get(key)
     ]
+
+
+def _facts(schema: Schema) -> dict[str, Any]:
+    equation = schema.settings["equation"]
+    return {
+        "the equation": "your own " * equation["by_user"] + equation["name"],
+        "the list of its quantities": sorted(set(schema.settings["series"]) - {"l2"}),
+        **{key: equation[key] for key in ("components", "real", "dealias")},
+        **equation["keywords"],
+    }
 
 
 def _of_datum(own: Schema, stored: Schema, *, same_grid: bool) -> list[str]:

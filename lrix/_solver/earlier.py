@@ -20,7 +20,7 @@ from lrix._equations.declared import Declared
 from lrix._equations.definition.equation import USERS, Equation
 from lrix._equations.definition.signatures import KEYWORDS
 from lrix._equations.evaluation.attributes import is_same_probe, probe
-from lrix._equations.potential import Potential
+from lrix._equations.potential import NAMES, Potential
 from lrix._equations.registry import resolve_equation
 from lrix._fields import Field
 from lrix._formats.pairs import joined
@@ -106,27 +106,27 @@ def _earlier(u0: Any) -> Earlier | None:
     if not isinstance(u0, xr.Dataset) or "lrix_version" not in u0.attrs or not {"u", "u_final"} & set(u0):
         return None
     if _runs(u0) > 1:
-        dim = next(dim for dim in _field(u0).dims if u0.sizes[dim] > 1 and dim not in _OF_ONE_RUN)
+        dim = next(dim for dim in _sweep(u0) if u0.sizes[dim] > 1)
         raise LrixError(f"These results hold several runs, along {dim}. Select one, as in .isel({dim}=-1).")
     attrs = dict(Declared.of(u0).attrs)
     if "potential" not in u0 and "V u" not in attrs.get("equation", ""):
         attrs.pop("potential", None)  # it only shaped the datum
     if "study" in attrs:
-        return _member(u0.squeeze([dim for dim in _field(u0).dims if dim not in _OF_ONE_RUN]), attrs)
+        return _member(u0.squeeze(_sweep(u0)), attrs)
     if "time" not in u0.coords or not {"scheme", "tau"} <= attrs.keys():
         return None
     return Earlier(_over_time(u0), attrs | _parameters_in_text(attrs), is_member=False)
 
 
-_OF_ONE_RUN = ("time", "component", *AXES, "complex")
-
-
-def _field(ds: xr.Dataset) -> xr.DataArray:
-    return ds["u"] if "u" in ds else ds["u_final"] if "u_final" in ds else ds["status"]
+def _sweep(ds: xr.Dataset) -> list[Any]:
+    """The dimensions along which runs differ."""
+    field = ds["u"] if "u" in ds else ds["u_final"] if "u_final" in ds else ds["status"]
+    of_one_run = ("time", *AXES, "complex", *["component"] * Declared.of(ds).has_components)
+    return [dim for dim in field.dims if dim not in of_one_run]
 
 
 def _runs(ds: xr.Dataset) -> int:
-    return int(np.prod([size for dim, size in _field(ds).sizes.items() if dim not in _OF_ONE_RUN]))
+    return int(np.prod([ds.sizes[dim] for dim in _sweep(ds)]))
 
 
 def _ends(ds: xr.Dataset) -> xr.Dataset:
@@ -161,12 +161,15 @@ def _member(ds: xr.Dataset, attrs: dict[Any, Any]) -> Earlier:
     attrs |= {key: keys[key] for key in ("tol", "max_iter")} | {"scheme_seed": int(ds.coords.get("seed", 0))}
     parameters = {name: label(name, labels) for name, labels in keys.get("parameters", {}).items()}
     attrs["equation_parameters"] = json.dumps(parameters)
+    ds = ds.drop_vars(parameters, errors="ignore")
     if "u" not in ds:
         ds = ds.isel(time=[0, -1]) if "time" in ds.dims else ds.assign_coords(time=attrs["t_end"])
         ds = ds.assign(u=ds["u_final"].broadcast_like(ds["time"]))
         ds = ds.assign_coords(time=[0.0, attrs["t_end"]]) if "time" in ds.dims else ds
     if "resolution" in ds.coords:
         ds = _on_its_own_grid(ds, int(ds["resolution"]))
+    if (named := keys.get("potential", {})).get("name") in NAMES:  # it can be made on any grid
+        attrs["potential_table"] = named
     return Earlier(_over_time(ds), attrs, is_member=True)
 
 
@@ -235,11 +238,13 @@ def _number(attrs: dict[Any, Any], key: str) -> Any:
     return attrs[key]
 
 
-def _potential_of(before: Earlier) -> Potential:
+def _potential_of(before: Earlier) -> Any:
     attrs = before.attrs
+    if "potential_table" in attrs:
+        return attrs["potential_table"]
     is_data = attrs["potential"].startswith(("user data", "the file"))
     if "potential" not in before.ds:
-        raise LrixError("The earlier run had a potential, but its variable `potential` is gone. Give potential=.")
+        raise LrixError("The earlier run had a potential, but no `potential` on its grid is at hand. Give potential=.")
     if "potential_varies" in attrs or ("dealias" in attrs and not is_data):
         why = "depends on the time" if "potential_varies" in attrs else "was taken on the finer grid of the products"
         raise LrixError(f"The earlier run's potential, {attrs['potential']}, {why}. Give potential= again.")

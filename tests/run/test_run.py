@@ -35,6 +35,7 @@ def test_the_reference_error_estimate_bounds_the_true_error():
     assert ds.reference_error_l2[0, -1] / true == pytest.approx(3, rel=0.01)  # 2² − 1
 
 
+@pytest.mark.filterwarnings("ignore:.*outgrown its grid")
 def test_a_finer_reference_counts_the_modes_that_the_run_lacks():
     grid, fine = lrix.Grid(16), lrix.Grid(50)
     reference = {"scheme": "strang", "tau": 0.01, "points": 50}

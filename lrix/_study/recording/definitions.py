@@ -102,7 +102,7 @@ def _steps(design: Design, scheme: Scheme) -> list[Arguments]:
     physics, rows = design.physics, _spread(schemes.parameters_for(scheme, design.keys.parameters))
     sign = -1 if physics.mu and physics.mu[0] < 0 else 1
     labels = {"labels": _spread(physics.parameters)[0]} if physics.parameters else {}
-    steps = [{"tau": tau, "mu": sign * mu, "size": size, **labels} for tau, mu, size in _STEPS]
+    steps: list[Arguments] = [{"tau": tau, "mu": sign * mu, "size": size, **labels} for tau, mu, size in _STEPS]
     steps += [steps[0] | {"tau": -steps[0]["tau"]}] if scheme.base else []
     return [step | {"parameters": rows[0]} for step in steps] + [steps[0] | {"parameters": row} for row in rows[1:]]
 

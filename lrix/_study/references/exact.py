@@ -21,6 +21,7 @@ from lrix._study.reading.parameters import combinations
 Solution = Callable[[float], np.ndarray]  # the values at the nodes, at a time
 _MISFIT = 1e-3  # of its size: a solution that is larger at the edge of the box feels its periodic images
 _SAME = 1e-8  # relative distance within which a datum is the exact solution at t = 0
+_LONGER = 1000  # a solution must fit for so many times the run, lest a short one excuse any misfit
 _NUDGE = 1e-7  # of the run's length: the step of a derivative in time, whose own error then stays below this too
 
 
@@ -42,15 +43,15 @@ class Exact:
     def require_fit(self, grid: Grid, row: Mapping[str, Any]) -> None:
         for time in np.linspace(0, self.t_end, 5).tolist():
             size = np.linalg.norm(self.named.values(grid, row, time)) / grid.size**0.5
-            if (defect := np.linalg.norm(self._defect(grid, row, time))) > _MISFIT * size:
+            if (defect := np.linalg.norm(self._defect(grid, row, time, _LONGER))) > _MISFIT * size:
                 raise _refusal(
                     f"at t = {time:g} the solution {self.named.name} misses the periodic equation by "
                     f"{defect / size:.2g} of its size on {grid}. Either it reaches the edge of the box, or the grid is "
                     "too coarse for it, or it solves another equation"
                 )
 
-    def _defect(self, grid: Grid, row: Mapping[str, Any], time: float) -> np.ndarray:
-        """What is left of u_t − Lu − N, times the time in which each mode turns. Round-off counts as zero."""
+    def _defect(self, grid: Grid, row: Mapping[str, Any], time: float, runs: float = 1) -> np.ndarray:
+        """u_t − Lu − N, times the time in which each mode turns, or that of so many runs. Round-off counts as zero."""
         nudge, solution = _NUDGE * self.t_end, self.solution(grid, row)
         time = min(max(time, nudge), self.t_end - nudge)
         before, c, after = (spectral.to_modes(solution(time + n * nudge), grid) for n in (-1, 0, 1))
@@ -59,7 +60,7 @@ class Exact:
         model, slope = _at(self.named.physics.model(grid, row), c, time), (after - before) / (2 * nudge)
         with within(Frame(grid)):
             residual = slope - model.symbol * c - model.nonlinear(c, time, model.values(time))
-        defect = residual / (np.abs(model.symbol) + max(1 / self.t_end, np.linalg.norm(slope) / size))
+        defect = residual / (np.abs(model.symbol) + max(1 / (runs * self.t_end), np.linalg.norm(slope) / size))
         return defect * (np.linalg.norm(defect) > _NUDGE * size)
 
 
