@@ -49,9 +49,11 @@ def within(frame: Frame) -> Iterator[None]:
 
 def whole_field(values: Any, grid: Grid | None) -> Any:
     """A number, a sparse array or a tuple of components, as one array whose last axes are those of the grid."""
-    if isinstance(values, tuple | list) and grid:
+    if grid is None or getattr(values, "shape", None) == grid.points:
+        return values
+    if isinstance(values, tuple | list):
         return np.stack([whole_field(part, grid) for part in values])
-    if grid and np.shape(values)[-grid.ndim :] != grid.points:
+    if np.shape(values)[-grid.ndim :] != grid.points:
         return values + np.zeros(grid.points)
     return values
 

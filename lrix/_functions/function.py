@@ -33,6 +33,7 @@ class UserFunction:
         takes: The offered names that it asks for, directly or by position.
         needs: Those of them that have no default.
         parameters: Its other named arguments, each with its default or `REQUIRED`.
+        required: Its named arguments that have no default.
         snapshot: What it was when it was frozen, or None.
         exclusive: It seeds a global generator, so threads take turns to call it.
     """
@@ -58,17 +59,13 @@ class UserFunction:
         self._names = {one.name for one in self._arguments}
         self.takes = tuple(one.takes for one in self._arguments if one.takes)
         self.needs = tuple(one.takes for one in self._arguments if one.takes and one.default is REQUIRED)
+        self.required = tuple(one.name for one in self._arguments if one.name and one.default is REQUIRED)
         self.parameters = {one.name: one.default for one in self._arguments if not one.takes}
 
     @property
     def names(self) -> tuple[str, ...]:
         """Its named arguments, in order."""
         return tuple(one.name for one in self._arguments if one.name)
-
-    @property
-    def required(self) -> tuple[str, ...]:
-        """Those of its named arguments that have no default."""
-        return tuple(one.name for one in self._arguments if one.name and one.default is REQUIRED)
 
     @property
     def defaults(self) -> dict[str, Any]:

@@ -85,7 +85,7 @@ class Step:
         self._use("linear")
         return self._setting.symbols
 
-    @property
+    @cached_property
     def parameters(self) -> Mapping[str, Any]:
         """The values of the equation's parameters at the time `t`, such as "mu" and "potential", and the scheme's."""
         return _Noted({**self._setting.parameters, **self._values}, self._setting.used)

@@ -52,9 +52,11 @@ class Stepping:
         `used` gains what it reads of the equation, as `Setting.used` does.
         """
 
+        plain = Step(self._plain, self.tau, self.t_start + n * self.tau, {}, _engine.uniform(seed, n))
+
         def advance(*levels: Modes) -> list[Modes]:
-            step, frame = self._step(levels[0], n, seed)
-            with within(frame):
+            step = self._traced_step(levels[0]) if is_traced(levels[0]) else plain
+            with within(self._frame(levels[0])):
                 state = self._advanced(levels, step)
             if used is not None:
                 used.update(step._setting.used)
@@ -62,14 +64,14 @@ class Stepping:
 
         return advance
 
-    def _step(self, c: Modes, n: Any, seed: int) -> tuple[Step, Frame]:
-        frame = Frame(self.model.grid, self.model.kept, c, self.tol, self.max_iter)
-        if not is_traced(c):
-            return Step(self._plain, self.tau, self.t_start + n * self.tau, {}, _engine.uniform(seed, n)), frame
+    def _frame(self, c: Modes) -> Frame:
+        return Frame(self.model.grid, self.model.kept, c, self.tol, self.max_iter)
+
+    def _traced_step(self, c: Modes) -> Step:
         own = {self.own_number: _engine.own_number(c)} if self.own_number else {}
         setting = Setting(self.model, self.parameters, may_fold=self.is_built_in)
         t = self.t_start + _engine.step_count(c) * self.tau
-        return Step(setting, self.tau, t, own, _engine.random_number(c)), frame
+        return Step(setting, self.tau, t, own, _engine.random_number(c))
 
     def levels_after(self, levels: int) -> int:
         """How many a state has one step later."""
@@ -85,9 +87,8 @@ class Stepping:
             return [COEFFICIENTS] * self.scheme.levels
 
         def first(c: Modes) -> Any:
-            step, frame = self._step(c, 0, 0)
-            with within(frame):
-                return call(start, [c], step)
+            with within(self._frame(c)):
+                return call(start, [c], self._traced_step(c))
 
         try:
             state = _engine.trace(first, 1, self.model.grid.points, self.model.form)

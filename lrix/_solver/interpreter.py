@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from lrix._engine import Formula
-from lrix._engine.batch import DIVERGED, FAILED, OK, Batch
+from lrix._engine.batch import DIVERGED, FAILED, Batch
 from lrix._functions import describe
 
 
@@ -33,21 +33,22 @@ class Interpreter:
         self._formula, self._inputs, self._fields = formula, inputs, fields
 
     def advance(self, batch: Batch, members: np.ndarray, last: int, stops: np.ndarray, snapshots: np.ndarray) -> None:
+        slots = {stop: slot for slot, stop in enumerate(stops.tolist())}
         for b in members:
-            began, state = time.thread_time(), self._fields.values[:, b]
-            while batch.valid[b] < last and batch.status[b] == OK:
-                try:
-                    with np.errstate(all="ignore"):
-                        new = np.array(self._formula(*state[: self._inputs]))  # a copy: it may hand a level on
-                        state[: len(new)] = new
-                        grown = not (state[0].real ** 2 + state[0].imag ** 2).sum() <= batch.ceiling[b]
-                except MemoryError:
-                    raise
-                except Exception as error:
-                    batch.status[b], self._fields.messages[b] = FAILED, describe(error)
-                    break
-                batch.status[b] = DIVERGED if grown else OK
-                batch.valid[b] += not grown
-                if not grown and (stop := np.searchsorted(stops, batch.valid[b])) < len(stops):
-                    snapshots[b, stop] = state[0]
+            began, stored = time.thread_time(), self._fields.values[:, b]
+            state, n, ceiling = list(stored[: self._inputs].copy()), int(batch.valid[b]), float(batch.ceiling[b])
+            try:
+                with np.errstate(all="ignore"):
+                    while n < last:
+                        state = list(self._formula(*state))
+                        if not np.vdot(state[0], state[0]).real <= ceiling:
+                            batch.status[b] = DIVERGED
+                            break
+                        if (n := n + 1) in slots:
+                            snapshots[b, slots[n]] = state[0]
+            except MemoryError:
+                raise
+            except Exception as error:
+                batch.status[b], self._fields.messages[b] = FAILED, describe(error)
+            stored[: len(state)], batch.valid[b] = state, n
             batch.seconds[b, 0] += time.thread_time() - began

@@ -16,6 +16,7 @@ from lrix._equations.definition.equation import is_built_in
 from lrix._equations.evaluation.attributes import probe, text_of
 from lrix._grid import spectral
 from lrix._schemes import Scheme, spelling, users_code
+from lrix._schemes.definition import takes_nodes
 from lrix._solver.advice import remedy
 from lrix._solver.integrate import Outcome, Saved
 from lrix._solver.problem import Members, Problem
@@ -139,7 +140,7 @@ class Recording:
 
 def keeps_state(run: Run) -> bool:
     """Whether a result holds the whole state, so that it goes on bit for bit. Those of `lrix.scheme` do."""
-    return bool(users_code(run.scheme)) and "steady" not in run.scheme.needs
+    return bool(users_code(run.scheme)) and not takes_nodes(run.scheme)
 
 
 def checksum(values: np.ndarray) -> int:

@@ -23,10 +23,10 @@ def space_of(x: Any) -> int:
 
 
 def _transform(name: str, x: Any, ndim: int | None) -> Any:
+    if ndim == 1 and type(x) is np.ndarray and x.dtype == complex:  # NumPy's call costs less
+        return (np.fft.fft if name == "fftn" else np.fft.ifft)(x, norm="forward")
     axes = None if ndim is None else tuple(range(-ndim, 0))
     if not isinstance(x, Traced):
-        if ndim == 1 and np.iscomplexobj(x):  # NumPy's call costs less
-            return getattr(np.fft, name.removesuffix("n"))(x, norm="forward")
         return getattr(scipy.fft, name)(x, axes=axes, norm="forward")
     shape = (len(x), *x.graph.shape) if isinstance(x, Stack) else x.graph.shape
     return getattr(np.fft, name)(np.broadcast_to(x, shape), axes=axes, norm="forward")
