@@ -9,12 +9,12 @@ from lrix._schemes import Scheme
 from lrix._solver.problem import Members, Problem
 from lrix._solver.stepper import Stepper
 
-_BATCH_POINTS = 2**14
+_BATCH_POINTS = 2**16
 
 
 def batch_size(scheme: Scheme, points: int) -> int:
     """The most members to hand in at once. They run one by one, and share only the work that Python does for them."""
-    return min(max(_BATCH_POINTS // points, 1), 256) if scheme.compiled else 1
+    return min(max(_BATCH_POINTS // points, 1), 1024) if scheme.compiled else 1
 
 
 def fields_needed(scheme: Scheme) -> int:

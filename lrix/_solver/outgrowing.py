@@ -12,7 +12,7 @@ _RISE = 20  # times its share in the datum, which may be rough on purpose
 def looks(steps: int, saves: int) -> np.ndarray:
     """The steps at which to look besides the saved ones: a solution may pass the edge of its modes and come back."""
     count = min(max(steps // 64, 16), 256, steps)
-    return np.arange(1, count, dtype=np.int64) * steps // count if count > saves else np.zeros(0, np.int64)
+    return np.arange(1, count, dtype=np.int64) * steps // count if count > 2 * saves else np.zeros(0, np.int64)
 
 
 class Watch:
@@ -22,9 +22,9 @@ class Watch:
 
     def _tails(self, c: np.ndarray) -> np.ndarray:
         """[member, time], over all components."""
-        shares, sizes = spectral.tail(c, self._grid), spectral.sobolev_norm(c, self._grid, 0)
-        if shares.ndim == 2:
+        if (shares := spectral.tail(c, self._grid)).ndim == 2:
             return shares
+        sizes = spectral.sobolev_norm(c, self._grid, 0)
         return np.linalg.norm(shares * sizes, axis=2) / np.linalg.norm(sizes, axis=2).clip(np.finfo(float).tiny)
 
     def note(self, c: np.ndarray, times: np.ndarray, messages: list[str]) -> None:
