@@ -1,0 +1,48 @@
+"""Stored archives of format 3 open, resume and extend in every release. The files are never made again."""
+
+import runpy
+import shutil
+
+import numpy as np
+import pytest
+from support import ROOT, assert_not_computed_again, assert_same_results, computed, run
+
+import lrix
+from lrix._schemes import registry
+
+FIXTURES = ROOT / "tests" / "fixtures" / "format3"
+MAKER = runpy.run_path(str(FIXTURES / "make.py"))
+
+
+@pytest.fixture
+def stored(tmp_path, monkeypatch):
+    monkeypatch.setattr(registry, "USERS", {})
+    return shutil.copytree(FIXTURES, tmp_path / "stored")
+
+
+@pytest.mark.parametrize("name", MAKER["NAMES"])
+def test_opens_whole(stored, name):
+    ds = lrix.open_archive(stored / f"{name}.nc")
+    with np.load(FIXTURES / "opened.npz") as file:
+        expected = {key.removeprefix(f"{name}/"): file[key] for key in file if key.startswith(f"{name}/")}
+    assert set(ds.variables) == set(expected)
+    for key, values in expected.items():
+        np.testing.assert_array_equal(np.array(ds[key].values.tolist()), values, err_msg=key)
+
+
+@pytest.mark.parametrize("name", ["own", "system", "kdv", "wider"])
+def test_goes_on_from_its_stored_levels(stored, name):
+    later = MAKER["study"](name).replace(t_end=0.2, saves=4)
+    with computed() as pieces:
+        ds = run(later, stored / f"{name}.nc")
+    assert {piece.goes_on for piece in pieces if piece.scheme.name != "exact"} == {True}
+    assert_same_results(ds, run(later))
+
+
+def test_resumes_and_extends(stored):
+    archive, wider = stored / "unfinished.nc", MAKER["study"]("unfinished").replace(seed=range(3))
+    before = lrix.open_archive(archive).load()
+    assert set(before.status.values.flat) == {"ok", "pending"}
+    ds = run(lrix.Study.from_archive(archive, seed=range(3)), archive)
+    assert_not_computed_again(before, ds)
+    assert_same_results(ds, run(wider))
