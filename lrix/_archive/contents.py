@@ -1,6 +1,6 @@
 """What an archive holds now: the merged file, overlaid with the parts of a run that is under way."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -37,11 +37,12 @@ def stored_schema(path: Path) -> Schema | None:
     return running
 
 
-def schema_of_parts(path: Path, schema: Schema) -> Schema | None:
-    """`schema` as format 1 had it, if parts of that lie here and have lost their own."""
-    first = next(filter(None, map(check_part, part_files(path))), None)
-    earlier = replace(schema, written=formats.as_format_1(schema.written))
-    return earlier if first and first.fingerprint == earlier.fingerprint else None
+def schema_of_parts(path: Path, schema: Schema, reference_schemes: Sequence[str]) -> Schema | None:
+    """`schema` in format 1 or with another of these schemes, if parts of that lie here and have lost their own."""
+    first, written = next(filter(None, map(check_part, part_files(path))), None), schema.written
+    others = [written | {"reference": written["reference"] | {"scheme": name}} for name in reference_schemes]
+    earlier = (replace(schema, written=each) for each in (formats.as_format_1(written), *others))
+    return next((each for each in earlier if first and first.fingerprint == each.fingerprint), None)
 
 
 def _covers(outer: Schema, inner: Schema) -> bool:

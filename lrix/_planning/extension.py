@@ -57,10 +57,15 @@ def reconcile(study: Study, path: Path) -> Target:
         stored = stored_schema(path)
     if not stored:
         schema = replace(schema_of(design := design_of(study)), definitions=definitions(design))
-        if not (stored := schema_of_parts(path, schema)):
+        if not (stored := schema_of_parts(path, schema, _reference_schemes(design))):
             contents = _contents(path, schema)
             return Target(design, contents, contents, np.ones(schema.count("member"), bool))
     return _extended(study, _contents(path, stored))
+
+
+def _reference_schemes(design: Design) -> tuple[str, ...]:
+    """Those that an earlier release may have chosen."""
+    return design.physics.equation.reference if design.keys.reference and design.keys.reference.is_chosen else ()
 
 
 def require_members(members: int) -> None:

@@ -10,6 +10,7 @@ from equations_of_users import adams, burgers, rabi
 from support import assert_not_computed_again, assert_same_results, computed, count, final, run
 
 import lrix
+from lrix._archive.checkpoints import Checkpoints
 from lrix._equations.definition.equation import USERS
 from lrix._schemes import registry
 
@@ -289,3 +290,13 @@ def test_what_is_refused(keys, message):
 def test_a_solution_of_another_equation_is_no_reference():
     with pytest.raises(lrix.LrixError, match="misses the periodic equation"):
         study(equation=burgers(1), initial="exact", reference="exact")
+
+
+def test_checkpoints_hold_all_levels_of_a_system(monkeypatch):
+    keys = {"scheme": adams(), "dealias": 2, "reference": {"scheme": "ewi", "tau": 0.025, "until": 0.1}, "saves": 4}
+    made = study(equation=rabi(), initial="exact", tau=0.025, keep="final", **keys)
+    expected, written, write = run(made), [], Checkpoints.write
+    monkeypatch.setattr("lrix._solver.stepper._SNAPSHOT_POINTS", 1)  # so that a run can pause at each saved time
+    monkeypatch.setattr(Checkpoints, "write", lambda *given: written.append(given[1]) or write(*given))
+    xr.testing.assert_equal(run(made.replace(checkpoint=1e-9)).drop_vars("cpu_time"), expected.drop_vars("cpu_time"))
+    assert set(written) == {"member", "reference"}

@@ -119,7 +119,7 @@ def test_what_is_refused_before_any_work(keys, message):
 
 @pytest.mark.parametrize(
     ("keys", "scheme"),
-    [({}, "nrlri3"), ({"power": 2}, "bm4"), ({"scheme": "ulri"}, "sulri"), ({"scheme": ["ulri", "lie"]}, "nrlri3")],
+    [({}, "glri3"), ({"power": 2}, "bm4"), ({"scheme": "ulri"}, "sulri"), ({"scheme": ["ulri", "lie"]}, "glri3")],
 )
 def test_an_automatic_reference_suits_its_study(keys, scheme):
     assert study(**keys, reference="auto").reference.scheme.name == scheme
