@@ -74,7 +74,7 @@ def judge(schema: Schema, reference: Columns, errors: Errors) -> Verdict:
     times = schema.measured.times
     later, steps = np.s_[:, 1 : len(times)], reference["reference_steps"]
     estimate = reference["reference_error_l2"][later]
-    size = np.sqrt(schema.declared.squared_size(errors.smallest.__getitem__))  # type: ignore[arg-type]
+    size = np.sqrt(np.asarray(schema.declared.squared_size(errors.smallest.__getitem__)))
     with np.errstate(divide="ignore", invalid="ignore"):
         ratios = [MARGIN * reference[f"reference_{name}"] / errors.smallest[name] for name in schema.errors]
     ratio = np.nan_to_num(np.fmax.reduce(ratios)[later], nan=0, posinf=1e300)

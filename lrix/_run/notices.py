@@ -116,15 +116,18 @@ def _warn_of_stalling(ds: xr.Dataset, declared: Declared) -> None:
     last = ds.sel(time=ds.attrs.get("reference_until", ds["time"][-1]), method="nearest")
 
     def read(name: str) -> np.ndarray:
-        return _values(last[name].broadcast_like(last["status"]).transpose(*others, "tau").variable)
+        """[scheme, ..., tau]"""
+        return _values(last[name].broadcast_like(last["status"]).transpose("scheme", *others, "tau").variable)
 
-    others = [dim for dim in last["status"].dims if dim != "tau"]
-    errors, users = read("error_l2"), np.isin(ds["scheme"], declared.user_schemes)
-    excused = errors <= np.fmax(10 * read("reference_error_l2"), _ROUND_OFF * np.sqrt(declared.squared_size(read)))  # type: ignore[arg-type]
-    excused |= 2 * read("low_error_l2") < errors if "low_error_l2" in ds else False  # the grid's share
-    shared = np.fmin.reduce(errors[~users], axis=(0, -1), initial=np.inf)  # what no built-in scheme gets below
-    floor = np.where(excused[..., np.argmin(ds["tau"].values)], np.inf, 0)
-    floor = np.where(stalls(ds["tau"], errors[~users]).any(0), np.fmax(floor, 2 * shared), floor)
-    stalled = stalls(ds["tau"], errors, floor).reshape(len(users), -1).mean(1) >= 0.5
+    others = [dim for dim in last["status"].dims if dim not in ("scheme", "tau")]
+    tau, errors, users = ds["tau"].values, read("error_l2"), np.isin(ds["scheme"], declared.user_schemes)
+    size = np.sqrt(np.asarray(declared.squared_size(read)))
+    excused = errors <= np.fmax(10 * read("reference_error_l2"), _ROUND_OFF * size)
+    if "low_error_l2" in ds:  # an error in the upper modes is the grid's
+        excused |= 2 * read("low_error_l2") < errors
+    built_in = errors[~users]
+    shared = np.where(stalls(tau, built_in), np.fmin.reduce(built_in, -1), np.inf).min(0, initial=np.inf)
+    floor = np.where(excused[..., tau.argmin()], np.inf, 2 * np.nan_to_num(shared, posinf=0))
+    stalled = stalls(tau, errors, floor).reshape(len(users), -1).mean(1) >= 0.5
     for name in ds["scheme"].values[users & stalled]:
         warn(f"The error of {name} {STALLED}: {OTHER_EQUATION}.")

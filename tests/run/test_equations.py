@@ -263,6 +263,25 @@ def test_an_archive_keeps_the_scheme_of_its_automatic_reference(tmp_path):
     assert_not_computed_again(before, ds)
 
 
+def test_so_do_parts_that_have_lost_their_layout(tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("lrix._archive.store.Store.merge", lambda store: None)
+        before = run(study(alpha=3, scheme="lie", reference={"tau": "auto", "scheme": "nrlri3"}), tmp_path / "a.nc")
+    (tmp_path / "a.nc.parts" / "layout.nc").unlink()
+    ds = run(study(alpha=3, scheme="lie", reference="auto"), tmp_path / "a.nc")
+    assert ds.attrs["reference_scheme"] == "nrlri3"
+    assert_not_computed_again(before, ds)
+
+
+def test_a_solution_may_grow_from_zero():
+    """It is quadratic in t, and so the reference has no error but round-off."""
+    forced = lrix.Equation("forced", linear=0, nonlinear=lambda u, x, t: t * np.sin(x), real=True)
+    with pytest.warns(lrix.LrixWarning, match="reached round-off") as caught:
+        ds = run(study(equation=forced, initial=np.zeros(32), reference="auto", tau=0.05, t_end=0.7, saves=14))
+    assert (len(caught), ds.reference_steps) == (1, 56)
+    np.testing.assert_allclose(ds.l2.squeeze(), np.pi**0.5 * ds.time**2 / 2)
+
+
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
