@@ -21,7 +21,6 @@ from lrix._engine.layout import DROPPED, Layout, aligned
 from lrix._engine.stages import InnerStages, Stage
 from lrix._engine.writing import butterflies
 from lrix._engine.writing.kernels import Style
-from lrix._engine.writing.vectors import reciprocal
 
 _LARGEST_RADIX = 10  # of an inner pass
 _FIRST_RADICES = (4, 6, 5, 3, 2, 1)  # by preference. This butterfly shares the registers with pointwise work
@@ -135,8 +134,7 @@ class VectorLayout(Layout):
     def loop(self, space: int) -> tuple[int, ...]:
         if space == NODES:
             return self._stages[0].stride, *self._stages[0].geometry
-        period = len(self._lanes)
-        return self._rounds, period, reciprocal(period), self._weights.ctypes.data, self._lanes.ctypes.data
+        return self._rounds, len(self._lanes), 1, self._weights.ctypes.data, self._lanes.ctypes.data
 
     def transforms(
         self, fields: list[int], forward: bool, thread: int, threads: int, keep: list[object], alarm: int

@@ -10,7 +10,7 @@ from lrix._engine.layout import row, share, table
 from lrix._engine.loop import WAIT
 from lrix._engine.native import Library, once
 from lrix._engine.writing import butterflies
-from lrix._engine.writing.vectors import ROW, reciprocal
+from lrix._engine.writing.vectors import ROW
 
 _BLOCK_POINTS = 1024  # 16 KB, which stay in the first-level cache through all their stages
 
@@ -24,7 +24,7 @@ class Stage(NamedTuple):
     @property
     def geometry(self) -> tuple[int, ...]:
         """Its row, from the stride on."""
-        return self.stride, reciprocal(self.stride), 0, self.twiddles.ctypes.data, reciprocal(self.lines)
+        return self.stride, self.lines, 0, self.twiddles.ctypes.data
 
 
 class _Plan(NamedTuple):

@@ -141,23 +141,50 @@ def across_lanes(code: Code, x: list[Pack], twiddles: str, forward: bool, radix:
     return in_groups(transposed(turned(dft(code, x))))
 
 
+class Walk:
+    """Where butterfly i finds its packs and its `size` doubles of twiddles. Counters spare the loop all division.
+
+    With j = i mod stride, its first pack is (i − j)·radix + j, and its twiddles are entry j // lines of the table.
+    """
+
+    def __init__(self, code: Code, radix: int, size: int) -> None:
+        self._code, self._size, self._table = code, size, code.argument("twiddles", "ptr")
+        start, stride, self._lines = map(code.argument, ("start", "stride", "lines"))
+        group, j = code.divided(start, stride)
+        entry, line = code.divided(j, self._lines)
+        skipped, pack = code.whole("mul", stride, radix - 1), 2 * code.width
+        first = code.whole("mul", code.whole("add", start, code.whole("mul", group, skipped)), pack)
+        self._jump = code.whole("mul", code.whole("add", skipped, 1), pack)
+        self._end = code.whole("mul", code.divided(stride, self._lines)[0], size)
+        self.counters = [first, code.whole("sub", self._lines, line), code.whole("mul", entry, size)]
+
+    def step(self) -> tuple[str, str]:
+        """This round's first double and twiddles. Call it once, within a loop that carries `counters`."""
+        code, (first, lines_left, place) = self._code, self.counters
+        lines_left = code.whole("sub", lines_left, 1)
+        turns = code.value(f"icmp eq i64 {lines_left}, 0")
+        following = code.choose(turns, code.whole("add", place, self._size), place)
+        wraps = code.value(f"icmp eq i64 {following}, {self._end}")
+        self.counters[:] = (
+            code.whole("add", first, code.choose(wraps, self._jump, 2 * code.width)),
+            code.choose(turns, self._lines, lines_left),
+            code.choose(wraps, 0, following),
+        )
+        return first, code.at(self._table, place)
+
+
 def pass_name(forward: bool, turns: bool) -> str:
     return ("forward" if forward else "backward") + ("" if turns else "_plain")
 
 
 def _inner_pass(width: int, radix: int, forward: bool, turns: bool) -> Code:
-    """Butterfly i takes the packs `stride` apart from (i − j)·radix + j, where j = i mod stride."""
     code = Code(pass_name(forward, turns), width)
-    data, table, stride = code.argument("data", "ptr"), code.argument("twiddles", "ptr"), code.argument("stride")
-    over_stride, over_lines = code.argument("over_stride"), code.argument("over_lines")
+    data, stride, walk = code.argument("data", "ptr"), code.argument("stride"), Walk(code, radix, 2 * radix - 2)
     rows = [code.at(data, code.whole("mul", stride, 2 * width * r)) for r in range(radix)]
-    with code.loop([]) as i:
-        before = code.whole("mul", code.quotient(i, over_stride), stride)
-        first = code.whole("mul", code.whole("add", code.whole("mul", before, radix - 1), i), 2 * width)
-        entry = code.quotient(code.whole("sub", i, before), over_lines)
-        twiddles = code.at(table, code.whole("mul", entry, 2 * radix - 2)) if turns else None
+    with code.loop([], walk.counters):
+        first, twiddles = walk.step()
         places = [code.at(row, first) for row in rows]
-        results = across_packs(code, [code.load_pack(place) for place in places], twiddles, forward, radix)
+        results = across_packs(code, [code.load_pack(place) for place in places], twiddles if turns else None, forward, radix)
         for z, place in zip(results, places, strict=True):
             code.store_pack(z, place)
     return code

@@ -75,8 +75,7 @@ class _Kernel:
         table, self._numbers = code.argument("data", "ptr"), code.argument("numbers", "ptr")
         buffers = sorted({line.data for line in one.lines if line.op in ("load", "store", "start", "finish")})
         self._base = {(kind, n): code.value(f"load ptr, ptr {code.at(table, first[kind] + n)}") for kind, n in buffers}
-        self._row = {name: code.argument(name) for name in ("stride", "over_stride", "over_lines")}
-        self._row |= {name: code.argument(name, "ptr") for name in ("twiddles", "weights")}
+        self._stride, self._all_weights = code.argument("stride"), code.argument("weights", "ptr")
         self._scales = {scale: self._number(*scale) for line in one.lines if line.op == "sum" for scale in line.data}
 
         self._values: list[dict[int, Pack]] = [{}]  # for each pack of a round, by the line's position
@@ -86,7 +85,10 @@ class _Kernel:
 
         sums = [(line, part) for line in one.lines if line.op in REDUCTIONS for part in range(2 - line.real)]
         totals = [_neutral(code, line) for line, _ in sums]
-        with code.loop(totals) as index:
+        factors = butterflies.arms(count, style.real) - 1 if one.space == NODES else (count - 1) * style.width
+        walk = butterflies.Walk(code, 1, 2 * factors) if style.radix else None
+        with code.loop(totals, walk.counters if walk else []) as index:
+            self._twiddles = walk.step()[1] if walk else ""
             self._locate(index)
             self._body()
             totals[:] = [
@@ -100,18 +102,14 @@ class _Kernel:
         return Pack(re, self.code.broadcast(self._numbers, at + 1) if kind in ("imaginary", "complex") else None)
 
     def _locate(self, index: str) -> None:
-        """A round's packs, its twiddles, and the weights of its lanes unless they are all 1."""
-        code, style, row, count = self.code, self._style, self._row, len(self._values)
+        """A round's packs, and the weights of its lanes unless they are all 1."""
+        code, count = self.code, len(self._values)
         self._weights = None
-        if self._space == NODES and style.radix:
-            self._packs = [code.whole("add", index, code.whole("mul", row["stride"], r)) for r in range(count)]
-            entry, size = code.quotient(index, row["over_lines"]), butterflies.arms(count, style.real) - 1
+        if self._space == NODES and self._style.radix:
+            self._packs = [code.whole("add", index, code.whole("mul", self._stride, r)) for r in range(count)]
         else:
             self._packs = [code.whole("add", code.whole("mul", index, count), r) for r in range(count)]
-            before = code.whole("mul", code.quotient(index, row["over_stride"]), row["stride"])
-            entry, size = code.whole("sub", index, before), (count - 1) * style.width
-            self._weights = code.load(code.at(row["weights"], code.whole("mul", index, style.width)))
-        self._twiddles = code.at(row["twiddles"], code.whole("mul", entry, 2 * size))
+            self._weights = code.load(code.at(self._all_weights, code.whole("mul", index, code.width)))
 
     def _term(self, line: Line, part: int) -> Vector:
         """What a round gives to the real or the imaginary part of a reduction."""

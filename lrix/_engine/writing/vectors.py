@@ -16,17 +16,11 @@ ROW = (
     "data",  # the table of addresses, or for an inner pass the field
     "numbers",
     "stride",  # between the arms of a butterfly. Over the modes: the rounds after which the twiddles repeat
-    "over_stride",
+    "lines",  # so many butterflies in a row share their twiddles
     "weights",  # how often each point counts in a sum
     "twiddles",
-    "over_lines",  # the reciprocal of the count of butterflies that share their twiddles
     "goes_on",  # whether sums go on from an earlier call
 )
-
-
-def reciprocal(n: int) -> int:
-    """What `Code.quotient` multiplies by to divide by n."""
-    return (2**63 - 1) // n
 
 
 class Code:
@@ -61,13 +55,13 @@ class Code:
         """Arithmetic on indices."""
         return self.value(f"{op} i64 {a}, {b}")
 
-    def quotient(self, index: str, reciprocal: str) -> str:
-        """An index below 2³¹ over a number whose `reciprocal` is given, rounded down. Division would be slow."""
-        a, b = (
-            self.value(f"zext i64 {x} to i128") for x in (self.whole("shl", self.whole("add", index, 1), 1), reciprocal)
-        )
-        high = self.value(f"lshr i128 {self.value(f'mul i128 {a}, {b}')}, 64")
-        return self.value(f"trunc i128 {high} to i64")
+    def divided(self, a: str, b: str) -> list[str]:
+        """The quotient and the remainder of indices. In 32 bits, that is much quicker on some processors."""
+        a, b = (self.value(f"trunc i64 {x} to i32") for x in (a, b))
+        return [self.value(f"zext i32 {self.value(f'{op} i32 {a}, {b}')} to i64") for op in ("udiv", "urem")]
+
+    def choose(self, test: str, a: str | int, b: str | int) -> str:
+        return self.value(f"select i1 {test}, i64 {a}, i64 {b}")
 
     def at(self, pointer: str, index: str | int) -> str:
         """The address so many doubles further on."""
@@ -106,24 +100,23 @@ class Code:
             self.store(part, pointer, offset)
 
     @contextmanager
-    def loop(self, carried: list["Vector"]) -> Iterator[str]:
-        """The loop from the row's start to its stop. Within it, replace the `carried` values in place."""
+    def loop(self, carried: list["Vector"], counters: list[str]) -> Iterator[str]:
+        """The loop from the row's start to its stop. Within it, replace `carried` and `counters` by their next values."""
         start, stop, before = self.argument("start"), self.argument("stop"), self.block
         self.do(f"br i1 {self.value(f'icmp slt i64 {start}, {stop}')}, label %loop, label %after")
         self.enter("loop")
-        first = list(carried)
-        carried[:] = current = [Vector(self, f"%{self.name()}") for _ in first]
-        yield "%index"
-        self.do("%next = add i64 %index, 1")
-        self.do(f"br i1 {self.value(f'icmp slt i64 %next, {stop}')}, label %loop, label %after")
-        merged = [
-            f"phi {self.type} [{a}, %{before}], [{b}, %{self.block}]" for a, b in zip(first, carried, strict=True)
-        ]
+        kinds, first = [self.type] * len(carried) + ["i64"] * (len(counters) + 1), [*carried, *counters, start]
+        names = [f"%{self.name()}" for _ in first]
+        carried[:], counters[:] = [Vector(self, x) for x in names[: len(carried)]], names[len(carried) : -1]
+        yield names[-1]
+        following = self.whole("add", names[-1], 1)
+        self.do(f"br i1 {self.value(f'icmp slt i64 {following}, {stop}')}, label %loop, label %after")
+        ways = zip(kinds, first, [*carried, *counters, following], strict=True)
+        merged = [f"phi {kind} [{a}, %{before}], [{b}, %{self.block}]" for kind, a, b in ways]
         head = self._lines.index("loop:") + 1
-        self._lines.insert(head, f"  %index = phi i64 [{start}, %{before}], [%next, %{self.block}]")
-        self._lines[head:head] = [f"  {x} = {phi}" for x, phi in zip(current, merged, strict=True)]
+        self._lines[head:head] = [f"  {x} = {phi}" for x, phi in zip(names, merged, strict=True)]
         self.enter("after")
-        carried[:] = map(self.vector, merged)
+        carried[:] = map(self.vector, merged[: len(carried)])
 
 
 @dataclass(frozen=True)
