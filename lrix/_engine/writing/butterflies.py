@@ -18,37 +18,35 @@ def roots(powers: np.ndarray | int, n: int) -> np.ndarray:
     return np.cos(angle).astype(float) + 1j * np.sin(angle).astype(float)
 
 
-def _constant(code: Code, x: float) -> Pack:
-    return Pack(code.constant(x))
-
-
-def _rotated(code: Code, z: Pack, power: int, n: int) -> Pack:
-    """z·e^{−2πi·power/n}. Quarter turns cost nothing."""
+def _rotation(code: Code, z: Pack, power: int, n: int) -> tuple[float, Pack]:
+    """z·e^{−2πi·power/n}, as a cosine and what that multiplies. Quarter turns cost nothing."""
     quarters, rest = divmod(4 * power, n)
     for _ in range(quarters):
-        z = z.conj().swapped().negated()
-    if not rest:
-        return z
+        z = Pack(None) - z.times_i()
     w = complex(roots(rest, 4 * n))
-    return z * Pack(code.constant(w.real), code.constant(w.imag))
+    return w.real, z.add_product(Pack(None, code.constant(w.imag / w.real)), z) if rest else z
 
 
-def _prime_dft(code: Code, x: list[Pack]) -> list[Pack]:
-    """An odd length takes cosines of the even part, and sines of the odd part."""
-    n = len(x)
-    if n == 2:
-        return [x[0] + x[1], x[0] - x[1]]
-    pairs = {j: (x[j] + x[-j], x[j] - x[-j]) for j in range(1, n // 2 + 1)}
+def _prime_dft(code: Code, x: list[Pack], power: int, of: int) -> list[Pack]:
+    """Of the xⱼ·e^{−2πi·j·power/of}. An odd length takes cosines of the even part, and sines of the odd part."""
+
+    def plus(a: Pack, factor: float, b: Pack) -> Pack:
+        return a + b if factor == 1 else a - b if factor == -1 else a.add_product(Pack(code.constant(factor)), b)
+
+    n, rotated = len(x), [_rotation(code, z, j * power, of) for j, z in enumerate(x)]
+    if n == 2:  # the cosine fuses with both sums
+        return [plus(x[0], sign * rotated[1][0], rotated[1][1]) for sign in (1, -1)]
+    x = [plus(Pack(None), *term) for term in rotated]
+    pairs = {j: (x[j] + x[-j], (x[j] - x[-j]).times_i()) for j in range(1, n // 2 + 1)}
     found = [sum((even for even, _ in pairs.values()), x[0])] * n
     for k in pairs:
         low = x[0]
         for j, (even, _) in pairs.items():
-            low = low.add_product(_constant(code, float(roots(j * k, n).real)), even)
+            low = plus(low, float(roots(j * k, n).real), even)
         high = low
         for j, (_, odd) in pairs.items():
             sine = float(roots(j * k, n).imag)
-            low = low.add_product(Pack(None, code.constant(sine)), odd)
-            high = high.add_product(Pack(None, code.constant(-sine)), odd)
+            low, high = plus(low, sine, odd), plus(high, -sine, odd)
         found[k], found[-k] = low, high
     return found
 
@@ -67,7 +65,7 @@ def _dft(code: Code, x: list[Pack]) -> list[Pack]:
     parts = [_dft(code, [x[(j * (m if m % p else 1) + i * p) % n] for i in range(m)]) for j in range(p)]
     found: dict[int, Pack] = {}
     for k in range(m // 2 + 1 if is_real else m):
-        column = _prime_dft(code, [_rotated(code, part[k], 0 if m % p else j * k, n) for j, part in enumerate(parts)])
+        column = _prime_dft(code, [part[k] for part in parts], 0 if m % p else k, n)
         found |= {i: column[i % p if m % p else i // m] for i in range(k, n, m)}
     return [found[i] if i in found else found[n - i].conj() for i in range(n)]
 

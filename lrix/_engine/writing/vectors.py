@@ -240,8 +240,8 @@ class Pack:
     def conj(self) -> "Pack":
         return Pack(self.re, _minus(None, self.im))
 
-    def negated(self) -> "Pack":
-        return Pack(None) - self
+    def times_i(self) -> "Pack":
+        return Pack(_minus(None, self.im), self.re)
 
     def swapped(self) -> "Pack":
         """i·conj(z). Between two of these, a transform is its inverse."""
