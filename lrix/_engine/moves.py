@@ -13,9 +13,7 @@ def _function(name: str, width: int) -> Code:
     """A loop over pairs of points. Its row has the table of addresses, the pairs, and the numbers of two buffers."""
     code = Code(name, 1)
     table, pairs = code.argument("data", "ptr"), code.argument("numbers", "ptr")
-    buffers = [
-        code.value(f"load ptr, ptr {code.at(table, code.argument(which))}") for which in ("stride", "lines")
-    ]
+    buffers = [code.value(f"load ptr, ptr {code.at(table, code.argument(which))}") for which in ("stride", "lines")]
     with code.loop([], []) as index:
         pair = code.at(pairs, code.whole("mul", index, 2))
         a, b = (code.at(buffers[i], code.value(f"load i64, ptr {code.at(pair, i)}")) for i in (0, 1))

@@ -182,7 +182,9 @@ def _inner_pass(width: int, radix: int, forward: bool, turns: bool) -> Code:
     with code.loop([], walk.counters):
         first, twiddles = walk.step()
         places = [code.at(row, first) for row in rows]
-        results = across_packs(code, [code.load_pack(place) for place in places], twiddles if turns else None, forward, radix)
+        results = across_packs(
+            code, [code.load_pack(place) for place in places], twiddles if turns else None, forward, radix
+        )
         for z, place in zip(results, places, strict=True):
             code.store_pack(z, place)
     return code

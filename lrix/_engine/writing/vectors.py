@@ -251,5 +251,7 @@ class Pack:
 def module(functions: Sequence[Code]) -> str:
     declarations = sorted(set().union(*(code.declarations for code in functions)))
     bits = 64 * max(code.width for code in functions)
-    attributes = f'attributes #0 = {{ "min-legal-vector-width"="{bits}" "prefer-vector-width"="{max(bits, 128)}" }}'
+    widths = f'"min-legal-vector-width"="{bits}" "prefer-vector-width"="{max(bits, 128)}"'
+    # On the usual stack, spilled vectors straddle cache lines in most runs.
+    attributes = f'attributes #0 = {{ {widths} "stackrealign" }}'
     return "\n\n".join([*map(str, functions), *declarations, attributes, '!0 = !{!"branch_weights", i32 2000, i32 1}'])
