@@ -101,7 +101,7 @@ class Code:
 
     @contextmanager
     def loop(self, carried: list["Vector"], counters: list[str]) -> Iterator[str]:
-        """The loop from the row's start to its stop. Within it, replace `carried` and `counters` by their next values."""
+        """The loop from the row's start to its stop. Within it, give `carried` and `counters` their next values."""
         start, stop, before = self.argument("start"), self.argument("stop"), self.block
         self.do(f"br i1 {self.value(f'icmp slt i64 {start}, {stop}')}, label %loop, label %after")
         self.enter("loop")
