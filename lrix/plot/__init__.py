@@ -9,9 +9,11 @@ matplotlib's rcParams, and none changes them. Those that show errors take `compo
 from lrix.plot._convergence import convergence, order, work_precision
 from lrix.plot._drift import drift, drift_distribution, observable
 from lrix.plot._fields import density, potential, snapshot, spectrum
+from lrix.plot._film import animate
 from lrix.plot._style import palette
 
 __all__ = [
+    "animate",
     "convergence",
     "density",
     "drift",

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
-from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -46,7 +45,7 @@ class Panels:
             room = f"at most {most} are legible" if where.ax is None else "`ax` holds one"
             raise LrixError(f"This plot needs {number} panels, and {room}. Select first, as in ds.sel({example}).")
         if where.ax is None:
-            self._figure = pyplot.figure() if where.fig is None else where.fig
+            self._figure = new_figure() if where.fig is None else where.fig
             self._sheet: Sheet | None = Sheet(self._figure, self._shape, where.width, roomy=len(self.styles) > CROWD)
             self._axes = self._sheet.axes
         elif where.width is not None:
@@ -104,6 +103,12 @@ class Panels:
             ax.plot(x, np.full(len(x), 0.97), transform=ax.get_xaxis_transform(), color=colour, label=label, **style)
             ax.set_ymargin(0.12)
             self.explain(label, marker="x", markersize=size, markeredgewidth=size / 4.5)
+
+
+def new_figure() -> Figure:
+    from matplotlib import pyplot  # slow to import, and a report needs none
+
+    return pyplot.figure()
 
 
 def with_dims(data: xr.Dataset, *dims: str) -> xr.Dataset:
