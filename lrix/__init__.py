@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from lrix import analysis, catalog, initial, plot, report
     from lrix._archive import copy_without_fields, open_archive
     from lrix._checking.check import check
+    from lrix._confirming.confirm import confirm
     from lrix._equations.built_in.nls.energy import energy
     from lrix._equations.definition.equation import Equation
     from lrix._equations.operators import derivative, fixed_point, modes, nodes
@@ -30,6 +31,7 @@ _HOMES = {
     "_run.runner": ("run",),
     "_study.study": ("Study",),
     "_checking.check": ("check",),
+    "_confirming.confirm": ("confirm",),
     "_fields": ("resample",),
     "_fields.measures": ("mass", "norm"),
     "_equations.built_in.nls.energy": ("energy",),
@@ -53,6 +55,7 @@ __all__ = [
     "analysis",
     "catalog",
     "check",
+    "confirm",
     "copy_without_fields",
     "derivative",
     "energy",

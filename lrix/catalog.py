@@ -37,7 +37,7 @@ def index(folder: str | os.PathLike[str]) -> pd.DataFrame:
         raise LrixError(f"There is no folder {root}.")
     found = {*root.rglob("*.nc"), *(parts.with_suffix("") for parts in root.rglob("*.nc.parts"))}
     rows = {}
-    for path in sorted(path for path in found if not path.parent.name.endswith((".parts", ".nc.next"))):
+    for path in sorted(path for path in found if not path.parent.name.endswith((".parts", ".nc.next", ".nc.finer"))):
         try:
             with open_archive(path) as ds:
                 rows[path] = _row(ds) | {"path": str(path)}

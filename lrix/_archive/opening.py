@@ -58,7 +58,9 @@ def open_archive(path: str | os.PathLike[str]) -> xr.Dataset:
     variables |= {name: schema.arrays[name].copy() for name in schema.settings["arrays"]}
     for name, variable in variables.items():
         variable.attrs = {"long_name": long_name(name)}
-    return xr.Dataset(variables, schema.coords, schema.attrs | {"lrix_format": schema.settings["format"]})
+    ds = xr.Dataset(variables, schema.coords, schema.attrs | {"lrix_format": schema.settings["format"]})
+    ds.encoding |= {"source": str(absolute(path)), "lrix_definitions": schema.definitions}  # for lrix.confirm
+    return ds
 
 
 def _lazily(contents: Contents, name: str) -> Any:

@@ -1,5 +1,6 @@
 """The `lrix` command."""
 
+import gc
 import sys
 import warnings
 from typing import Any
@@ -7,9 +8,12 @@ from typing import Any
 from lrix._base.errors import LrixError, LrixWarning
 from lrix._cli.commands import app
 
+_YOUNG = 50_000  # new objects between two searches for cycles. At Python's 700, loading libraries is a tenth slower.
+
 
 def main() -> None:
     """Run a command. A user's mistake gets plain lines on standard error, never a traceback."""
+    gc.set_threshold(_YOUNG)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # not every terminal has τ

@@ -10,6 +10,10 @@ from lrix._base.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 Archive = Annotated[Path, typer.Argument(metavar="FILE.nc", help="An archive, finished or not.")]
+Workers = Annotated[int | None, typer.Option(metavar="N", help="Cores to use here. Default: all.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Use a running dask cluster: its address or scheduler file.")
+]
 
 
 def _print_version(asked: bool) -> None:
@@ -29,10 +33,8 @@ def _root(
 def run(
     study: Annotated[str, typer.Argument(help="A study file, the name of a bundled study, or an archive to finish.")],
     out: Annotated[Path | None, typer.Option(metavar="FILE.nc", help="The archive. Default: STUDY.nc, here.")] = None,
-    workers: Annotated[int | None, typer.Option(metavar="N", help="Cores to use here. Default: all.")] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Use a running dask cluster: its address or scheduler file.")
-    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     scheduler_file: Annotated[Path | None, typer.Option(metavar="FILE", help="A dask scheduler file.")] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what it would take, and stop.")] = False,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Discard what the archive holds.")] = False,
@@ -43,9 +45,29 @@ def run(
 
     if sum(option is not None for option in (workers, scheduler, scheduler_file)) > 1:
         raise LrixError("Give only one of --workers, --scheduler and --scheduler-file.")
-    if scheduler and (scheduler.endswith(".json") or Path(scheduler).is_file()):
-        scheduler_file = Path(scheduler)
-    run_study(study, out, workers, scheduler_file or scheduler, dry_run=dry_run, overwrite=overwrite, report=report)
+    cluster = scheduler_file or _address_or_file(scheduler)
+    run_study(study, out, workers, cluster, dry_run=dry_run, overwrite=overwrite, report=report)
+
+
+@app.command()
+def confirm(
+    archive: Archive,
+    factor: Annotated[
+        int | None, typer.Option(metavar="N", help="N times the points along each axis. Default: 4 in 1D, else 2.")
+    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Repeat the marked fits on a finer grid, and report what holds."""
+    from lrix._cli.confirming import confirm_archive
+
+    if workers is not None and scheduler is not None:
+        raise LrixError("Give only one of --workers and --scheduler.")
+    confirm_archive(archive, factor, workers, _address_or_file(scheduler))
+
+
+def _address_or_file(scheduler: str | None) -> str | Path | None:
+    return Path(scheduler) if scheduler and (scheduler.endswith(".json") or Path(scheduler).is_file()) else scheduler
 
 
 @app.command("report")

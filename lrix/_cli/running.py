@@ -6,6 +6,7 @@ import sys
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
+import xarray as xr
 from dask.utils import format_bytes, format_time
 from distributed import Client
 
@@ -38,7 +39,7 @@ def run_study(
         _show_estimate(study, out, cores, local=scheduler is None, overwrite=overwrite)
         return
     print(f"{study.title or source}: {study_line(study)}", flush=True)
-    with _connect(scheduler) as client:
+    with connect(scheduler) as client:
         try:
             ds = runner.run(study, client, out, workers=workers, overwrite=overwrite)
         except KeyboardInterrupt:
@@ -46,16 +47,21 @@ def run_study(
             print(f"\nStopped. Finished members are kept in {parts_folder(out)}; {again} goes on.", file=sys.stderr)
             sys.stderr.flush()
             os._exit(130)  # all is on disk, and a normal exit would wait for a thread that is compiling
+    show_results(ds, out, report=report)
 
-    from lrix.report import print_summary, write_html
 
-    print_summary(ds, console())
-    print(f"\nArchive: {out}", flush=True)
+def show_results(ds: xr.Dataset, archive: Path, *, report: bool) -> None:
+    from lrix.report._html import write_findings
+    from lrix.report._summary import print_findings
+    from lrix.report._tables import Findings
+
+    print_findings(findings := Findings(ds), console())
+    print(f"\nArchive: {archive}", flush=True)
     if report:
-        print(f"Report:  {write_html(ds, report_path(out))}")
+        print(f"Report:  {write_findings(findings, report_path(archive))}")
 
 
-def _connect(scheduler: str | Path | None) -> AbstractContextManager[Client | None]:
+def connect(scheduler: str | Path | None) -> AbstractContextManager[Client | None]:
     if scheduler is None:
         return nullcontext()
     try:

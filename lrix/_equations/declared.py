@@ -123,6 +123,11 @@ class Declared:
         free = self.as_released and "potential" not in self.attrs
         return quantity in self.invariants or (free and quantity.startswith("momentum"))
 
+    @property
+    def reference_until(self) -> float | None:
+        """The time up to which errors are measured, where the study sets one."""
+        return float(self.attrs["reference_until"]) if "reference_until" in self.attrs else None
+
     # How large things are
 
     @property

@@ -2,6 +2,7 @@
 
 Each function takes any Dataset with the names of an lrix archive, lazy or loaded, and returns a labelled Dataset.
 A *cell* is one combination of the dimensions other than `seed`. Seeds are the independent samples within it.
+Where the reference ends early, errors and CPU times are those at `reference_until`, and drifts those of the whole run.
 """
 
 from lrix.analysis._best import best

@@ -19,7 +19,7 @@ _LOWER_SHARE = 0.86  # of the error's norm that the lower modes must hold, as a 
 _GAP = 0.1  # between the orders of the whole error and of its lower modes
 _SMOOTH_SHARE = 0.9999  # above which data of unknown regularity count as smooth
 _RISE = 0.15  # of the order at the smallest step above the fitted one
-_FOLLOWED = 10  # τk², for the smallest step and the highest mode, under which the grid may cause that rise
+FOLLOWED = 10  # τk², for the smallest step and the highest mode, under which the grid may cause that rise
 # By how much an order may exceed the data's derivatives beyond the norm's: at τk² = 1, and more for each factor of 10.
 _EXCESS = (0.4, 0.7)
 _EXCESS_ALONE = (0.3, 0.15)  # where the lower modes are unknown
@@ -43,7 +43,7 @@ def artefacts(members: Members, norm: str, fitted: np.ndarray) -> Artefacts:
     used, x = ~np.isnan(fitted), np.log(members.spacing)
     lower = np.full(members.shape, np.nan)
     if f"low_error_{norm}" in members:
-        lower = np.where(used, log(np.maximum(members.at(f"low_error_{norm}"), np.finfo(float).tiny)), np.nan)
+        lower = np.where(used, log(np.maximum(members.at_error(f"low_error_{norm}"), np.finfo(float).tiny)), np.nan)
     # A resumed archive of lrix 0.1 has the lower modes of some members only.
     measured = used.any((-2, -1)) & (np.isnan(lower) != used).all((-2, -1))
     order, low_order = (mean(slope(x, y.swapaxes(-1, -2))) for y in (fitted, lower))
@@ -61,11 +61,11 @@ def artefacts(members: Members, norm: str, fitted: np.ndarray) -> Artefacts:
     rise = mean(slope(x, np.where(last_two[..., None], fitted, np.nan).swapaxes(-1, -2))) - order
     rough = np.where(np.isnan(excess), measured & (share < _SMOOTH_SHARE), excess > 0)
     # Another equation may smooth its data, so that α bounds no order. Only steps that follow all modes are suspect.
-    bounded = members.declared.is_laplacian | (least < _FOLLOWED)
+    bounded = members.declared.is_laplacian | (least < FOLLOWED)
     signs = {
         "the lower modes hold only {share:.0%} of the error": measured & (share < _LOWER_SHARE),
         "the lower modes give the order {order:.2f}": measured & (np.abs(order - low_order) > _GAP),
-        "the order rises at steps that follow its every mode": rough & (rise > _RISE) & (least < _FOLLOWED),
+        "the order rises at steps that follow its every mode": rough & (rise > _RISE) & (least < FOLLOWED),
         "the order is high for this α at these steps": bounded & (excess > np.maximum(allowed, 0)),
     }
     sign = np.where(np.isnan(order), "", np.select(list(signs.values()), list(signs), ""))

@@ -1,6 +1,9 @@
 """Schemes against each other, seed by seed."""
 
+from typing import Literal
+
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from lrix._base.errors import LrixError, warn
@@ -27,7 +30,7 @@ def compare(
         second: The scheme in the denominator.
         metric: The name of an invariant or an observable with "_drift" (the largest over time), by default that of the
             first invariant, which for the NLS is "mass_drift"; "error_l2" or the error in any other stored norm (at
-            the last saved time); or "cpu_time".
+            the last saved time that has errors); or "cpu_time".
         component: One component of a system, whose errors then count in the place of the whole state's.
 
     Returns:
@@ -129,8 +132,6 @@ def ranking(ds: xr.Dataset, metric: str | None = None, *, component: str | None 
         `rank`, 1 for the best and equal for ties; `mean_rank`; the `median` of the metric; `n_seeds` ranked; and of
         these `n_diverged` and `n_floor` (at a floor or at round-off, where the order means little).
     """
-    from scipy.stats import rankdata  # slow to import, and needed only here
-
     members = Members(ds, component=component)
     metric = choose_metric(members, metric, component)
     values = measure(members, metric)
@@ -138,10 +139,8 @@ def ranking(ds: xr.Dataset, metric: str | None = None, *, component: str | None 
     entered = present(values)[..., None] > 0
     complete = (~np.isnan(values) | ~entered).all(0) & entered
 
-    def ranks(scores: np.ndarray, method: str) -> np.ndarray:
-        absent = np.isnan(scores)  # these go behind the rest, and so change no rank
-        keys = np.where(absent, np.inf, np.minimum(scores, np.finfo(float).max))
-        return np.where(absent, np.nan, rankdata(keys, method, axis=0))
+    def ranks(scores: np.ndarray, method: Literal["average", "min"]) -> np.ndarray:
+        return pd.DataFrame(scores.reshape(len(scores), -1)).rank(method=method).to_numpy().reshape(scores.shape)
 
     values = np.where(complete, values, np.nan)
     mean_rank = mean(ranks(values, "average"))

@@ -89,6 +89,11 @@ def drift_summary(ds: xr.Dataset, quantity: str) -> xr.Dataset:
     return members.result(summary, quantity=quantity, scale=drift_scale(members, quantity)[0])
 
 
+def long_enough(members: Members) -> float:
+    """How long a run must last for every cell to get a trend."""
+    return float(_LONG * abs(members.time[-1] - members.time[0]) / np.nanmin(_nonlinear_times(members)))
+
+
 def _mean_growth(growth: np.ndarray) -> Estimate:
     return mean_interval(np.where(np.isfinite(growth), growth, np.nan))
 

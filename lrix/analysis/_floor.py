@@ -1,7 +1,6 @@
 """Errors that say more about the reference, the grid or rounding than about the scheme."""
 
 import numpy as np
-from scipy.optimize import least_squares
 from scipy.special import fdtrc
 
 from lrix._base.stalling import FLAT, stalls
@@ -46,7 +45,7 @@ def stalled(members: Members, errors: np.ndarray, norm: str) -> np.ndarray:
     shared = np.where(flat & ~users, least, np.inf).min(0)  # a floor under the built-in schemes too
     excused = at_round_off(members, errors, norm) | (errors <= reference_floor(members, norm))
     if (lower := f"low_error_{norm}") in members:  # an error in the upper modes is the grid's
-        excused |= 2 * members.at(lower) < errors
+        excused |= 2 * members.at_error(lower) < errors
     floor = np.where(excused[..., -1, :].mean(-1) >= 0.5, np.inf, 2 * np.nan_to_num(shared, posinf=0))
     return users & stalls(members.tau, curves, floor)
 
@@ -84,6 +83,7 @@ def _plateau(curve: np.ndarray, log_spacing: np.ndarray) -> np.ndarray:
 
 def _fit_floor(x: np.ndarray, y: np.ndarray, order: float, q: int) -> tuple[float, np.ndarray]:
     """Fit e^q = (Cτ^p)^q + f^q: q = 1 for aligned errors, 2 for orthogonal ones. Gives the misfit and log(e/Cτ^p)."""
+    from scipy.optimize import least_squares  # slow to import, and seldom needed
 
     def curves(parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         height, p, floor = parameters

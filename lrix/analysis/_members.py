@@ -48,12 +48,17 @@ def labelled(ds: xr.Dataset) -> xr.Dataset:
     """`ds` with the parameters that `solve` keeps as attributes turned into scalar coordinates."""
     if not isinstance(ds, xr.Dataset):
         raise LrixError(f"Give an xarray Dataset from lrix.run or lrix.open_archive, not a {type(ds).__name__}.")
-    ds = ds.rename({name: f"{name}_" for name in _TAKEN if name in ds.coords or name in ds.dims})
+    if taken := {name: f"{name}_" for name in _TAKEN if name in ds.coords or name in ds.dims}:
+        ds = ds.rename(taken)
     names = ("scheme", "alpha", "tau", *Declared.of(ds).labels)
-    ds = ds.set_coords([name for name in names if name in ds.data_vars])
+    if variables := [name for name in names if name in ds.data_vars]:
+        ds = ds.set_coords(variables)
     absent = [name for name in names if name not in ds.coords and name not in ds.dims]
-    ds = ds.assign_coords({name: ds.attrs[name] for name in absent if np.isscalar(ds.attrs.get(name))})
-    return ds.assign_coords(scheme=ds["scheme"].astype(str)) if "scheme" in ds.coords or "scheme" in ds.dims else ds
+    if scalars := {name: ds.attrs[name] for name in absent if np.isscalar(ds.attrs.get(name))}:
+        ds = ds.assign_coords(scalars)
+    if ("scheme" in ds.coords or "scheme" in ds.dims) and ds["scheme"].dtype.kind != "U":
+        ds = ds.assign_coords(scheme=ds["scheme"].astype(str))
+    return ds
 
 
 def without_fields(ds: xr.Dataset, component: str | None = None) -> xr.Dataset:
@@ -63,7 +68,8 @@ def without_fields(ds: xr.Dataset, component: str | None = None) -> xr.Dataset:
     records = (*_RECORDS, *Declared.of(ds).records)
     known = [name for name in ds.data_vars if name in records or str(name).startswith(_ERRORS)]
     dims = {*_PLACEHOLDERS, *ds[known].dims} if known else set(ds.dims) - set(SPACE)
-    series = [name for name, v in ds.items() if "time" in v.dims and set(v.dims) <= dims and v.dtype.kind in "iuf"]
+    timed = {name: v for name, v in ds.data_vars.variables.items() if "time" in v.dims}
+    series = [name for name, v in timed.items() if set(v.dims) <= dims and v.dtype.kind in "iuf"]
     light = ds[list(dict.fromkeys(known + series))]
     return light.assign_attrs(ndim=axes) if axes and "ndim" not in ds.attrs else light
 
@@ -75,8 +81,10 @@ class Members:
         along: The dimension that is refined, "tau" or "resolution". Arrays run along it from coarse to fine.
         steps: Its coordinate, in that order.
         time: The saved times in the order of the run, which may go backward from `start`.
+        error_index: The place among them of the last with errors, or None if the selection begins after that.
         spacing: What tends to zero along it: τ, or 1/N.
         parameters: The dimensions between `scheme` and `along`, and those that a selection has left one value of.
+        invented: The dimensions that the Dataset has no label for, which have a placeholder.
         declared: What the Dataset says of its equation.
         component: The one component of a system whose errors these are, or None for the whole state.
     """
@@ -91,10 +99,11 @@ class Members:
         if along not in _PLACEHOLDERS and along not in ds.coords:
             raise LrixError(f"The Dataset has no dimension {along}. Give the study a list for `{along}`.")
         self._added = [dim for dim in dict.fromkeys(["scheme", along, "seed", "time"]) if dim not in ds.dims]
-        self._invented = [dim for dim in self._added if dim not in ds.coords]
+        self.invented = [dim for dim in self._added if dim not in ds.coords]
         if stacked := [dim for dim in self._added if dim in ds.coords and ds[dim].ndim]:
             raise LrixError(f"{stacked[0]} must be a dimension or one value, not vary along {ds[stacked[0]].dims}.")
-        ds = ds.assign_coords({dim: _PLACEHOLDERS[dim] for dim in self._invented}).expand_dims(self._added)
+        if self._added:
+            ds = ds.assign_coords({dim: _PLACEHOLDERS[dim] for dim in self.invented}).expand_dims(self._added)
         steps = ds[along].values.astype(float)
         if (steps <= 0).any() or len(np.unique(steps)) < len(steps):
             raise LrixError(f"{along} = {steps.tolist()} will not do: the values must be positive and distinct.")
@@ -106,12 +115,16 @@ class Members:
         in_turn = np.argsort(self._direction * ds["time"].values.astype(float), kind="stable")
         self.ds = ds if (np.diff(in_turn) > 0).all() else ds.isel(time=in_turn)
         self.time = self.ds["time"].values.astype(float)
+        self.error_index: int | None = -1
+        if (until := self.declared.reference_until) is not None:
+            measured = np.flatnonzero(~(self.time > until * (1 + 1e-9)))
+            self.error_index = int(measured[-1]) if len(measured) else None
         self.schemes: list[str] = ds["scheme"].values.tolist()
         own = {"scheme", along, "seed", "time"}
         others = sorted(set(map(str, ds.dims)) - own, key=_symbols_first)
         self.dims = ("scheme", *others, along, "seed")
         self.shape = tuple(ds.sizes[dim] for dim in self.dims)
-        selected = {str(name) for name, coord in ds.coords.items() if not coord.ndim} - set(SPACE)
+        selected = {str(name) for name in ds.coords if not ds.variables[name].ndim} - set(SPACE)
         self.parameters = sorted(selected.union(others), key=_symbols_first)
 
     @property
@@ -135,6 +148,14 @@ class Members:
         """One value for each member: at the last saved time, or at the one with this index."""
         return self._spread(self._variable(name).isel(time=index, missing_dims="ignore"), self.dims)
 
+    def at_error(self, name: str) -> np.ndarray:
+        """One value for each member, at the time of its error."""
+        return self.at(name, -1 if self.error_index is None else self.error_index)
+
+    @property
+    def error_time(self) -> float:
+        return float(self.time[-1 if self.error_index is None else self.error_index])
+
     def initial(self, name: str) -> np.ndarray:
         """One value for each member, at the first saved time."""
         return self.at(name, 0)
@@ -157,18 +178,21 @@ class Members:
     @cached_property
     def broken(self) -> np.ndarray:
         """The members that broke down by the last saved time. In a selection of early times that may be fewer."""
+        return self._broken_by(self.time[-1])
+
+    def _broken_by(self, time: float) -> np.ndarray:
         broken = np.isin(self.status, BROKEN)
         if "t_valid" in self and broken.any():
-            t_valid, last = self.elapsed(self.at("t_valid")), self.elapsed(self.time[-1])
+            t_valid, last = self.elapsed(self.at("t_valid")), self.elapsed(time)
             planned = self.elapsed(self.ds.attrs.get("t_end", self.start))
             cut_short = last < np.fmax.reduce(t_valid, axis=None, initial=planned)
             broken &= ~(cut_short & (t_valid >= last))
         return broken
 
-    def judged(self, values: np.ndarray) -> np.ndarray:
-        """`values` with infinity, the worst result, where a member broke down, and NaN where it has no result."""
+    def judged(self, values: np.ndarray, time: float) -> np.ndarray:
+        """`values` with infinity, the worst result, where a member broke down by then, and NaN where it has none."""
         lost = ~np.isfinite(values) & (np.isin(self.status, BROKEN) if "status" in self else True)
-        return np.where(self.broken | lost, np.inf, np.where(self.status == "pending", np.nan, values))
+        return np.where(self._broken_by(time) | lost, np.inf, np.where(self.status == "pending", np.nan, values))
 
     def result(self, variables: Mapping[str, tuple[tuple[str, ...], Any]], **attrs: Any) -> xr.Dataset:
         """Label arrays as the Dataset was labelled: with its order of steps, and without the dimensions it lacks."""
@@ -179,14 +203,17 @@ class Members:
         result = xr.Dataset(variables, attrs=attrs)
         result = result.isel({self.along: np.argsort(self._coarse_first)}, missing_dims="ignore")
         coords = self.ds.coords.to_dataset().drop_dims(set(self.ds.dims) - set(result.dims), errors="ignore").coords
-        result = result.assign_coords(coords).squeeze([dim for dim in self._added if dim in result.dims])
-        return result.drop_vars(self._invented, errors="ignore")
+        result = result.assign_coords(coords)
+        if not self._added:
+            return result
+        result = result.squeeze([dim for dim in self._added if dim in result.dims])
+        return result.drop_vars(self.invented, errors="ignore")
 
     def _variable(self, name: str) -> xr.Variable:
         if name not in self:
             advice = " Errors need a study with a `reference`." if name.startswith("error") else ""
             raise LrixError(f"The Dataset has no variable {name!r}.{advice}")
-        return self.ds[name].variable
+        return self.ds.variables[name]
 
     def _spread(self, variable: xr.Variable, dims: tuple[str, ...]) -> np.ndarray:
         values = variable.compute().set_dims({dim: self.ds.sizes[dim] for dim in dims}).values

@@ -16,7 +16,7 @@ _ZERO = 1e-12  # an observable's initial value, as a share of its later values o
 def norms(members: Members) -> list[str]:
     """The norms in which errors are stored."""
     names = [name.removeprefix("error_") for name in map(str, members.ds.data_vars) if name.startswith("error_")]
-    return sorted(names, key=lambda norm: (norm != "l2", norm != "h1"))
+    return [] if members.error_index is None else sorted(names, key=lambda norm: (norm != "l2", norm != "h1"))
 
 
 def quantities(members: Members) -> list[str]:
@@ -40,8 +40,13 @@ def norm_label(norm: str) -> str:
 
 
 def error_label(members: Members, norm: str) -> str:
-    """As in "L² error", or "L² error of a" for one component."""
-    return f"{norm_label(norm)} error" + f" of {members.component}" * bool(members.component)
+    """As in "L² error", or "L² error of a at t = 1" for one component, in a run that goes on."""
+    return f"{norm_label(norm)} error" + f" of {members.component}" * bool(members.component) + at_error_time(members)
+
+
+def at_error_time(members: Members) -> str:
+    """As in " at t = 1", or nothing where the errors are those at the end."""
+    return f" at t = {members.error_time:g}" if members.error_time < members.time[-1] else ""
 
 
 def quantity_label(members: Members, quantity: str) -> str:
@@ -50,7 +55,11 @@ def quantity_label(members: Members, quantity: str) -> str:
 
 
 def choose_norm(members: Members, norm: str) -> str:
-    stored = norms(members)
+    stored, until = norms(members), members.declared.reference_until
+    if members.error_index is None:
+        raise LrixError(
+            f"Errors are measured up to t = {until:g}, and the selection begins later. Select that time too."
+        )
     if not stored:
         raise LrixError(f"The Dataset has no variable 'error_{norm}'. Errors need a study with a `reference`.")
     if (s := sobolev_index(str(norm).lower())) is not None or str(norm).lower() == "linf":
@@ -95,7 +104,11 @@ def choose_metric(members: Members, metric: str | None, component: str | None, *
 
 def _series(members: Members) -> list[str]:
     """The names that may have a drift. Asking for an invariant that is absent gets a message of its own."""
-    timed = [str(name) for name, values in members.ds.items() if "time" in values.dims and values.dtype.kind in "iuf"]
+    timed = [
+        str(name)
+        for name, values in members.ds.data_vars.variables.items()
+        if "time" in values.dims and values.dtype.kind in "iuf"
+    ]
     bookkeeping = ("error_", "low_error_", "reference_", "t_valid", "cpu_time")
     others = [name for name in timed if not name.startswith(bookkeeping)]
     return list(dict.fromkeys([*members.declared.invariants, *others]))
@@ -105,12 +118,21 @@ def measure(members: Members, metric: str) -> np.ndarray:
     """The values of a metric: "error_<norm>", "<quantity>_drift" or "cpu_time"."""
     if metric.endswith("_drift"):
         return largest_drift(members, relative_drift(members, metric.removesuffix("_drift")))
-    values = members.judged(members.at(metric))
-    if metric == "cpu_time":  # it covers the whole run, whichever times are selected
-        return np.where(np.isin(members.status, BROKEN), np.inf, values)
+    values = members.judged(members.at_error(metric), members.error_time)
+    if metric == "cpu_time":
+        return _share_of_the_errors(members, values)
     if "status" not in members and "reference_status" in members:
         return np.where(members.at("reference_status").astype(str) == "ok", values, np.nan)
     return values
+
+
+def _share_of_the_errors(members: Members, seconds: np.ndarray) -> np.ndarray:
+    """The CPU time up to the time of the errors, if the reference ends early. Otherwise it is that of the whole run."""
+    if members.declared.reference_until is None or members.error_index is None or np.isnan(members.error_time):
+        return np.where(np.isin(members.status, BROKEN), np.inf, seconds)
+    end = members.at("t_valid") if "t_valid" in members else members.ds.attrs.get("t_end", members.time[-1])
+    share = divide(members.elapsed(members.error_time), members.elapsed(end))
+    return seconds * np.where(np.isfinite(seconds), share, 1)
 
 
 def relative_drift(members: Members, quantity: str) -> np.ndarray:
@@ -138,40 +160,37 @@ def drift_scale(members: Members, quantity: str) -> tuple[str, np.ndarray]:
 
 
 def largest_drift(members: Members, drift: np.ndarray) -> np.ndarray:
-    return members.judged(drift.max(-1))
+    return members.judged(drift.max(-1), members.time[-1])
 
 
-def round_off(members: Members) -> np.ndarray:
-    """The relative change that rounding may cause in a run: ten units in the last place a step, and 1,000 more."""
-    steps = (
-        np.nan_to_num(members.elapsed(members.time[-1]) / members.at("tau"))
-        if "tau" in members
-        else np.zeros(members.shape)
-    )
+def round_off(members: Members, time: float) -> np.ndarray:
+    """The relative change that rounding may cause by then: ten units in the last place a step, and 1,000 more."""
+    steps = np.nan_to_num(members.elapsed(time) / members.at("tau")) if "tau" in members else np.zeros(members.shape)
     return np.finfo(float).eps * (1000 + 10 * steps)
 
 
 def drift_round_off(members: Members, quantity: str) -> np.ndarray:
     """The drift that rounding may cause. A solution that has grown from a small datum is rounded at its later size."""
     scale = None if members.declared.as_released else drift_scale(members, quantity)[0]
+    rounding = round_off(members, members.time[-1])
     if scale not in ("size", "none") or (squared := members.declared.squared_size(members.series)) is None:
-        return round_off(members)
+        return rounding
     size = np.sqrt(np.where(np.isfinite(squared), squared, np.nan))
     largest = np.fmax.reduce(size, -1)
-    return round_off(members) * np.nan_to_num(largest if scale == "none" else divide(largest, size[..., 0]), nan=1)
+    return rounding * np.nan_to_num(largest if scale == "none" else divide(largest, size[..., 0]), nan=1)
 
 
 def at_round_off(members: Members, errors: np.ndarray, norm: str) -> np.ndarray:
-    """The errors at the last saved time that rounding could explain, given the solution's size then, or else 1."""
+    """The errors that rounding could explain, given the solution's size then, or else 1."""
     declared, s = members.declared, sobolev_index(norm) or 0
-    squared = declared.squared_size(members.initial if declared.as_released else members.at, gradient=s > 0)
+    squared = declared.squared_size(members.initial if declared.as_released else members.at_error, gradient=s > 0)
     size = np.sqrt(1.0 if squared is None else squared)
     if (more := s - declared.has_gradient) > 0:  # rounding reaches the highest modes, whose weight that size hides
         size = size * np.fmax(highest_wavenumber(members), 1) ** more
-    return errors <= round_off(members) * size
+    return errors <= round_off(members, members.error_time) * size
 
 
 def reference_floor(members: Members, norm: str) -> np.ndarray:
     """The smallest error that the reference resolves, or NaN where its own error is unknown."""
     name = f"reference_error_{norm}"
-    return REFERENCE_MARGIN * members.at(name) if name in members else np.full(members.shape, np.nan)
+    return REFERENCE_MARGIN * members.at_error(name) if name in members else np.full(members.shape, np.nan)

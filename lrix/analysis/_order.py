@@ -1,5 +1,6 @@
 """Orders of convergence, with the seed as the sampling unit."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -28,8 +29,10 @@ REASONS = {
     "sparse": "with too few others at their step or seed",
 }
 ONE_SEED = "no interval: one seed"
+BARELY = "errors barely fall"
+BENT = re.compile(r"order \S+ at the \w+ \w+ but \S+ at the \w+")  # finds that remark in a note
 
-_FEWEST_STEPS = 3  # for an interval
+FEWEST_STEPS = 3  # for an interval
 _BEND = 0.2  # between the orders at the larger and at the smaller steps, to earn a note
 _WORDS = {  # for a note: what is refined, its two ends, and its last value
     "tau": ("steps", "larger", "smaller", "smallest step"),
@@ -78,7 +81,7 @@ def convergence_order(
     slopes, steps = slope(x, y), np.asarray(used.any(-1))
     n_seeds, n_steps = present(slopes), steps.sum(-1)
     order, *interval = mean_interval(slopes)
-    low, high = np.where(n_steps >= _FEWEST_STEPS, interval, np.nan)
+    low, high = np.where(n_steps >= FEWEST_STEPS, interval, np.nan)
     local = -np.diff(log(errors), axis=-2, prepend=np.nan) / -np.diff(x, prepend=np.nan)[:, None]
     fitted = np.where(steps, members.steps, np.nan)
 
@@ -155,7 +158,7 @@ def _well_supported(usable: np.ndarray) -> np.ndarray:
     seeds = usable.any(-2, keepdims=True).sum(-1, keepdims=True)
     usable = usable & (2 * usable.sum(-1, keepdims=True) >= seeds)
     steps = usable.any(-1, keepdims=True).sum(-2, keepdims=True)
-    return usable & (usable.sum(-2, keepdims=True) >= np.clip(steps, 2, _FEWEST_STEPS))
+    return usable & (usable.sum(-2, keepdims=True) >= np.clip(steps, 2, FEWEST_STEPS))
 
 
 def _inside(members: Members, window: Any) -> np.ndarray:
@@ -184,8 +187,8 @@ def _bend(x: np.ndarray, y: np.ndarray, steps: np.ndarray, split: np.ndarray) ->
 def _shortage(n_seeds: int, n_steps: int, order: float, noun: str) -> str:
     if n_seeds == 0:
         return f"no order: fewer than two usable {noun}"
-    remarks = [f"errors barely fall: no convergence, or a floor under all {noun}"] * int(order < FLAT)
-    if n_steps < _FEWEST_STEPS:
+    remarks = [f"{BARELY}: no convergence, or a floor under all {noun}"] * int(order < FLAT)
+    if n_steps < FEWEST_STEPS:
         remarks.append(f"no interval: only two usable {noun}")
     elif n_seeds == 1:
         remarks.append(ONE_SEED)

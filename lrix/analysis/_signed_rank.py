@@ -7,7 +7,6 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from scipy.optimize import bisect
 from scipy.special import ndtr, ndtri
 
 from lrix.analysis._estimates import LEVEL, present
@@ -73,6 +72,8 @@ def _walsh(values: np.ndarray, places: list[int]) -> list[float]:
     if n <= _EXACT:
         means = np.sort(np.add.outer(values, values)[np.tri(n, dtype=bool)]) / 2
         return [means[k - 1] if 1 <= k <= len(means) else math.nan for k in places]
+
+    from scipy.optimize import bisect  # slow to import, and seldom needed
 
     def excess(mean: float, k: int) -> float:
         """Count the means up to this one without listing them: there may be 10⁹."""

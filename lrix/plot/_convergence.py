@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from lrix import analysis
 from lrix._base.errors import LrixError, suggest
+from lrix.analysis._confirmed import suspect, verdicts_of, with_verdicts
 from lrix.analysis._estimates import geometric_mean, log
 from lrix.analysis._members import Members, quiet
 from lrix.analysis._metrics import error_label, measure, norm_label
@@ -41,6 +42,7 @@ def convergence(
     """
     with quiet():
         fits = analysis.convergence_order(ds, norm, over=over, tau=tau, component=component)
+    fits = _less_those_that_hold(ds, fits)
     over, norm = fits.attrs["over"], fits.attrs["norm"]
     members = Members(ds, over, component)
     errors = measure(members, f"error_{norm}")
@@ -82,6 +84,7 @@ def order(
     """
     with quiet():
         fits = analysis.convergence_order(ds, norm, tau=tau, component=component)
+    fits = _less_those_that_hold(ds, fits)
     members, norm = Members(ds, component=component), fits.attrs["norm"]
     numeric = [name for name in members.parameters if name in fits.coords and fits[name].dtype.kind in "iuf"]
     if against not in numeric:
@@ -145,6 +148,10 @@ def work_precision(
     return panels.finish(
         "CPU seconds for one member", error_label(Members(ds, component=component), data.attrs["norm"])
     )
+
+
+def _less_those_that_hold(ds: xr.Dataset, fits: xr.Dataset) -> xr.Dataset:
+    return fits.assign(grid_limited=suspect(with_verdicts(fits, verdicts_of(ds))))
 
 
 def _curve(

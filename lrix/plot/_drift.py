@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import seaborn as sns
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -16,7 +15,7 @@ from lrix.analysis._members import Members, choice, labelled, over, quiet
 from lrix.analysis._metrics import quantities, quantity_label
 from lrix.plot._lettering import label
 from lrix.plot._panels import Panels, Where, with_dims
-from lrix.plot._style import ink, marker_size, preferred
+from lrix.plot._style import ink, marker_size, paper, preferred
 
 _MOST_TIMES = 200
 _MOST_DOTS = 100  # for each scheme
@@ -89,14 +88,13 @@ def drift_distribution(
             dots = _dots(values)
             x += list(place + _spread(len(dots)))
             y += list(dots)
-            hue += [names[place]] * len(dots)
+            hue += [colours[names[place]]] * len(dots)
             if diverged := np.isinf(values).sum():
                 panels.mark_diverged(axes, [place], colours[names[place]])
                 top = axes.get_xaxis_transform()
                 axes.text(place, 0.93, str(diverged), transform=top, ha="center", va="top", size="small")
         if x:
-            area = marker_size() ** 2
-            sns.scatterplot(x=x, y=y, hue=hue, palette=colours, s=area, linewidth=0.3, legend=False, ax=axes)
+            axes.scatter(x, y, marker_size() ** 2, hue, linewidth=0.3, edgecolor=paper())
         axes.hlines(quantile(largest, 0.5), places - 0.35, places + 0.35, color=ink(), linewidth=1.2)
         axes.set_xticks(places, list(map(label, names)), fontsize=preferred("xtick.labelsize", "small"))
         axes.set_xlim(-0.6, len(names) - 0.4)

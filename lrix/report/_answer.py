@@ -1,162 +1,220 @@
-"""What a study found, in a few lines: which scheme wins at what, and what to distrust."""
+"""What a study found, in a few sentences: which scheme wins at what. Where the cells differ, a small table follows."""
 
-from collections import Counter
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from lrix._base.stalling import OTHER_EQUATION, STALLED
-from lrix._base.variables import MASS_LIMIT, OUTGROWN
-from lrix.analysis._drift import TOO_SHORT
-from lrix.analysis._losses import deviation
-from lrix.analysis._members import BROKEN, Members, count
-from lrix.analysis._metrics import norm_label
-from lrix.report._format import GRID, PYTHON, at_step, brief, groups, labels, listing, metric_name, number, span, symbol
-from lrix.report._tables import Findings
+from lrix.analysis._confirmed import HOLDS
+from lrix.analysis._members import count
+from lrix.analysis._metrics import at_error_time, norm_label
+from lrix.report._format import PYTHON, amount, at_step, brief, groups, labels, listing, number, span, symbol, verb
+from lrix.report._marks import Marks
+from lrix.report._overview import SIDE_BY_SIDE
+from lrix.report._readable import Column, Readable
+from lrix.report._tables import LOST, Findings
 
-_MOST_CASES = 3  # different outcomes that one line spells out
+Line = str | Readable
+
+_MOST_ROWS = 6
 _MOST_NAMES = 4
-_ZERO = 2e-17  # `analysis.best` puts a value below this in the place of zero, to take its logarithm
+_TRENDS = {"bounded": "stays bounded", "growing": "grows", LOST: "exceeds 10%"}
 
 
-def answer(findings: Findings) -> dict[str, list[str]]:
-    """The lines for each question that the study can answer, by its heading. A lone scheme gets its figures."""
-    contest = len(findings.members.schemes) > 1
-    headings = ("Most accurate", "Cheapest", "Best at conserving") if contest else ("Accuracy", "Cost", "Conservation")
-    answers = (
-        [on_metric(findings, f"error_{norm}") for norm in findings.norms[:1]],
-        [on_cost(findings, norm) for norm in findings.timed_norms[:1]],
-        [on_metric(findings, f"{name}_drift") for name in findings.invariants],
-    )
-    return {heading: list(filter(None, lines)) for heading, lines in zip(headings, answers, strict=True) if any(lines)}
+class _Figure(NamedTuple):
+    """A column of a small table: its heading, and its entry for some cells."""
+
+    heading: str
+    text: Callable[[pd.DataFrame], str]
 
 
-def on_metric(findings: Findings, metric: str) -> str:
-    """The schemes with the least of an error or a drift, or nothing if none has a result."""
-    rows = findings.winners(metric)
-    if (best := rows[rows["best"]]).empty:
-        return ""
-    name, floor = metric_name(metric), "round-off" if metric.endswith("_drift") else "at a floor"
-    step = at_step(best["tau"].iloc[0]) if "tau" in best else ""
-    remarks = [floor] * bool(best["at_floor"].all()) + ["some seeds lost"] * bool(best["n_diverged"].any())
-    values = best["value"].mask(best["value"] < _ZERO, 0)
-    figures = f"{name} {span(values)}{step}" + f" ({', '.join(remarks)})" * bool(remarks)
-    return f"{_winners(findings, best, values, [])}: {figures}."
+class _Outcome:
+    """The winners of a contest.
 
+    Attributes:
+        cells: For each cell that has winners, the leader's row, with all their names in `winners`.
+        is_contest: Whether more than one scheme takes part.
+        everywhere: Those who win in every cell, if they are always the same.
+    """
 
-def on_cost(findings: Findings, norm: str) -> str:
-    """The schemes that reach each cell's target error soonest, or nothing if none does."""
-    cost = findings.cost
-    if cost.empty or (best := cost[(cost["norm"] == norm) & cost["best"]]).empty:
-        return ""
-    unit, scale = ("ms", 1e3) if best["cpu_time"].max() < 1 else ("s", 1)
-    time = f"{'at most ' * bool(best['upper_bound'].all())}{span(scale * best['cpu_time'])} {unit}"
-    error = f"{norm_label(norm)} error {span(best['target'], lambda target: number(target, 1))}"
-    return f"{_winners(findings, best, best['cpu_time'], findings.members.python_schemes)}: {error} in {time} of CPU."
+    def __init__(self, findings: Findings, rows: pd.DataFrame, value: str, python: list[str]) -> None:
+        self._varying, self._total = findings.varying, math.prod(findings.members.shape[1:-2])
+        rows = rows.assign(scheme=rows.get("scheme", "the solution"))
+        self.is_contest = rows["scheme"].nunique() > 1
+        best = rows[rows["best"]]
+        best = best.assign(scheme=[name + PYTHON * (name in python) for name in best["scheme"]])
+        cells = [cell for _, cell in groups(best, self._varying, sort=True)]
+        cells = [cell.sort_values(value, kind="stable") if len(cell) > _MOST_NAMES else cell for cell in cells]
+        winners = [tuple(cell["scheme"]) for cell in cells]
+        self.cells = best.loc[[cell[value].idxmin() for cell in cells]].assign(winners=winners)
+        self.everywhere = winners[0] if len(cells) == self._total and len(set(map(frozenset, winners))) == 1 else ()
+        self._parameters = listing(map(symbol, self._varying))
 
-
-def _winners(findings: Findings, best: pd.DataFrame, values: pd.Series, python: list[str]) -> str:
-    """Who wins where: everywhere, by the values of one parameter if that decides it, or else in how many cells."""
-    names = best["scheme"] if "scheme" in best else ["solution"] * len(best)
-    best = best.assign(scheme=[name + PYTHON * (name in python) for name in names], value=values)
-    cells = [cell for _, cell in groups(best, findings.varying, sort=True)]
-    winners, total = [tuple(cell["scheme"]) for cell in cells], int(np.prod(findings.members.shape[1:-2]))
-    ranked = [cell.sort_values("value", kind="stable")["scheme"] for cell in cells]
-    wins, ties = Counter(name for tied in ranked for name in tied), sum(len(tied) > 1 for tied in winners)
-
-    def together(tied: tuple[str, ...]) -> str:
-        """Of a long list, only those with the least values are named."""
-        named = listing(tied) if len(tied) <= _MOST_NAMES else listing(ranked[winners.index(tied)], 2)
-        return named + " tie" * (len(tied) > 1)
-
-    if len(cells) == total and len(set(winners)) == 1:
-        return together(winners[0])
-    for column in findings.varying if len(cells) == total and len(set(winners)) <= _MOST_CASES else []:
-        outcomes = dict.fromkeys((cell[column].iloc[0], tied) for cell, tied in zip(cells, winners, strict=True))
-        if len(outcomes) == best[column].nunique():
-            where = {tied: labels(value for value, these in outcomes if these == tied) for _, tied in outcomes}
-            return "; ".join(f"{together(tied)} at {symbol(column)} = {listing(at, 5)}" for tied, at in where.items())
-    if len(always := [name for name, n in wins.items() if n == total]) == 1:
-        others = listing((name for name, _ in wins.most_common()[1:]), _MOST_NAMES)
-        return f"{always[0]}, tied in {ties} of {total:,} cells with {others}"
-    places = [f"{name} in {n}" for name, n in wins.most_common()]
-    places[0] += f" of {count(total, 'cell')}"
-    return listing(places, _MOST_NAMES) + f", with a tie in {ties}" * bool(ties)
-
-
-def cautions(findings: Findings) -> list[str]:
-    """What a reader must know before using any number."""
-    return [*_on_setting(findings), *_on_members(findings), *_on_reference(findings), *_on_verdicts(findings)]
-
-
-def _on_setting(findings: Findings) -> Iterator[str]:
-    """What may make the numbers describe something else than the reader thinks."""
-    members, orders = findings.members, findings.orders
-    if "message" in members:
-        outgrown = np.char.startswith(members.at("message").astype(str), OUTGROWN) & (members.status == "ok")
-        if outgrown.any():
-            grids = labels(np.unique(members.at("resolution")[outgrown]).tolist()) if "resolution" in members else []
-            yield (
-                f"In {outgrown.sum():,} of {count(outgrown.size, 'member')} {OUTGROWN}"
-                f"{f' of {listing(grids)} points' * bool(grids)}, although the status is ok "
-                f"({_split(members, outgrown)}). Smooth data have reached the highest modes: run with more points."
+    def claim(self, alone: str, tied: str, unnamed: str) -> str:
+        """As in "a is the cheapest at every α", or "The cheapest scheme depends on α"."""
+        if names := self.everywhere:
+            return f"{_names(names)} {verb(len(names), alone, tied)}" + f" at every {self._parameters}" * bool(
+                self._varying
             )
-    if not orders.empty and not (astray := orders[orders["note"].str.contains(STALLED, regex=False)]).empty:
-        yield from (f"The error of {name} {STALLED}: {OTHER_EQUATION}." for name, _ in groups(astray, "scheme"))
-    if members.component and findings.norms:
-        yield f"The errors are those of {members.component} alone. All else describes the whole state."
+        return f"{unnamed} depends on {self._parameters}"
+
+    def table(self, heading: str, *figures: _Figure) -> Readable:
+        """A row for each cell if they are few, and otherwise for each set of winners."""
+        if len(self.cells) <= _MOST_ROWS:
+            parts = [self.cells.iloc[[index]] for index in range(len(self.cells))]
+            columns = [Column(symbol(name), labels(self.cells[name]), "key") for name in self._varying]
+        else:
+            parts = sorted((part for _, part in groups(self.cells, "winners")), key=len, reverse=True)[:_MOST_ROWS]
+            columns = [self._where(parts)]
+        if not self.everywhere:
+            columns.append(Column(heading, [_names(part["winners"].iloc[0]) for part in parts], "note"))
+        columns += [Column(figure.heading, list(map(figure.text, parts))) for figure in figures]
+        rest, empty = len(self.cells) - sum(map(len, parts)), self._total - len(self.cells)
+        footnotes = [f"Others win in {count(rest, 'more cell')}."] * bool(rest)
+        return Readable("", columns, footnotes + [f"In {count(empty, 'cell')} none has a result."] * bool(empty))
+
+    def _where(self, parts: list[pd.DataFrame]) -> Column:
+        for name in self._varying if len(self.cells) == self._total else []:
+            if (self.cells.groupby(name)["winners"].nunique() == 1).all():  # this parameter decides
+                order, texts = labels(self.cells[name].unique()), [labels(part[name].unique()) for part in parts]
+                return Column(symbol(name), [_stretch(these, order) for these in texts], "note")
+        return Column(f"cells of {self._total:,}", [f"{len(part):,}" for part in parts], "key")
 
 
-def _split(members: Members, chosen: np.ndarray) -> str:
-    hit = Counter(dict(zip(members.schemes, chosen.reshape(len(chosen), -1).sum(1), strict=True)))
-    parts = [f"{name}: {n:,}" for name, n in hit.most_common() if n]
-    return ", ".join(parts) if len(parts) <= 8 else listing(parts, 7)
+def _stretch(values: list[str], every: list[str]) -> str:
+    unbroken = values[0] in every and every[every.index(values[0]) :][: len(values)] == values
+    return f"{values[0]} to {values[-1]}" if unbroken and len(values) > 2 else listing(values, _MOST_NAMES)
 
 
-def _on_members(findings: Findings) -> Iterator[str]:
-    members = findings.members
-    everyone = count(members.status.size, "member")
-    if pending := (members.status == "pending").sum():
-        yield f"The study is unfinished: {pending:,} of {everyone} are pending."
-    for status, verb in zip(BROKEN, ("diverged", "did not converge", "failed"), strict=True):
-        if (hit := members.status == status).any():
-            yield f"{hit.sum():,} of {everyone} {verb} ({_split(members, hit)})."
-    if (failed := members.status == "failed").any() and "message" in members:
-        yield f"The first failure says: {members.at('message')[failed][0]}"
-    for name, off in findings.off.items():
-        worst = np.nanmax(deviation(members, name)[off])
-        start = "value" if findings.declared.as_released else "size"
-        yield (
-            f"The {name} of {off.sum():,} of {everyone} is off by more than {MASS_LIMIT:.0%}, although the status is "
-            f"ok ({_split(members, off)}). The worst is off by "
-            + (f"{worst:.0%}." if worst < 10 else f"{brief(worst)} times its initial {start}.")
-        )
+def _names(names: tuple[str, ...] | list[str]) -> str:
+    """Of a long tie, only the first two."""
+    return listing(names, None if len(names) <= _MOST_NAMES else 2)
 
 
-def _on_reference(findings: Findings) -> Iterator[str]:
-    ds = findings.ds
-    if "reference_status" in ds and (lost := int(ds["reference_status"].isin(BROKEN).sum())):
-        yield f"{count(lost, 'reference run')} broke down, so the members that need them have no errors."
-    if note := ds.attrs.get("reference_note"):
-        yield str(note)
+def answer(findings: Findings) -> dict[str, list[Line]]:
+    """The lines for each question that the study can answer, by its heading."""
+    first = findings.norms[:1]
+    answers = {
+        "Accuracy": [line for norm in first for line in (*on_error(findings, norm), *_on_orders(findings, norm))],
+        "Cost": [line for norm in findings.timed_norms[:1] for line in on_cost(findings, norm)],
+        "Conservation": [
+            *(line for name in findings.invariants for line in on_drift(findings, name)),
+            *_on_trends(findings),
+        ],
+    }
+    return {heading: lines for heading, lines in answers.items() if lines}
 
 
-def _on_verdicts(findings: Findings) -> Iterator[str]:
-    members, orders, drift = findings.members, findings.orders, findings.drift_at_step
-    if not orders.empty and (limited := orders[orders["grid_limited"]]).size:
-        norms = listing(map(norm_label, limited["norm"].unique()))
-        yield (
-            f"{len(limited):,} of {count(orders['order'].count(), 'order')} may be artefacts of the grid, in {norms}. "
-            f"They are marked {GRID}: check them on a finer grid."
-        )
-    if not drift.empty and (short := (drift["trend"] == TOO_SHORT).sum()):
-        yield f"The run is {TOO_SHORT} whether a drift grows, in {short:,} of {count(len(drift), 'case')}."
-    for quantity, rows in groups(findings.drift, "quantity"):
-        if near := rows["n_near_zero"].sum():
-            yield f"In {count(near, 'member')} the initial {quantity} is so near zero that a relative drift misleads."
-    if findings.timed_norms and members.python_schemes:
-        names = listing(name + PYTHON for name in members.python_schemes)
-        yield f"{names} ran in Python, which inflates the cost. For a fair one, register a scheme with compiled=True."
-    if members.shape[-1] == 1 and members.status.size > 1:
-        yield "There is one datum in each cell, so there are no intervals and no tests."
+def on_error(findings: Findings, norm: str) -> Iterator[Line]:
+    outcome = _Outcome(findings, findings.winners(f"error_{norm}"), "value", [])
+    if (cells := outcome.cells).empty:
+        return
+    name, step = f"{norm_label(norm)} error", _step(cells)
+    time = at_error_time(findings.members)
+    when = time + step.replace(" at ", " with ") if time else step
+    floor = " That is a floor, which a finer reference may lower." * bool(cells["at_floor"].all())
+    claim = outcome.claim("is the most accurate", "tie as the most accurate", f"The most accurate scheme{when}")
+    if not outcome.is_contest:
+        yield f"{_names(cells['winners'].iloc[0])} has an {name} {amount(cells['value'])}{when}.{floor}{_losses(cells)}"
+    elif outcome.everywhere:
+        yield f"{claim}, with an {name} {amount(cells['value'])}{when}.{floor}{_losses(cells)}"
+    else:
+        yield f"{claim}.{floor}{_losses(cells)}"
+        yield outcome.table("most accurate", _Figure(name, lambda part: span(part["value"])))
+
+
+def _on_orders(findings: Findings, norm: str) -> Iterator[str]:
+    if (orders := findings.orders).empty:
+        return
+    fits = orders[(orders["norm"] == norm) & orders["order"].notna()]
+    if not findings.varying and 0 < len(fits) <= _MOST_ROWS:
+        marks = Marks(findings, orders[orders["norm"].isin(findings.norms[:SIDE_BY_SIDE])])
+        parts = [f"{marks.order(fit, short=True)} for {name}" for name, fit in groups(fits, "scheme")]
+        yield f"The order of convergence is {listing(parts)}."
+    if "verdict" in orders and (held := int((orders["verdict"] == HOLDS).sum())):
+        marked = orders["grid_limited"].sum()
+        which = f"{held:,} of the {marked:,} orders that were" if marked > 1 else "The order that was"
+        yield f"{which} in doubt {verb(held, 'holds')} on a finer grid."
+
+
+def on_cost(findings: Findings, norm: str) -> Iterator[Line]:
+    if findings.cost.empty:
+        return
+    rows = findings.cost[findings.cost["norm"] == norm]
+    outcome = _Outcome(findings, rows, "cpu_time", findings.members.python_schemes)
+    if (cells := outcome.cells).empty:
+        return
+
+    def target(part: pd.DataFrame) -> str:
+        return span(part["target"], lambda error: number(error, 1))
+
+    def time(part: pd.DataFrame) -> str:
+        unit, scale = ("ms", 1e3) if part["cpu_time"].max() < 1 else ("s", 1)
+        return f"{'at most ' * bool(part['upper_bound'].all())}{span(scale * part['cpu_time'])} {unit}"
+
+    names, name = cells["winners"].iloc[0], f"{norm_label(norm)} error"
+    claim = outcome.claim("is the cheapest", "tie as the cheapest", "The cheapest scheme")
+    if outcome.everywhere and cells["target"].nunique() == 1:
+        subject = f"{claim}: {verb(len(names), 'it', 'they')}" if outcome.is_contest else names[0]
+        goal = f"an {name} of {target(cells)}{at_error_time(findings.members)}"
+        yield f"{subject} {verb(len(names), 'reaches', 'reach')} {goal} in {time(cells)} of CPU time."
+    else:
+        yield f"{claim}." if outcome.is_contest else f"The cost of {names[0]} differs from cell to cell."
+        yield outcome.table("cheapest", _Figure(f"to an {name} of", target), _Figure("CPU time", time))
+
+
+def on_drift(findings: Findings, quantity: str) -> Iterator[Line]:
+    """Drifts at round-off are named, and take no part in the contest."""
+    exact, rows = findings.exact(f"{quantity}_drift"), findings.winners(f"{quantity}_drift")
+    opening = ""
+    if exact:
+        everyone = len(exact) == len(findings.members.schemes) > 2
+        subject = "All schemes" if everyone else listing(exact, 2 * _MOST_NAMES)
+        opening = f"{subject} {verb(len(exact), 'keeps')} the {quantity} to round-off. "
+    if rows.empty or (cells := (outcome := _Outcome(findings, rows, "value", [])).cells).empty:
+        yield from filter(None, [opening.strip()])
+        return
+
+    def drift(part: pd.DataFrame) -> str:
+        return span(part["value"].mask(part["at_floor"], 0), lambda value: brief(value) if value else "round-off")
+
+    step, names = _step(cells), cells["winners"].iloc[0]
+    if exact:
+        claim = "Of the others, " + outcome.claim("keeps it best", "keep it best", "the best")
+    else:
+        claim = outcome.claim(*(f"{words} the {quantity} best" for words in ("keeps", "keep", "The scheme that keeps")))
+    if outcome.everywhere and cells["at_floor"].all():
+        yield f"{opening}{_names(names)} {verb(len(names), 'keeps')} the {quantity} to round-off{step}."
+    elif not outcome.is_contest:
+        yield f"{opening}With {names[0]} the {quantity} has a drift {amount(cells['value'])}{step}.{_losses(cells)}"
+    elif outcome.everywhere and not cells["at_floor"].any():
+        yield f"{opening}{claim}, with a drift {amount(cells['value'])}{step}.{_losses(cells)}"
+    else:
+        yield f"{opening}{claim}.{_losses(cells)}"
+        yield outcome.table("best", _Figure(f"{quantity} drift{step}", drift))
+
+
+def _on_trends(findings: Findings) -> Iterator[str]:
+    """The trends that a scheme has in every cell. Invariants that fare alike share a sentence."""
+    table, alike = findings.drift_at_step, dict[str, list[str]]()
+    for name in findings.invariants:
+        trends = {scheme: set(rows["trend"]) for scheme, rows in groups(table[table["quantity"] == name], "scheme")}
+        parts = [
+            f"{words} with {listing(schemes, 2 * _MOST_NAMES)}"
+            for trend, words in _TRENDS.items()
+            if (schemes := [scheme for scheme, found in trends.items() if found == {trend}])
+        ]
+        if parts:
+            alike.setdefault(", ".join(parts[:-1]) + ", and " * (len(parts) > 1) + parts[-1], []).append(name)
+    for words, names in alike.items():
+        run = f"In the run to t = {findings.members.time[-1]:g}{at_step(findings.drift_step)}"
+        yield f"{run}, the drift of {listing(f'the {name}' for name in names)} {words}."
+
+
+def _step(cells: pd.DataFrame) -> str:
+    return at_step(cells["tau"].iloc[0]) if "tau" in cells else ""
+
+
+def _losses(cells: pd.DataFrame) -> str:
+    return " This leaves out seeds that diverged." * bool(cells["n_diverged"].any())

@@ -6,6 +6,7 @@ import numpy as np
 from markupsafe import Markup
 
 from lrix.analysis._members import count
+from lrix.analysis._metrics import at_error_time
 from lrix.report._format import at_step, labels, symbol
 from lrix.report._formula import formula
 from lrix.report._tables import Findings
@@ -57,6 +58,8 @@ def facts(findings: Findings) -> list[tuple[str, str]]:
         found.append(("Reference", "the exact solution"))
     elif scheme and "reference_tau" in attrs:
         found.append(("Reference", f"{scheme}{at_step(attrs['reference_tau'])}"))
+    if findings.norms and (time := at_error_time(members)):
+        found.append(("Errors", time.strip()))
     found += [("Members", f"{members.status.size:,}"), ("lrix", attrs.get("lrix_version"))]
     return [(name, str(value)) for name, value in found if value]
 

@@ -12,7 +12,7 @@ from lrix import plot
 from lrix._equations.declared import Declared
 from lrix.analysis._components import components
 from lrix.analysis._members import SPACE, count, without_fields
-from lrix.analysis._metrics import norm_label, quantities, quantity_label
+from lrix.analysis._metrics import at_error_time, norm_label, quantities, quantity_label
 from lrix.plot._fields import field_label
 from lrix.plot._style import CROWD, relatives
 from lrix.report._format import listing, symbol
@@ -28,7 +28,9 @@ def of_convergence(findings: Findings, ds: xr.Dataset) -> Iterator[Picture]:
     if findings.orders.empty:
         return
     for norm in findings.norms:
-        caption = f"{norm_label(norm)} error at the last saved time{_band(findings)}."
+        caption = (
+            f"{norm_label(norm)} error{at_error_time(findings.members) or ' at the last saved time'}{_band(findings)}."
+        )
         yield from _in_groups(plot.convergence, findings.ds, caption, norm)
         if norm == findings.norms[0] and findings.ds.sizes.get("alpha", 0) > 1:
             caption = f"Fitted order in {norm_label(norm)} against α, with 95% intervals."

@@ -1,6 +1,7 @@
 """Numbers and names as people read them."""
 
 import math
+import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -11,8 +12,9 @@ from lrix.analysis._metrics import norm_label
 from lrix.analysis._order import ONE_SEED
 
 ABSENT = "–"
+UNBROKEN = re.compile(r"\b[αμτt] = [−\d.e-]*\d|[\d.]+e-\d+")  # by the end of a line
 GRID, PYTHON, NOTED = "‡", "†", "*"
-GRID_FOOTNOTE = f"{GRID} May be an artefact of the grid: check on a finer one."
+GRID_FOOTNOTE = f"{GRID} May be an artefact of the grid. lrix confirm repeats the fit on a finer one."
 PYTHON_FOOTNOTE = f"{PYTHON} Ran in Python. For a fair cost, register it with compiled=True."
 
 
@@ -41,6 +43,12 @@ def with_interval(value: float, low: float, high: float, form: Callable[[float],
 def span(values: pd.Series, form: Callable[[float], str] = brief) -> str:
     low, high = form(values.min()), form(values.max())
     return low if low == high else f"{low} to {high}"
+
+
+def amount(values: pd.Series) -> str:
+    """As in "of 0.25" and "between 0.25 and 0.5"."""
+    low, high = brief(values.min()), brief(values.max())
+    return f"of {low}" if low == high else f"between {low} and {high}"
 
 
 def labels(values: Iterable[Any]) -> list[str]:
@@ -79,6 +87,10 @@ def listing(parts: Iterable[str], most: int | None = None) -> str:
     if most and len(parts) > most + 1:
         parts[most:] = [f"{len(parts) - most} more"]
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def verb(subjects: int, singular: str, plural: str | None = None) -> str:
+    return singular if subjects == 1 else plural or singular.removesuffix("s")
 
 
 def groups(table: pd.DataFrame, by: Any, *, sort: bool = False) -> list[tuple[Any, pd.DataFrame]]:

@@ -1,7 +1,6 @@
 """The report as one page that needs no other file."""
 
 import os
-import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -13,15 +12,16 @@ from markupsafe import Markup
 from lrix._base.errors import LrixError
 from lrix._base.files import write_text
 from lrix._base.typeset import markup
+from lrix.analysis._metrics import at_error_time
 from lrix.report import _facts, _overview, _verdicts
-from lrix.report._answer import answer, cautions
-from lrix.report._format import at_step, listing, symbol
+from lrix.report._answer import Line, answer
+from lrix.report._cautions import cautions
+from lrix.report._format import UNBROKEN, at_step, listing, symbol
 from lrix.report._readable import Readable, readable
 from lrix.report._tables import Findings
 
 _MOST_ROWS = 2000
 _OPEN_PICTURES = 4  # in a section, before the rest are folded away
-_UNBROKEN = re.compile(r"[αμτ] = [−\d.e-]*\d|[\d.]+e-\d+")  # by the end of a line
 
 
 class _Section:
@@ -30,7 +30,7 @@ class _Section:
         title: str,
         method: str,
         *,
-        verdicts: Iterable[str] = (),
+        verdicts: Iterable[Line] = (),
         overviews: Iterable[Readable] = (),
         pictures: Iterable[Any] = (),
         details: Iterable[str] = (),
@@ -45,7 +45,11 @@ class _Section:
 
 def write_html(ds: xr.Dataset, path: str | os.PathLike[str]) -> Path:
     """Write a study's answer, its verdicts, its tables and the plots that apply as one self-contained page."""
-    findings, path = Findings(ds), Path(path).expanduser()
+    return write_findings(Findings(ds), Path(path).expanduser())
+
+
+def write_findings(findings: Findings, path: Path) -> Path:
+    ds = findings.whole
     if path.suffix.lower() == ".nc":
         raise LrixError(f"{path} is the name of an archive. Give the report another, such as {path.stem}.html.")
     environment = jinja2.Environment(
@@ -56,7 +60,7 @@ def write_html(ds: xr.Dataset, path: str | os.PathLike[str]) -> Path:
         lstrip_blocks=True,
     )
     environment.filters["typeset"] = lambda text: Markup(markup(text))
-    environment.filters["prose"] = lambda text: Markup(_UNBROKEN.sub(r'<span class="whole">\g<0></span>', markup(text)))
+    environment.filters["prose"] = _prose
     page = environment.get_template("page.html").render(
         title=ds.attrs.get("title") or "lrix study",
         equation=_facts.equation(findings, mathml=True),
@@ -71,13 +75,20 @@ def write_html(ds: xr.Dataset, path: str | os.PathLike[str]) -> Path:
     return write_text(path, page)
 
 
+def _prose(text: str) -> Markup:
+    words, _, command = text.partition("\n")
+    words = UNBROKEN.sub(r'<span class="whole">\g<0></span>', markup(words))
+    return Markup(words + f" <code>{markup(command)}</code>" * bool(command))
+
+
 def _sections(findings: Findings, ds: xr.Dataset) -> list[_Section]:
-    from lrix.report import _figures  # seaborn loads only for a page
+    from lrix.report import _figures  # matplotlib loads only for a page
 
     step = at_step(findings.drift_step)
     cells = f" A cell is one value of {listing(map(symbol, findings.varying))}." * bool(findings.varying)
     proven = " A proven order holds as τ → 0, so a fit over large steps may fall below it."
     proven *= "proven_order" in findings.orders and bool(findings.orders["proven_order"].notna().any())
+    until = at_error_time(findings.members).replace(" at ", " up to ")
     return [
         _Section(
             "Convergence",
@@ -96,7 +107,7 @@ def _sections(findings: Findings, ds: xr.Dataset) -> list[_Section]:
         ),
         _Section(
             "Cost",
-            "The list names the cheapest schemes. CPU time is that of one member's time loop, without compilation or "
+            f"CPU time is that of one member's time loop{until}, without compilation or "
             f"diagnostics. Schemes tie if their times are within 20%, or not significantly apart.{cells}",
             verdicts=_verdicts.on_cost(findings),
             pictures=_figures.of_cost(findings),
@@ -118,7 +129,7 @@ def _sections(findings: Findings, ds: xr.Dataset) -> list[_Section]:
         ),
         _Section(
             "Comparisons",
-            "The list names the best schemes for each metric, with their geometric means over seeds. Schemes tie if "
+            "These are the best schemes for each metric, with the leader's geometric mean over seeds. Schemes tie if "
             "they are within 5%, or not significantly apart. In a pair, a difference is significant if the signed-rank "
             f"test rejects at 5%, after Holm's correction over the cells.{cells}",
             verdicts=_verdicts.on_winners(findings),

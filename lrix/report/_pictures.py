@@ -5,9 +5,10 @@ import io
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
-import matplotlib.style
+import matplotlib
 import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -19,13 +20,18 @@ _WIDTH = 3.5  # inches: one column of panels, which a telephone shows at full si
 _CROWDED_WIDTH = 6.5
 _LINE = 0.19  # inches, of a title
 _SWATCH = (0.4, 0.18)
+_LOOK = ("color", "marker", "linestyle", "linewidth", "markersize")  # what may differ under one label
+_SWATCHES: dict[tuple[str, ...], str] = {}
+_NO_STYLE = ("backend", "interactive", "webagg", "toolbar")
 _STYLE: dict[Any, Any] = {
     "axes.grid": True,
     "axes.axisbelow": True,
+    "axes.titley": 1.0,  # to find the place itself, matplotlib would lay out the panel twice
     "axes.spines.top": False,
     "axes.spines.right": False,
     "grid.color": "0.9",
     "grid.linewidth": 0.6,
+    "svg.fonttype": "none",  # the browser sets the text, in any script
     "svg.hashsalt": "lrix",
     "text.parse_math": False,  # the default font has every symbol, and mathtext is slow
 }
@@ -45,7 +51,7 @@ class Picture:
 def draw(function: Callable[..., Any], ds: xr.Dataset, caption: str, *arguments: str, **options: Any) -> Picture:
     """The result of one of `lrix.plot`'s functions, in the page's own style whatever the user's rcParams."""
     wide = ds.sizes.get("scheme", 1) > CROWD
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+    with matplotlib.rc_context(_defaults() | _STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
         figure = Figure()  # not through pyplot, which would choose a backend
         function(ds, *arguments, fig=figure, width=_CROWDED_WIDTH if wide else _WIDTH, **options)
@@ -53,6 +59,11 @@ def draw(function: Callable[..., Any], ds: xr.Dataset, caption: str, *arguments:
         key = [(_swatch(handle), handle.get_label()) for handle in handles]
         figure.legends.clear()
         return Picture(caption, key, _panels(figure), wide)
+
+
+@cache
+def _defaults() -> dict[Any, Any]:
+    return {key: value for key, value in dict.items(matplotlib.rcParamsDefault) if not key.startswith(_NO_STYLE)}
 
 
 def _panels(figure: Figure) -> list[str]:
@@ -71,11 +82,14 @@ def _panels(figure: Figure) -> list[str]:
 
 
 def _swatch(handle: Line2D) -> str:
-    figure, line = Figure(_SWATCH), Line2D([0.05, 0.5, 0.95], [0.5] * 3)
-    line.update_from(handle)
-    line.set(transform=figure.transFigure, markevery=[1], clip_on=False)
-    figure.add_artist(line)
-    return _svg(figure)
+    look = tuple(str(getattr(handle, f"get_{name}")()) for name in ("label", *_LOOK))
+    if look not in _SWATCHES:
+        figure, line = Figure(_SWATCH), Line2D([0.05, 0.5, 0.95], [0.5] * 3)
+        line.update_from(handle)
+        line.set(transform=figure.transFigure, markevery=[1], clip_on=False)
+        figure.add_artist(line)
+        _SWATCHES[look] = _svg(figure)
+    return _SWATCHES[look]
 
 
 def _svg(figure: Figure, **options: Any) -> str:

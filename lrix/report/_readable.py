@@ -7,7 +7,8 @@ from typing import Any, Literal
 import pandas as pd
 
 from lrix._base.variables import MASS_LIMIT
-from lrix.analysis._metrics import norm_label
+from lrix.analysis._confirmed import suspect
+from lrix.analysis._metrics import at_error_time, norm_label
 from lrix.report import _format
 from lrix.report._format import ABSENT, fixed, labels, number, symbol, with_interval
 from lrix.report._tables import LABELS, Findings
@@ -38,14 +39,20 @@ _HEADINGS = {
     "n_diverged_first": "first diverged",
     "n_diverged_second": "second diverged",
     "n_floor": "at a floor",
+    "verdict": "on a finer grid",
+    "finer_order": "order there",
+    "finer_points": "points there",
+    "finer_seeds": "seeds there",
 }
 _REDUNDANT = {"p_uncorrected", "significant", "n_diverged_both", "upper_bound", "low_order", "scale"}
 _MARKS = {  # a column of flags: the column that bears its sign, the sign, and what it means
     "grid_limited": ("order", _format.GRID, _format.GRID_FOOTNOTE),
+    "finer_limited": ("finer_order", _format.GRID, _format.GRID_FOOTNOTE),
     "python": ("cpu_time", _format.PYTHON, _format.PYTHON_FOOTNOTE),
 }
 _ORDER_COUNTS = {"n_seeds", "n_steps"}  # the note tells the rest
 _DECIMALS = {"order": 2, "proven_order": 2, "growth": 2, "mean_rank": 2, "rank": 0}
+_DECIMALS |= {"finer_order": 2, "finer_points": 0, "finer_seeds": 0}
 _SCALES = {
     "bound": "The change in {} is divided by √(mass · kinetic energy).",
     "size": "The change in {} is divided by a size of it at the datum, since its own value may be zero.",
@@ -77,6 +84,11 @@ class Readable:
 def readable(findings: Findings, name: str, most: int | None = None) -> Readable:
     """One of the tables, or its first rows. Empty columns, and counts that are all zero, are left out."""
     table = getattr(findings, name).iloc[:most]
+    if "verdict" in table:
+        table = table.assign(grid_limited=suspect(table), finer_limited=table["finer_limited"] & suspect(table))
+    if name == "ranking":  # drifts at round-off have no order that means anything
+        rounding = table["metric"].str.endswith("_drift") & (2 * table["n_floor"] > table["n_seeds"])
+        table = table.assign(**{rank: table[rank].mask(rounding) for rank in ("rank", "mean_rank")})
     keys = [column for column in table if column in (*LABELS, "scheme", "tau", *findings.parameters)]
     columns = {key: _key(key, table[key]) for key in keys}
     headings = _HEADINGS | {f"{name}_off": f"ok, but {name} off by over {MASS_LIMIT:.0%}" for name in findings.off}
@@ -93,6 +105,8 @@ def readable(findings: Findings, name: str, most: int | None = None) -> Readable
             )
 
     footnotes = scale_footnotes(table)
+    if (time := at_error_time(findings.members)) and {"norm", "metric"} & set(table):
+        footnotes.append(f"Errors{' and CPU times' * ('cpu_time' in table)} are those{time}.")
     if findings.members.component and {"norm", "metric"} & set(table):
         footnotes.append(f"The errors are those of {findings.members.component} alone.")
     for flag, (variable, sign, footnote) in _MARKS.items():
@@ -100,7 +114,7 @@ def readable(findings: Findings, name: str, most: int | None = None) -> Readable
             columns[variable].cells = [
                 text + sign * on for text, on in zip(columns[variable].cells, table[flag], strict=True)
             ]
-            footnotes.append(footnote)
+            footnotes += [footnote] * (footnote not in footnotes)
     return Readable(CAPTIONS[name], sorted(columns.values(), key=lambda column: column.role == "note"), footnotes)
 
 

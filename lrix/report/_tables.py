@@ -12,14 +12,16 @@ from lrix import analysis
 from lrix._base.errors import LrixError
 from lrix.analysis._compare import paired, unresolved
 from lrix.analysis._components import components
+from lrix.analysis._confirmed import archive_of, keep_verdicts, verdicts_of, with_verdicts
 from lrix.analysis._drift import drift_summary
-from lrix.analysis._estimates import log, quantile
+from lrix.analysis._estimates import log, present, quantile
 from lrix.analysis._losses import off
 from lrix.analysis._members import STATUSES, Members, over, quiet, without_fields
 from lrix.analysis._metrics import measure, norms, quantities
 
 LABELS = ("norm", "quantity", "metric", "first", "second", "target")  # columns that say what a row is about
 _LOST_SHARE = 0.1  # of the solution's size: an error beyond it is no target for a cost
+LOST = "lost"
 _NAMES = ("status", "orders", "spatial_orders", "drift", "comparisons", "ranking", "work_precision", "cost")
 
 
@@ -30,7 +32,8 @@ def tables(ds: xr.Dataset) -> dict[str, pd.DataFrame]:
     resolutions too, and `drift` needs an invariant. `comparisons` and `ranking` need two schemes, and
     use one step for each metric: the smallest of those with the fewest errors at a floor and members pending.
 
-    Each dimension has a column. One that is named like a column of the tables, as `norm` is, gains a trailing `_`.
+    After `lrix.confirm`, `orders` has its verdicts too. Each dimension has a column.
+    One that is named like a column of the tables, as `norm` is, gains a trailing `_`.
     """
     return Findings(ds).tables()
 
@@ -47,6 +50,8 @@ class Findings:
     """The tables of one Dataset, each made when first asked for. One that does not apply is empty.
 
     Attributes:
+        whole: The Dataset as it was given. `ds` is the same without its fields.
+        archive: The file that the Dataset comes from, if any.
         parameters: The columns that tell cells apart: all dimensions but the scheme, the step and the seed.
         varying: Those of them that have several values.
         quantities: Those whose drift is tabulated.
@@ -55,10 +60,12 @@ class Findings:
     """
 
     def __init__(self, ds: xr.Dataset) -> None:
-        whole, ds = ds, without_fields(ds).compute()
+        self.whole, whole, ds = ds, ds, without_fields(ds).compute()
         self.components = components(whole)
         unlabelled = set(ds.dims) - set(ds.coords) - {"tau", "time"}
         self.ds = ds.assign_coords({dim: ds[dim].values for dim in unlabelled})
+        self.archive = archive_of(whole)
+        keep_verdicts(self.ds, verdicts_of(whole))
         self.members = members = Members(self.ds)
         for dim in set(members.dims[:-1]) & set(self.ds.indexes):
             if not self.ds.indexes[dim].is_unique:
@@ -109,7 +116,16 @@ class Findings:
 
     @cached_property
     def drift_at_step(self) -> pd.DataFrame:
-        return self.drift[self.drift["tau"] == self.drift_step] if "tau" in self.drift else self.drift
+        """Its `trend` is "lost" where most seeds have lost an invariant, whose drift can then hardly grow."""
+        parts = []
+        for name, rows in self.drift.groupby("quantity", sort=False) if self.quantities else []:
+            if name in self.invariants:
+                lost = 2 * off(self.members, str(name)).sum(-1).ravel() > rows["n_seeds"]
+                rows = rows.assign(
+                    trend=rows["trend"].mask(lost & ~rows["trend"].str.contains("growing|diverged"), LOST)
+                )
+            parts.append(rows[rows["tau"] == self.drift_step] if "tau" in rows else rows)
+        return _stack(parts)
 
     @cached_property
     def comparisons(self) -> pd.DataFrame:
@@ -134,13 +150,24 @@ class Findings:
             rows.append(self._flat(analysis.ranking(ds, metric).assign(best=best), metric=metric))
         return _stack(rows)
 
+    def exact(self, metric: str) -> list[str]:
+        """The schemes whose drift is mere round-off in every cell and at every step."""
+        values, low = self._measured[metric]
+        ran = present(values).reshape(len(values), -1)
+        rounding = (2 * low.sum(-1).reshape(ran.shape) > ran) & ~np.isinf(values).any(-1).reshape(ran.shape)
+        always = (rounding | (ran == 0)).all(1) & ran.any(1) & metric.endswith("_drift")
+        return [name for name, kept in zip(self.members.schemes, always, strict=True) if kept]
+
     def winners(self, metric: str) -> pd.DataFrame:
-        """`analysis.best` at the smallest step that resolves the least error. The others may well lie at a floor."""
+        """`analysis.best` of the schemes that are not `exact`, at the smallest step that resolves the least value."""
         if metric not in self._winners:
-            values, low = self._measured[metric]
-            least = values == np.fmin.reduce(values, 0)
-            ds = self._at(self._step_for(metric, low & least))
-            self._winners[metric] = self._flat(analysis.best(ds, metric))
+            rivals, table = ~np.isin(self.members.schemes, self.exact(metric)), pd.DataFrame()
+            if rivals.any():
+                values, low = self._measured[metric]
+                least = values == np.fmin.reduce(values[rivals], 0)
+                ds = self._at(self._step_for(low & least)).isel(scheme=rivals, missing_dims="ignore")
+                table = self._flat(analysis.best(ds, metric))
+            self._winners[metric] = table
         return self._winners[metric]
 
     @cached_property
@@ -167,7 +194,7 @@ class Findings:
     @cached_property
     def _meaningful(self) -> xr.DataArray | bool:
         """The steps whose error is small beside the solution. A chaotic one is soon lost, with no invariant to tell."""
-        squared = self.declared.squared_size(self.members.at)
+        squared = self.declared.squared_size(self.members.at_error)
         if self.declared.as_released or squared is None or "l2" not in self._curves:
             return True
         size = self.members.result(over(self.members.dims[:-1], value=np.sqrt(quantile(squared, 0.5))))["value"]
@@ -187,15 +214,15 @@ class Findings:
     def _contests(self) -> dict[str, _Contest]:
         contests = {}
         for metric, (values, low) in self._measured.items() if len(self.members.schemes) > 1 else []:
-            step = self._step_for(metric, low)
+            step = self._step_for(low & metric.startswith("error_"))
             contests[metric] = _Contest(self._at(step), values[..., [step], :], low[..., [step], :])
         return contests
 
-    def _step_for(self, metric: str, low: np.ndarray) -> int:
+    def _step_for(self, low: np.ndarray) -> int:
         members = self.members
         if "resolution" in members:  # a coarser grid is meant to put a floor under the errors
             low = low & (members.at("resolution") == members.at("resolution").max())
-        return self._best_step((members.status == "pending") | (low & metric.startswith("error_")))
+        return self._best_step((members.status == "pending") | low)
 
     def _at(self, step: int) -> xr.Dataset:
         return self.ds.sel(tau=self.members.tau[step]) if "tau" in self.ds.dims else self.ds
@@ -205,6 +232,8 @@ class Findings:
             return pd.DataFrame()
         with quiet():
             fits = {norm: analysis.convergence_order(self.ds, norm, over=along) for norm in self.norms}
+        if along == "tau":
+            fits = {norm: with_verdicts(fit, verdicts_of(self.ds)) for norm, fit in fits.items()}
         return _stack([self._flat(fit.drop_dims(along), norm=norm) for norm, fit in fits.items()])
 
     def _best_step(self, unusable: np.ndarray) -> int:

@@ -11,8 +11,9 @@ from lrix.analysis._metrics import norm_label
 from lrix.analysis._order import REASONS
 from lrix.analysis._signed_rank import seeds_needed
 from lrix.report import _answer
-from lrix.report._format import GRID, fixed, groups, listing, metric_name, other_remarks, span
-from lrix.report._tables import Findings
+from lrix.report._format import groups, listing, metric_name, other_remarks, span
+from lrix.report._marks import Marks
+from lrix.report._tables import LOST, Findings
 
 _MOST_GROUPS = 6  # of α that one sentence lists
 
@@ -27,8 +28,9 @@ def left_out(orders: pd.DataFrame, norms: list[str]) -> Iterator[str]:
 
 def on_orders(findings: Findings) -> Iterator[str]:
     def order(rows: pd.DataFrame) -> str:
-        return span(rows["order"], fixed) + GRID * bool(rows["grid_limited"].any())
+        return marks.order(rows, short=True, star=False)
 
+    marks = Marks(findings)
     for norm, fits in groups(findings.orders, "norm"):
         for scheme, rows in groups(fits, "scheme"):
             subject, rows = f"In {norm_label(norm)}, {scheme}", rows.dropna(subset="order")
@@ -62,16 +64,19 @@ _TRENDS = {
     "growing": "it grows",
     "round-off": "it is at round-off",
     TOO_SHORT: f"the run is {TOO_SHORT} whether it grows",
+    LOST: "most seeds are off by more than 10%",
     "unclear": "its trend is unclear",
     "some diverged": "some seeds diverge",
     "diverged": "half of the seeds or more diverge",
 }
 
 
-def on_winners(findings: Findings) -> Iterator[str]:
-    for metric in findings.metrics if len(findings.members.schemes) > 1 else []:
-        if line := _answer.on_metric(findings, metric):
-            yield line
+def on_winners(findings: Findings) -> Iterator[_answer.Line]:
+    if len(findings.members.schemes) > 1:
+        for norm in findings.norms:
+            yield from _answer.on_error(findings, norm)
+        for quantity in findings.quantities:
+            yield from _answer.on_drift(findings, quantity)
 
 
 def on_comparisons(findings: Findings) -> Iterator[str]:
@@ -79,6 +84,11 @@ def on_comparisons(findings: Findings) -> Iterator[str]:
         subject, tested = f"The {metric_name(metric)} of {first}", rows[rows["n_pairs"] > 0]
         if tested.empty:
             yield f"{subject} cannot be compared with that of {second}: results are missing, or both diverged."
+            continue
+        if metric.endswith("_drift") and (
+            exact := [name for name in (first, second) if name in findings.exact(metric)]
+        ):
+            yield f"The {metric_name(metric)} of {listing(exact)} is round-off: {first} is not compared with {second}."
             continue
         needed = seeds_needed(len(tested))
         if tested["n_pairs"].max() < needed:
@@ -95,11 +105,14 @@ def on_comparisons(findings: Findings) -> Iterator[str]:
         yield f"{subject} is {span(tested['ratio'])} times that of {second}. {verdict}"
 
 
-def on_cost(findings: Findings) -> Iterator[str]:
+def on_cost(findings: Findings) -> Iterator[_answer.Line]:
     for norm, table in groups(findings.cost, "norm") if len(findings.members.schemes) > 1 else []:
-        if line := _answer.on_cost(findings, norm):
-            reached = f"{table['cpu_time'].count()} of {count(len(table), 'case')}"
-            yield f"{line} The target is reached on every seed in {reached}."
+        yield from _answer.on_cost(findings, norm)
+        if missed := table["cpu_time"].isna().sum():
+            yield (
+                f"In {missed:,} of {count(len(table), 'case')} a scheme misses this target in {norm_label(norm)} on "
+                "some seed, and has no cost. Smaller steps may reach it."
+            )
 
 
 def _against_theory(rows: pd.DataFrame) -> str:

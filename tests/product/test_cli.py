@@ -49,6 +49,14 @@ def test_run_info_report_and_index(cli, tmp_path):
     assert "left alone" in cli("report small.nc")[0]
 
 
+def test_confirm(cli, tmp_path):
+    (tmp_path / "rough.toml").write_text(SMALL.replace("alpha = 3", "alpha = 1"))
+    assert "lrix confirm rough.nc" in cli("run rough.toml --no-report")[1]
+    code, out = cli("confirm rough.nc --factor 8")
+    assert code == 0 and "256 points" in out and "→" in (tmp_path / "rough.html").read_text("utf-8")
+    assert ".finer" not in cli("index .")[1] + (tmp_path / "catalog.yaml").read_text()
+
+
 def test_info_shows_every_axis_and_that_two_counts_are_one_grid(cli):
     keys = {"scheme": "lri1", "tau": 0.1, "t_end": 0.1, "grid": [8, 16], "initial": "plane_wave", "reference": "exact"}
     study = lrix.Study(**keys, parameters={"amplitude": [0.5, 0.25]})

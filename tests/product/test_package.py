@@ -18,7 +18,7 @@ LAYERS = [
     {"_planning", "_members", "_cluster"},
     {"_run", "catalog"},
     {"analysis"},
-    {"plot", "report"},
+    {"plot", "report", "_confirming"},
     {"_cli", "__main__"},
 ]
 FORBIDDEN = {

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 from rich.console import Console
-from synthetic import ensemble
+from synthetic import ensemble, spoil
 
 from lrix import LrixError, analysis, report
 
@@ -29,32 +29,64 @@ def summary(ds):
 def test_summary_opens_with_the_answer():
     # slri1 has the error τ² and costs 2e-5/τ seconds, so it reaches 1e-3 in 2e-5/√1e-3 = 0.63 ms.
     assert summary(study()).startswith(
-        "Most accurate slri1: L² error 1.0e-6 at τ = 0.001. Cheapest slri1: L² error 1e-3 in 0.63 ms of CPU. "
-        "Best at conserving slri1: mass drift 9.9e-7 at τ = 0.001."  # τ² times the largest |sin 40t| that is saved
+        "Accuracy slri1 is the most accurate, with an L² error of 1.0e-6 at τ = 0.001. "
+        "The order of convergence is 1.00 for lri1 and 2.00 for slri1. "
+        "Cost slri1 is the cheapest: it reaches an L² error of 1e-3 in 0.63 ms of CPU time. "
+        "Conservation slri1 keeps the mass best, with a drift of 9.9e-7 at τ = 0.001. "  # τ² max |sin 40t|
+        "In the run to t = 1 at τ = 0.001, the drift of the mass stays bounded with slri1, and grows with lri1."
     )
 
 
 def test_the_most_accurate_is_judged_where_the_winner_is_resolved():
     ds = study()
     ds["error_l2"].loc[{"scheme": "lri1"}] += 0.05 * ds.time  # a rival's floor does not matter
-    assert "slri1: L² error 1.0e-6 at τ = 0.001." in summary(ds)
-    assert "slri1: L² error 1.6e-5 at τ = 0.004." in summary(ds.assign(reference_error_l2=1e-6))
+    assert "an L² error of 1.0e-6 at τ = 0.001." in summary(ds)
+    assert "an L² error of 1.6e-5 at τ = 0.004." in summary(ds.assign(reference_error_l2=1e-6))
 
 
 def test_a_lead_of_three_percent_is_a_tie():
     ds = study({"sa": 2, "sb": 2, "sc": 2})
     ds["cpu_time"] = xr.DataArray([1, 1.03, 2], dims="scheme") / ds.tau * xr.ones_like(ds.t_valid)
-    assert "Cheapest sa and sb tie:" in summary(ds)
+    assert "sa and sb tie as the cheapest: they reach" in summary(ds)
     assert report.tables(ds)["cost"].best.tolist() == [True, True, False]
 
 
-def test_winners_are_told_by_the_parameter_that_decides():
-    ds = study({"sa": 2, "sb": 2}, alpha=[1.0, 2.0, 3.0], mu=[-1.0, 1.0])
-    ds["error_l2"].loc[{"scheme": "sa", "alpha": 3}] *= 0.5
-    ds["error_l2"].loc[{"scheme": "sb", "alpha": [1, 2]}] *= 0.5
-    assert "Most accurate sb at α = 1 and 2; sa at α = 3:" in summary(ds)
+def test_where_the_cells_differ_a_table_follows():
+    ds = study({"sa": 2, "sb": 2}, alpha=[1.0, 2.0, 2.5, 3.0], mu=[-1.0, 1.0])
+    ds["error_l2"].loc[{"scheme": "sa", "alpha": 3}] *= 0.25
+    ds["error_l2"].loc[{"scheme": "sb", "alpha": [1, 2, 2.5]}] *= 0.5
+    few = "at τ = 0.001 depends on α. α most accurate L² error 2 sb 5.0e-7 3 sa 2.5e-7"
+    assert few in summary(ds.sel(alpha=[2, 3], mu=1))
+    assert "α most accurate L² error 1 to 2.5 sb 5.0e-7 3 sa 2.5e-7" in summary(ds)
     ds["error_l2"].loc[{"scheme": "sa", "alpha": 1, "mu": 1}] *= 0.5
-    assert "Most accurate sb in 4 of 6 cells and sa in 3, with a tie in 1:" in summary(ds)
+    assert "cells of 8 most accurate L² error 5 sb 5.0e-7 2 sa 2.5e-7 1 sa and sb 5.0e-7" in summary(ds)
+
+
+def test_drifts_at_round_off_are_named_and_not_ranked():
+    ds = study({"sa": 2, "sb": 2, "sc": 6, "sd": 7})  # the last two reach round-off at the smaller steps
+    ds["mass"].loc[{"scheme": "sa"}] = 1 + 1e-15 * ds.time
+    assert "sa keeps the mass to round-off. Of the others, sd keeps it best, with a drift of 1.3e-12 at τ = 0.02." in (
+        summary(ds)
+    )
+    assert "Conservation All schemes keep the mass to round-off. i" in summary(
+        ds.assign(mass=1 + 0 * ds.mass).assign_attrs(equation="i")
+    )
+
+
+def test_a_drift_that_has_saturated_is_not_called_bounded():
+    ds = study({"sa": 2, "sb": 2}, tau=[0.01])
+    ds["mass"].loc[{"scheme": "sb"}] = 1 + 50 * (ds.time > 0)
+    assert "stays bounded with sa, and exceeds 10% with sb." in summary(ds)
+
+
+def test_a_star_changes_a_conclusion_and_says_why():
+    ds = study({"sa": 2, "sb": 2, "sc": 2})
+    assert "*" not in summary(ds.assign(reference_error_l2=1e-6))  # errors that are left out at a floor
+    ds["error_l2"].loc[{"scheme": "sb"}] = np.minimum(ds.tau, 100 * ds.tau**2) * ds.time
+    text = summary(ds)
+    assert "]* sc" in text and "* No single order" in text and "from 1.00 to 2.00 for sb in L²" in text
+    text = summary(spoil(ds, scheme="sc", tau=0.1, seed=0))
+    assert "]*a sc 2.00 [2.00, 2.00]*b" in text and "*a No single order" in text and "*b Members diverged" in text
 
 
 def test_a_mass_off_by_a_tenth_is_told():
@@ -91,18 +123,18 @@ def test_summary_marks_what_to_distrust(doubtful):
 
 def test_page_opens_with_the_answer_and_marks_what_to_distrust(doubtful, tmp_path):
     page = report.write_html(doubtful, tmp_path / "page.html").read_text(encoding="utf-8")
-    order = ["<math>", "<mi>V</mi>", "Most accurate", "What to distrust", "<h2", "The potential V.", "<dt>Grid"]
+    order = ["<math>", "<mi>V</mi>", "Accuracy", "What to distrust", "<h2", "The potential V.", "<dt>Grid"]
     assert sorted(order, key=page.index) == order and "Laplacian" not in page
     assert [words for words in DOUBTS if words not in page] == []
     assert re.search(r"<td>mine</td>.*\d†</td>", page) and not re.search(r"<td>slri1</td>.*†", page)
 
 
-def test_too_short_to_tell_reaches_the_reader(monkeypatch, tmp_path):
-    monkeypatch.setattr("lrix.analysis._drift._trend", lambda members, _: np.full(members.shape[:-1], SHORT))
-    ds = study(tau=[0.01], seeds=1, times=2)[["mass"]]
+def test_too_short_to_tell_reaches_the_reader(tmp_path):
+    ds = study(tau=[0.01], seeds=1)[["mass"]]
+    ds = ds.assign(kinetic_energy=0 * ds.mass, energy=0.15 + 0 * ds.mass)  # four nonlinear times last until t = 27
     page = report.write_html(ds, tmp_path / "page.html").read_text(encoding="utf-8")
     for text in (summary(ds), page):
-        assert f"The run is {SHORT} whether a drift grows, in 2 of 2 cases." in text
+        assert f"The run is {SHORT} whether a drift grows, in 2 of 4 cases. Take t_end = 30 or more." in text
     assert f"The mass of lri1 drifts by 0.010: the run is {SHORT} whether it grows." in page
 
 

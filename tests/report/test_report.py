@@ -54,7 +54,7 @@ def test_page_is_self_contained_and_gives_verdicts(tmp_path):
         "The mass of lri1 drifts by 1.0e-3: it grows.",
         "The energy of slri1 drifts by 3.0e-6: it stays bounded.",
         "The L² error of slri1 is 1.0e-3 times that of lri1. It is significantly smaller in 2 of 2 cells.",
-        "slri1: mass drift 1.0e-6 at τ = 0.001.",
+        "slri1 keeps the mass best at every α, with a drift of 1.0e-6 at τ = 0.001.",
         "t_end = 1.0",
     ):
         assert sentence in prose(page)

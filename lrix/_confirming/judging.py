@@ -1,0 +1,50 @@
+"""Whether a fit on a finer grid bears out the first."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from lrix.analysis import convergence_order
+from lrix.analysis._artefacts import FOLLOWED
+from lrix.analysis._confirmed import HOLDS, MOVES, TOLERANCE, UNSETTLED, Verdict
+from lrix.analysis._estimates import log, mean_interval, present, slope
+from lrix.analysis._grid import fastest_rate
+from lrix.analysis._members import Members, quiet
+from lrix.analysis._metrics import measure
+from lrix.analysis._order import FEWEST_STEPS
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A marked fit, with the steps that it uses."""
+
+    scheme: str
+    norm: str
+    order: float
+    tau: np.ndarray
+
+
+def judge(fit: Fit, first: xr.Dataset, finer: xr.Dataset) -> tuple[Verdict, bool]:
+    """The verdict from the same seeds of one cell on both grids, and whether more seeds could not change it.
+
+    Each seed is compared with itself, so that the scatter between seeds drops out, and a few are often enough.
+    """
+    first, finer = (ds.sel(scheme=fit.scheme).sel(tau=fit.tau, method="nearest") for ds in (first, finer))
+    with quiet():
+        found = convergence_order(finer, fit.norm).squeeze()
+    members, used = Members(finer), np.atleast_1d(found["used"].sortby("tau", ascending=False).values)
+    before, after = (
+        log(measure(each, f"error_{fit.norm}")).reshape(len(used), -1) for each in (Members(first), members)
+    )
+    shifts = slope(np.log(members.tau[used]), (after - before)[used].T)
+    shift, limited = mean_interval(shifts), bool(found["grid_limited"])
+
+    verdict = HOLDS if abs(shift.value) < TOLERANCE else MOVES
+    certain = max(-shift.low, shift.high) < TOLERANCE or max(shift.low, -shift.high) > TOLERANCE
+    if used.sum() < min(len(used), FEWEST_STEPS) or not present(shifts):
+        verdict, certain = UNSETTLED, False
+    elif verdict == HOLDS and limited and members.tau[-1] * fastest_rate(members).max() < FOLLOWED:
+        verdict = UNSETTLED  # both grids may flatter it alike
+    points, seeds = finer["resolution"].item(), int(present(shifts))
+    return Verdict(fit.scheme, fit.norm, fit.order, verdict, float(found["order"]), points, seeds, limited), certain
