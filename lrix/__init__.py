@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from lrix._fields.measures import mass, norm
     from lrix._grid import Grid
     from lrix._run.runner import run
-    from lrix._schemes import Scheme, register_scheme, scheme, schemes, symmetrise
+    from lrix._schemes import Scheme, schemes, symmetrise
+    from lrix._schemes.writing import register_scheme, scheme
     from lrix._solver.solve import solve
     from lrix._study.study import Study
 

@@ -17,6 +17,7 @@ from lrix._archive.older import formats
 from lrix._archive.variables import KINDS, Kind, Variable
 from lrix._base.variables import Columns
 from lrix._equations.declared import Declared
+from lrix._fields.components import PARAMETER
 from lrix._grid import Grid
 from lrix._study.recording.definitions import REFERENCE
 
@@ -140,7 +141,11 @@ class Schema:
     def coords(self) -> dict[str, Any]:
         """The coordinates that public variables use."""
         spatial = self.settings["keep"] != "none" or self.arrays
-        components = {"component": np.array(names)} if (names := self.settings["equation"]["components"]) else {}
+        components: dict[str, Any] = {}
+        if names := self.settings["equation"]["components"]:
+            components["component"] = np.array(names)
+        elif "component" in self.axes:
+            components["component"] = xr.Variable("component", self.axes["component"], PARAMETER)
         return {**self.axes, "time": self.times, **components, **(self.grid.coords if spatial else {})}
 
     def dims(self, kind: Kind) -> tuple[str, ...]:

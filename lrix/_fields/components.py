@@ -18,12 +18,15 @@ from lrix._grid import Grid, checked_grid
 
 Parts = dict[Hashable, Any]  # by name, or by position where they have no names
 
+PARAMETER = {"long_name": "a parameter of the study"}
+
 
 def has_components(u: Any) -> bool:
-    """Numbers along `component` are the values of a study's parameter of that name."""
+    """A study's parameter may have the name `component` too. Its labels are numbers, or marked as a `PARAMETER`."""
     if not isinstance(u, xr.DataArray) or "component" not in u.dims:
         return False
-    return "component" not in u.coords or u.coords["component"].dtype.kind in "OSUT"
+    labels = u.coords.variables.get("component")
+    return labels is None or (labels.dtype.kind in "OSUT" and labels.attrs != PARAMETER)
 
 
 def parts_of(given: Any, grid: Grid | None) -> Parts | None:

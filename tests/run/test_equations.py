@@ -161,6 +161,12 @@ def test_a_parameter_may_bear_the_name_of_a_later_key(name, tmp_path):
     assert name in lrix.analysis.drift(ds).dims
 
 
+def test_norms_are_not_summed_over_a_parameter_that_is_called_component():
+    family = lrix.initial.family(lambda x, component: len(component) + 0 * x)
+    ds = run(study(initial=family, parameters={"component": ["a", "bb"]}, keep="final", scheme="strang", tau=0.05))
+    np.testing.assert_allclose(lrix.mass(ds.u_final).squeeze(), [2 * np.pi, 8 * np.pi])
+
+
 def test_a_users_scheme_goes_on_bit_for_bit(tmp_path):
     keys = {"equation": burgers(), "alpha": 3, "keep": "final", "tau": 0.025}
     made = study(**keys, scheme="ewi", reference={"scheme": adams(), "tau": 0.01})

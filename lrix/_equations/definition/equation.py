@@ -98,7 +98,6 @@ class Equation:
         signatures.require_sound_terms(self._functions, fields)
         signatures.require_unambiguous(self._functions, fields)
         signatures.require_quantities_in_order(self._functions, self.invariants, self.observables)
-        self._defaults = signatures.shared_defaults(self.name, self._functions, quantities)
         self.parameters = tuple(self._defaults)
         for key, function in solutions.items():
             self._add(f"solution {key}", function, offered=("grid", *COORDINATES, "t"), unless_valued=WAVENUMBERS)
@@ -120,6 +119,12 @@ class Equation:
         valued = UserFunction(function, title).defaults
         offered = [*offered, *(name for name in unless_valued if valued.get(name) is None)]
         self._functions[role] = UserFunction(function, title, leading=leading, offered=offered)
+
+    @property
+    def _defaults(self) -> dict[str, Any]:
+        """Read from the functions, so that they are frozen with them."""
+        functions = {role: each for role, each in self._functions.items() if not role.startswith("solution ")}
+        return signatures.shared_defaults(self.name, functions, (*self.invariants, *self.observables))
 
     def solution(self, grid: Any, name: str | None = None, *, time: float = 0.0, **parameters: Any) -> Any:
         """An exact solution at a time, as a DataArray that serves as a datum. `name` chooses among several."""
