@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from lrix._run.runner import run
     from lrix._schemes import Scheme, schemes, symmetrise
     from lrix._schemes.writing import register_scheme, scheme
-    from lrix._solver.solve import solve
+    from lrix._solve.solve import solve
     from lrix._study.study import Study
 
 # Names load when first used, so that `import lrix` waits for neither xarray, dask, Numba nor seaborn.
@@ -42,7 +42,7 @@ _HOMES = {
     "_equations.operators": ("derivative", "fixed_point", "modes", "nodes"),
     "_equations.phi": ("moment", "phi1", "psi"),
     "_equations.registry": ("equations",),
-    "_solver.solve": ("solve",),
+    "_solve.solve": ("solve",),
 }
 
 __all__ = [

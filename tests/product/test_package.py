@@ -12,7 +12,7 @@ LAYERS = [
     {"_equations"},
     {"initial", "_schemes"},
     {"_solver"},
-    {"_checking"},
+    {"_solve", "_checking"},
     {"_study"},
     {"_archive"},
     {"_planning", "_members", "_cluster"},

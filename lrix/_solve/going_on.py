@@ -10,8 +10,9 @@ from lrix._equations.evaluation.attributes import is_same_probe
 from lrix._formats.pairs import joined
 from lrix._grid import spectral
 from lrix._schemes.definition import has_earlier_levels
-from lrix._solver.earlier import Earlier
-from lrix._solver.result import Run, checksum, keeps_state
+from lrix._solve.earlier import Earlier
+from lrix._solve.result import checksum
+from lrix._solve.run import Run
 from lrix._solver.state import State
 from lrix._solver.stepper import Stepper
 
@@ -21,9 +22,9 @@ _SAME = ("equation_name", "scheme", "scheme_table", "parameters", "mu", "tau", "
 def going_on(run: Run, before: Earlier, last: np.ndarray) -> Run:
     """`last` holds the values of the field that the earlier run ended with."""
     run = _with_the_start_of_the_chain(run, before)
-    if not (run.scheme.base or keeps_state(run)):
+    if not (run.scheme.base or run.keeps_state):
         return run
-    stored = "levels" if keeps_state(run) and "levels" in before.ds else "u_previous"
+    stored = "levels" if run.keeps_state and "levels" in before.ds else "u_previous"
     if reason := _changed(run, before) or _stale(before, stored, last):
         return _anew(run, reason)
     variable, grid = joined(before.ds[stored]), run.problem.grid

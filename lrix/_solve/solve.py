@@ -22,18 +22,21 @@ from lrix._equations.states import read_state
 from lrix._equations.trials.soundness import require_sound
 from lrix._grid import Grid, spectral
 from lrix._schemes import Scheme, resolve, suited, suits
-from lrix._solver import earlier
+from lrix._solve.earlier import Earlier
+from lrix._solve.going_on import going_on
+from lrix._solve.inheriting import inherits_settings
+from lrix._solve.notices import warn_of_trouble
+from lrix._solve.result import Recording
+from lrix._solve.run import Run
 from lrix._solver.clock import SavedTimes, duration, fit_steps
-from lrix._solver.going_on import going_on
 from lrix._solver.integrate import integrate
 from lrix._solver.preflight import own_parameters, require_runs, warn_of_loss
 from lrix._solver.problem import Members, Problem
-from lrix._solver.result import Recording, Run
 
 _THREADED_POINTS = 2**16
 
 
-@earlier.inherits_settings
+@inherits_settings
 def solve(
     u0: Any,
     scheme: str | Scheme | Callable[..., Any] | None = None,
@@ -91,7 +94,7 @@ def solve(
     if not isinstance(parameters, Mapping | None):
         raise LrixError(f'parameters = {parameters!r} will not do: give a table, such as {{"nu": 0.5}}.')
     equation, parameters = resolve_equation(equation), dict(parameters or {})
-    before = u0 if isinstance(u0, earlier.Earlier) else None
+    before = u0 if isinstance(u0, Earlier) else None
     values, grid, origin = read_state(equation, before.field if before else u0, grid)
     origin = before.origin if before else origin
     if tau is None:
@@ -138,7 +141,9 @@ def solve(
 
     recording = Recording(run)
     options: dict[str, Any] = {"parameters": run.scheme_parameters, "threads": threads, "resume": run.state}
-    return recording.result(integrate(scheme, run.problem, steps, run.tau, run.members, recording.add, **options))
+    ds = recording.result(integrate(scheme, run.problem, steps, run.tau, run.members, recording.add, **options))
+    warn_of_trouble(ds, run)
+    return ds
 
 
 def _default_scheme(model: Model) -> str:
