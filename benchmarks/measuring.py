@@ -7,6 +7,8 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+Clock = Callable[[int], float]  # the CPU seconds for so many steps
+
 
 def pin() -> None:
     """Keep this process, and every thread that it starts from now on, on one core."""
@@ -23,6 +25,22 @@ def seconds(work: Callable[[], Any], repeats: int = 1) -> float:
     return min(times)
 
 
+def per_step(clocks: dict[Any, Clock]) -> dict[Any, float]:
+    """The difference between a long and a short run, which leaves out what is done only once.
+
+    The contenders take turns and each keeps its best times, so that a slow spell of the machine favours none.
+    """
+    few, many = 2, {}
+    for name, clock in clocks.items():
+        short, steps = min(clock(few) for _ in range(2)), 3 * few
+        while (extra := clock(steps) - short) < 0.004:
+            steps *= 4
+        many[name] = few + max(int((steps - few) * 0.02 / extra), 4)
+    rounds = [{name: (clock(few), clock(many[name])) for name, clock in clocks.items()} for _ in range(5)]
+    shorts, longs = ({name: min(times[name][run] for times in rounds) for name in clocks} for run in (0, 1))
+    return {name: (longs[name] - shorts[name]) / (many[name] - few) for name in clocks}
+
+
 def in_new_process(code: str) -> list[float]:
     """Run `code`, in which `peak()` is the most bytes resident so far, and return the numbers that it prints."""
     prelude = (
@@ -31,6 +49,10 @@ def in_new_process(code: str) -> list[float]:
     )
     done = subprocess.run([sys.executable, "-c", prelude + code], check=True, stdout=subprocess.PIPE, text=True)
     return [float(word) for word in done.stdout.split()]
+
+
+def microseconds(seconds: float) -> str:
+    return f"{1e6 * seconds:.{1 if seconds < 1e-4 else 0}f}"
 
 
 def header(*cells: str) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
-from measuring import header, pin, row
+from measuring import Clock, header, microseconds, per_step, pin, row
 
 pin()  # before any library starts its threads
 
@@ -25,7 +25,6 @@ OTHER_SIZES = [100, 1000, 1001, 12000, (192, 192), (48, 48, 48)]
 SMOOTH_SIZES = [96, 240, 384, 768, 1280, 1536, 2000, 3888, (96, 64), (192, 192), (48, 48, 48)]
 SCHEMES = ("slri1", "snrlri1", "slri2", "strang")
 RELEASES = {"0.1": "8895492", "0.2": "bf6c4d3"}
-Clock = Callable[[int], float]  # the CPU seconds for so many steps
 fftw = cache(peers.fftw)
 
 
@@ -36,21 +35,6 @@ def timed(run: peers.Run, members: int = 1) -> Clock:
         return (time.process_time() - start) / members
 
     return clock
-
-
-def per_step(clocks: dict[Any, Clock]) -> dict[Any, float]:
-    """The difference between a long and a short run, which leaves out what is done only once.
-
-    The contenders take turns and each keeps its best times, so that a slow spell of the machine favours none.
-    """
-    few, many = 2, {}
-    for name, clock in clocks.items():
-        short, steps = min(clock(few) for _ in range(2)), 3 * few
-        while (extra := clock(steps) - short) < 0.004:
-            steps *= 4
-        many[name] = few + max(int((steps - few) * 0.02 / extra), 4)
-    rounds = [[(clock(few), clock(many[name])) for name, clock in clocks.items()] for _ in range(5)]
-    return {name: (b - a) / (many[name] - few) for name, (a, b) in zip(clocks, np.min(rounds, axis=0), strict=True)}
 
 
 def solve(scheme: Any, u0: Any, steps: int, **options: Any) -> Any:
@@ -84,10 +68,6 @@ def with_release(scheme: str, grid: lrix.Grid, released: Callable[..., Any]) -> 
     old = partial(released, scheme, grid.points, TAU)
     assert abs(old(12)[1] - solve(scheme, lrix.initial.rough(grid, 2, 0), 12).u.values.flat[-1]) < 1e-12
     return {"lrix": ours(scheme, grid), "release": lambda steps: old(steps)[0]}
-
-
-def microseconds(seconds: float) -> str:
-    return f"{1e6 * seconds:.{1 if seconds < 1e-4 else 0}f}"
 
 
 def against_peers(scheme: str, grid: lrix.Grid, members: int, released: Callable[..., Any]) -> list[str]:
