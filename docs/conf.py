@@ -25,14 +25,12 @@ myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 nb_execution_mode = "off"
 nb_merge_streams = True
-smartquotes = False  # it would turn --flag into a dash
 
 default_role = "literal"
 autodoc_default_options = {"members": True}
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
-autodoc_preserve_defaults = False
-napoleon_custom_sections = [("Keywords", "params_style")]
+napoleon_custom_sections = [("Keywords", "params_style"), "Returns"]  # which names no type here
 napoleon_use_ivar = True
 toc_object_entries_show_parents = "hide"
 

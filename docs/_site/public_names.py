@@ -1,11 +1,16 @@
 """Read docstrings as the plain text that they are, and link each `lrix.name` in the pages to its docstring."""
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from docutils import nodes
+from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.util.nodes import make_refnode
+
+# x^2, e^{sz} and c_k, but not t_end
+_INDEX = re.compile(r"(\^|_(?=\{)|(?<=\b\w)_(?=\w\b))(?:\{(.*?)\}|(order|\w))")
 
 
 def _escape(app: Sphinx, kind: str, name: str, subject: Any, options: Any, lines: list[str]) -> None:
@@ -13,6 +18,20 @@ def _escape(app: Sphinx, kind: str, name: str, subject: Any, options: Any, lines
     parts = re.split(r"(`[^`]*`)", "\n".join(lines))
     parts[::2] = [re.sub(r"[|*]|_\b", r"\\\g<0>", part) for part in parts[::2]]
     lines[:] = "".join(parts).split("\n")
+
+
+def _indexed(text: str) -> Iterator[nodes.Node]:
+    first, *rest = _INDEX.split(text)
+    yield nodes.Text(first)
+    for mark, braced, single, after in zip(*(rest[i::4] for i in range(4)), strict=True):
+        yield (nodes.superscript if mark == "^" else nodes.subscript)("", "", *_indexed(braced or single))
+        yield nodes.Text(after)
+
+
+def _set_indices(app: Sphinx, domain: str, kind: str, docstring: addnodes.desc_content) -> None:
+    for text in list(docstring.findall(nodes.Text)):
+        if isinstance(text.parent, nodes.paragraph):
+            text.parent.replace(text, list(_indexed(text.astext())))
 
 
 def _link(app: Sphinx, tree: nodes.document, page: str) -> None:
@@ -25,5 +44,6 @@ def _link(app: Sphinx, tree: nodes.document, page: str) -> None:
 
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("autodoc-process-docstring", _escape, priority=400)  # before napoleon adds markup of its own
+    app.connect("object-description-transform", _set_indices)
     app.connect("doctree-resolved", _link)
     return {"parallel_read_safe": True}

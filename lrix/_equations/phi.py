@@ -10,7 +10,10 @@ from lrix._engine import Traced
 
 
 def moment(j: int, z: ArrayLike) -> Any:
-    """Mⱼ(z): its series for |z| < 1, and (e^z − j Mⱼ₋₁)/z beyond."""
+    """The moment Mⱼ(z) = ∫₀¹ sʲ e^{sz} ds, for a whole j ≥ 0.
+
+    It is accurate near zero, since it takes its series for |z| < 1, and (e^z − j Mⱼ₋₁)/z beyond.
+    """
     w: Any = z + 0j if isinstance(z, Traced) else np.asanyarray(z, dtype=complex)
     small = abs(w) < (1 if j else 1e-9)
     far = np.where(small, 1, w)

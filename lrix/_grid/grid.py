@@ -58,7 +58,7 @@ class Grid:
 
     @property
     def dims(self) -> tuple[str, ...]:
-        """The names of the axes: x, y, z."""
+        """The names of the axes, from x, y and z."""
         return AXES[: self.ndim]
 
     @property

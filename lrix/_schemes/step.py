@@ -57,6 +57,10 @@ class Step:
     """One step of u_t = Lu + N(u, x, t), from the time `t` to `t + tau`.
 
     `-step`, `step / 2` and `0.3 * step` are steps of another length from the same time.
+
+    Attributes:
+        tau: Its length τ, which is negative if it goes backward.
+        t: The time at which it begins.
     """
 
     _setting: Setting

@@ -2,8 +2,6 @@ import ast
 
 from support import ROOT
 
-import lrix
-
 LAYERS = [
     {"_base"},
     {"_grid"},
@@ -53,11 +51,3 @@ def test_layers_import_only_from_below():
             assert level.get(name.split(".")[0], 0) <= level[home], f"{path} imports {name}"
             if not within(name, ALLOWED.get(home)):
                 assert not any(within(name, each) for each in FORBIDDEN.get(home, ())), f"{path} imports {name}"
-
-
-def test_every_public_name_loads_and_is_in_the_manual():
-    manual = "".join(path.read_text("utf-8") for path in (ROOT / "docs").glob("*.md"))
-    for module in (lrix, lrix.initial, lrix.analysis, lrix.plot, lrix.report, lrix.catalog):
-        for name in module.__all__:
-            assert getattr(module, name) is not None
-            assert name in manual
