@@ -26,6 +26,7 @@ matplotlib.rc_file_defaults()
 os.chdir({folder!r})
 %matplotlib inline
 %reset -f
+__spec__ = None  # the reset drops it, and worker processes need it to start
 """
 
 
@@ -49,6 +50,9 @@ def outputs(cells, kernel, folder):
     client = nbclient.NotebookClient(notebook, km=kernel, timeout=300)
     try:
         client.execute()
+    except Exception:  # it may have left something running, so the next one gets a new kernel
+        run_sync(kernel.restart_kernel)(now=True)
+        raise
     finally:
         if client.kc:
             client.kc.stop_channels()
