@@ -16,7 +16,7 @@ _INDEX = re.compile(r"(\^|_(?=\{)|(?<=\b\w)_(?=\w\b))(?:\{(.*?)\}|(order|\w))")
 def _escape(app: Sphinx, kind: str, name: str, subject: Any, options: Any, lines: list[str]) -> None:
     """Outside backticks, |u| is a modulus and no markup."""
     parts = re.split(r"(`[^`]*`)", "\n".join(lines))
-    parts[::2] = [re.sub(r"[|*]|_\b", r"\\\g<0>", part) for part in parts[::2]]
+    parts[::2] = [re.sub(r"\||_\b", r"\\\g<0>", part) for part in parts[::2]]
     lines[:] = "".join(parts).split("\n")
 
 

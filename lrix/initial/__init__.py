@@ -1,4 +1,4 @@
-"""Initial data. Each function but `family` returns a DataArray over x (y, z), and `component` for a system."""
+"""Data to start from. Each function but `family` gives a DataArray over x (y, z), and a system's `component`."""
 
 from lrix.initial._exact import plane_wave, soliton
 from lrix.initial._family import family
