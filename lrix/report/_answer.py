@@ -200,10 +200,13 @@ def _on_trends(findings: Findings) -> Iterator[str]:
     table, alike = findings.drift_at_step, dict[str, list[str]]()
     for name in findings.invariants:
         trends = {scheme: set(rows["trend"]) for scheme, rows in groups(table[table["quantity"] == name], "scheme")}
+        if {"bounded"} in trends.values():
+            trends = {scheme: found - {"round-off"} or {"bounded"} for scheme, found in trends.items()}
         parts = [
             f"{words} with {listing(schemes, 2 * _MOST_NAMES)}"
             for trend, words in _TRENDS.items()
-            if (schemes := [scheme for scheme, found in trends.items() if found == {trend}])
+            if (trend == LOST or findings.declared.has_time_scale)  # or the table has the trend, with its caveat
+            and (schemes := [scheme for scheme, found in trends.items() if found == {trend}])
         ]
         if parts:
             alike.setdefault(", ".join(parts[:-1]) + ", and " * (len(parts) > 1) + parts[-1], []).append(name)

@@ -177,4 +177,4 @@ def _on_verdicts(findings: Findings) -> Iterator[str]:
         yield f"{names} ran in Python, which inflates the cost. For a fair one, register a scheme with compiled=True."
     if members.shape[-1] == 1 and members.status.size > 1:
         data = "" if "seed" in findings.ds.coords else "rough data or a family, and "
-        yield f"There is one datum in each cell, so there are no intervals and no tests. Take {data}more seeds."
+        yield f"There is one datum in each cell, so there are no intervals and no tests. They need {data}more seeds."

@@ -16,14 +16,12 @@ NO_INVARIANT = "The equation declares no invariant in this run, so there is no d
 
 
 def equation(findings: Findings, *, mathml: bool = False) -> str:
-    """The stored equation in Unicode or MathML. A user's stays text, after its name."""
+    """The stored equation in Unicode or MathML, if it is a plain formula. A user's follows its name."""
     declared = findings.declared
-    if declared.by_user:
-        named = declared.text.startswith(f"{declared.name}:")
-        return declared.text if named else ": ".join(filter(None, [declared.name, declared.text]))
-    if not (found := formula(declared.text)):
-        return declared.text
-    return Markup(found.mathml) if mathml else found.unicode
+    name, text = declared.name * declared.by_user, declared.text.removeprefix(f"{declared.name}:").strip()
+    if found := formula(text):
+        text = Markup(found.mathml) if mathml else found.unicode
+    return (Markup(": ") if mathml else ": ").join(filter(None, [name, text]))
 
 
 def grid(findings: Findings) -> str:

@@ -49,7 +49,7 @@ def of_resolution(findings: Findings) -> Iterator[Picture]:
 
 
 def of_drift(findings: Findings) -> Iterator[Picture]:
-    ds, names = _at_drift_step(findings), findings.invariants
+    ds, names = _at_drift_step(findings), [name for name in findings.invariants if not findings.is_kept(name)]
     for name in names if len(findings.members.time) > 2 else []:
         yield from _in_groups(plot.drift, ds, f"Largest drift of the {name} so far{_spread(findings)}.", name)
     for name in names if findings.members.shape[-1] > 1 else []:

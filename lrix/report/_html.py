@@ -144,5 +144,5 @@ def _on_observables(findings: Findings) -> str:
     if not findings.courses:
         return "Their drifts are in the tables above."
     if not findings.declared.invariants:
-        return f"{_facts.NO_INVARIANT} A change in these quantities is no sign of an error."
-    return "These are not among the equation's invariants in this run, so a change in them is no sign of an error."
+        return f"{_facts.NO_INVARIANT} A change in these quantities need not be an error."
+    return "These are not among the equation's invariants in this run, so a change in them need not be an error."

@@ -53,12 +53,15 @@ def of_spatial_orders(findings: Findings) -> Iterator[Readable]:
 
 
 def of_drift(findings: Findings) -> Iterator[Readable]:
-    quantities = groups(findings.drift_at_step, "quantity")
+    quantities = [
+        (name, rows) for name, rows in groups(findings.drift_at_step, "quantity") if not findings.is_kept(name)
+    ]
     step = at_step(findings.drift_step)
     over = ["median over seeds"] * (findings.members.shape[-1] > 1) + _ranges(findings.varying)
     for start in range(0, len(quantities), SIDE_BY_SIDE):
-        columns, footnotes = [Column("scheme", findings.members.schemes, "key")], []
-        for quantity, rows in quantities[start : start + SIDE_BY_SIDE]:
+        columns, these = [Column("scheme", findings.members.schemes, "key")], quantities[start : start + SIDE_BY_SIDE]
+        footnotes = scale_footnotes(pd.concat(rows for _, rows in these))
+        for quantity, rows in these:
             schemes = [cells for _, cells in groups(rows, "scheme")]
             trends = [_trend(set(cells["trend"][cells["n_seeds"] > 0])) for cells in schemes]
             sizes = [span(cells["median_drift"], _drift) for cells in schemes]
@@ -70,7 +73,6 @@ def of_drift(findings: Findings) -> Iterator[Readable]:
             )
             if set(trends) - {ABSENT, _ROUND_OFF}:
                 columns.append(Column("trend", [ABSENT if trend == _ROUND_OFF else trend for trend in trends]))
-            footnotes += scale_footnotes(rows)
         shown = {cell for column in columns[1:] for cell in column.cells}
         footnotes += [words for trend, words in _TRENDS.items() if trend in shown]
         if shown & {"bounded", "growing", "mixed"}:

@@ -120,8 +120,9 @@ def readable(findings: Findings, name: str, most: int | None = None) -> Readable
 
 def scale_footnotes(table: pd.DataFrame) -> list[str]:
     """Which drifts are not relative to the initial value."""
-    pairs = table[["quantity", "scale"]].drop_duplicates().to_numpy() if "scale" in table else []
-    return [_SCALES[scale].format(quantity) for quantity, scale in pairs if scale in _SCALES]
+    scales = _format.groups(table, "scale") if "scale" in table else []
+    named = {scale: " or ".join(rows["quantity"].unique()) for scale, rows in scales if scale in _SCALES}
+    return [_SCALES[scale].format(quantities) for scale, quantities in named.items()]
 
 
 def _key(name: str, values: pd.Series) -> Column:

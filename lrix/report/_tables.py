@@ -158,6 +158,10 @@ class Findings:
         always = (rounding | (ran == 0)).all(1) & ran.any(1) & metric.endswith("_drift")
         return [name for name, kept in zip(self.members.schemes, always, strict=True) if kept]
 
+    def is_kept(self, quantity: str) -> bool:
+        """Whether it is an invariant that all schemes keep to round-off, so that one sentence says all."""
+        return quantity in self.invariants and self.exact(f"{quantity}_drift") == self.members.schemes
+
     def winners(self, metric: str) -> pd.DataFrame:
         """`analysis.best` of the schemes that are not `exact`, at the smallest step that resolves the least value."""
         if metric not in self._winners:

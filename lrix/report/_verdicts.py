@@ -85,10 +85,7 @@ def on_comparisons(findings: Findings) -> Iterator[str]:
         if tested.empty:
             yield f"{subject} cannot be compared with that of {second}: results are missing, or both diverged."
             continue
-        if metric.endswith("_drift") and (
-            exact := [name for name in (first, second) if name in findings.exact(metric)]
-        ):
-            yield f"The {metric_name(metric)} of {listing(exact)} is round-off: {first} is not compared with {second}."
+        if {first, second} & set(findings.exact(metric)):  # a ratio to round-off means nothing
             continue
         needed = seeds_needed(len(tested))
         if tested["n_pairs"].max() < needed:
