@@ -27,6 +27,8 @@ def main() -> None:
         sys.exit(f"error: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}")
     except MemoryError:
         sys.exit("error: out of memory. Use fewer workers, points or saved times.")
+    finally:
+        gc.freeze()  # or Python would search all that the libraries hold once more, as it exits
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
