@@ -757,25 +757,25 @@ entries:
     kwargs: {data: '{data(file21)}', engine: h5netcdf}
     output_instance: xarray:Dataset
     metadata:
-      title: 'Quickstart: five schemes on rough random data'
+      title: 'Quickstart: order and conservation on random data'
       equation: nls
-      scheme: [lri1, slri1, nrlri3, strang, bm4]
-      alpha: [1.5, 2.5]
+      scheme: [lri1, slri1, strang, dfstrang]
+      alpha: [3.0]
       mu: [1.0]
-      tau: [0.05, 0.02, 0.01, 0.005, 0.002]
+      tau: [0.002, 0.00125, 0.0008, 0.0005]
       seeds: 8
-      t_end: 1.0
+      t_end: 50.0
       power: 1
       ndim: 1
-      points: [2048]
+      points: [128]
       initial: rough
-      reference: nrlri3
+      reference: glri3
       keep: none
-      members: 400
+      members: 128
       norm: []
       potential: ''
       resolution: []
-      ok: 400
+      ok: 128
       diverged: 0
       not_converged: 0
       failed: 0

@@ -1,5 +1,6 @@
 """The `lrix` command."""
 
+import atexit
 import gc
 import sys
 import warnings
@@ -14,6 +15,7 @@ _YOUNG = 50_000  # new objects between two searches for cycles. At Python's 700,
 def main() -> None:
     """Run a command. A user's mistake gets plain lines on standard error, never a traceback."""
     gc.set_threshold(_YOUNG)
+    atexit.register(gc.freeze)  # or Python would search all that the libraries hold once more, as it exits
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # not every terminal has τ
@@ -27,8 +29,6 @@ def main() -> None:
         sys.exit(f"error: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}")
     except MemoryError:
         sys.exit("error: out of memory. Use fewer workers, points or saved times.")
-    finally:
-        gc.freeze()  # or Python would search all that the libraries hold once more, as it exits
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
