@@ -41,7 +41,7 @@ def judge(fit: Fit, first: xr.Dataset, finer: xr.Dataset) -> tuple[Verdict, bool
     shift, limited = mean_interval(shifts), bool(found["grid_limited"])
 
     verdict = HOLDS if abs(shift.value) < TOLERANCE else MOVES
-    certain = max(-shift.low, shift.high) < TOLERANCE or max(shift.low, -shift.high) > TOLERANCE
+    certain = bool(max(-shift.low, shift.high) < TOLERANCE or max(shift.low, -shift.high) > TOLERANCE)
     if used.sum() < min(len(used), FEWEST_STEPS) or not present(shifts):
         verdict, certain = UNSETTLED, False
     elif verdict == HOLDS and limited and members.tau[-1] * fastest_rate(members).max() < FOLLOWED:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 import tomllib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -99,7 +100,7 @@ def cell_of(study: Study, labels: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _is_same(one: Any, other: Any) -> bool:
-    return one == other or (isinstance(one, float) and isinstance(other, float) and np.isclose(one, other, 1e-12, 0))
+    return one == other or (isinstance(one, float) and isinstance(other, float) and math.isclose(one, other))
 
 
 def finer_study(
@@ -116,7 +117,7 @@ def finer_study(
         raise LrixError(f"The study has no scheme {unknown[0]}. Confirm each study's results before you join them.")
     chosen = [by_name[name] for name in axes["scheme"]]
     taken = {axis.name for axis in design.axes if axis.reference}.union(*map(schemes.takes, chosen))
-    changes = {name: [label] for name, label in cell.items() if name in BUILT_IN} | axes
+    changes: dict[str, Any] = {name: [label] for name, label in cell.items() if name in BUILT_IN} | axes
     changes |= {
         "scheme": chosen,
         "parameters": {name: [cell[name]] for name in design.keys.parameters if name in taken},

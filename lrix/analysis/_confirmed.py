@@ -51,7 +51,7 @@ def archive_of(ds: xr.Dataset) -> Path | None:
 
 def usual_factor(ds: xr.Dataset) -> int:
     """How many times as many points a finer grid has along each axis."""
-    return 4 if np.size(ds.attrs.get("points")) == 1 else 2
+    return 4 if np.size(ds.attrs.get("points", 0)) == 1 else 2
 
 
 def finer_folder(archive: Path) -> Path:
