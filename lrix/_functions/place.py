@@ -17,8 +17,8 @@ class _LackingError(LrixError, KeyError):
 
 
 class _Place(Mapping[str, Any]):
-    def __init__(self, grid: Grid) -> None:
-        self._grid = grid
+    def __init__(self, grid: Grid, further: dict[str, Any]) -> None:
+        self._grid, self._further = grid, further
         self._axes = dict(zip(grid.dims, grid.nodes, strict=True))
         self._axes |= {f"k{dim}": k for dim, k in zip(grid.dims, grid.wavenumbers, strict=True)}
         if grid.ndim == 1:
@@ -26,6 +26,8 @@ class _Place(Mapping[str, Any]):
         self._names = ("grid", *self._axes, "k2")
 
     def __getitem__(self, name: str) -> Any:
+        if name in self._further:
+            return self._further[name]
         if name not in self:
             raise _LackingError(f"A grid in {self._grid.ndim}D has no {name}. It has {', '.join(self._names[1:])}.")
         if name == "grid":
@@ -33,15 +35,18 @@ class _Place(Mapping[str, Any]):
         return np.broadcast_to(self._grid.k2 if name == "k2" else self._axes[name], self._grid.points).copy()
 
     def __contains__(self, name: object) -> bool:
-        return name in self._names
+        return name in self._further or name in self._names
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._names)
+        return iter(dict.fromkeys([*self._names, *self._further]))
 
     def __len__(self) -> int:
-        return len(self._names)
+        return len({*self._names, *self._further})
 
 
-def place(grid: Grid) -> Mapping[str, Any]:
-    """grid, x (y, z), kx (ky, kz), k2, and k in 1D. Each reading makes a new array of the grid's whole shape."""
-    return _Place(grid)
+def place(grid: Grid, /, **further: Any) -> Mapping[str, Any]:
+    """grid, x (y, z), kx (ky, kz), k2, and k in 1D. Each reading makes a new array of the grid's whole shape.
+
+    The `further` names are on offer too, and come first.
+    """
+    return _Place(grid, further)

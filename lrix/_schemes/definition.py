@@ -1,6 +1,5 @@
 """`Scheme`: an integrator's formula, and what it declares."""
 
-from collections import ChainMap
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
@@ -138,7 +137,7 @@ def call(function: UserFunction, fields: list[Modes], step: Step, **parameters: 
     for name in function.parameters.keys() - parameters.keys():
         if (name in KEYWORDS and name in function.required) or name in step.parameters:
             parameters[name] = step.parameters[name]
-    return function(ChainMap(supply, place(step.grid)), parameters)  # type: ignore[arg-type]
+    return function(place(step.grid, **supply), parameters)
 
 
 def _symmetrised(scheme: Scheme, c: Modes, old: Modes, step: Step) -> Modes:

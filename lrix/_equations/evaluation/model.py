@@ -1,7 +1,6 @@
 """`Model`: an equation on a grid, with a value for each of its parameters. Other layers evaluate it through this."""
 
 import math
-from collections import ChainMap
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -130,14 +129,10 @@ class Model:
         if not self.has(role):
             return False
         wanted = set(self.function(role).supplied(self.arguments)) & {*COORDINATES, *WAVENUMBERS}
-        return wanted <= set(self._place)
-
-    @cached_property
-    def _place(self) -> Mapping[str, Any]:
-        return place(self.grid)
+        return wanted <= set(place(self.grid))
 
     def call(self, function: UserFunction, values: Values, **supply: Any) -> Any:
-        return function(ChainMap(supply, self._place), values)  # type: ignore[arg-type]
+        return function(place(self.grid, **supply), values)
 
     def fields(self, u: Any) -> dict[str, Any]:
         """Values at the nodes as the equation's functions take them. `u` may have further axes in front."""

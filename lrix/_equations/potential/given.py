@@ -3,7 +3,6 @@
 import contextlib
 import inspect
 import pickle
-from collections import ChainMap
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -60,7 +59,7 @@ class Potential:
     def values(self, grid: Grid, t: Any = 0.0) -> Any:
         """V at the nodes of any grid of its box: real unless `is_complex`. At a traced time it is not checked."""
         if isinstance(t, Traced) and self.function and not self.steady:
-            return self.function(ChainMap({"t": t}, place(grid)), self.parameters)  # type: ignore[arg-type]
+            return self.function(place(grid, t=t), self.parameters)
         values, imaginary = self._values(grid, t)
         if self.is_complex:
             return values.copy()

@@ -3,7 +3,6 @@
 import contextlib
 import math
 import re
-from collections import ChainMap
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -48,9 +47,9 @@ class Observable:
         """A user's observable, for a member with the labels `row`. It gets a copy, and cannot change what is kept."""
         assert self.function and self.equation
         labels = {name: row[name] for name in self.names if name in row}
-        supply: Any = place(grid)
+        supply = place(grid, t=t, **Model(self.equation, grid, {}).fields(u.copy()))
         with np.errstate(all="ignore"):
-            result = self.function(ChainMap(Model(self.equation, grid, {}).fields(u.copy()) | {"t": t}, supply), labels)
+            result = self.function(supply, labels)
         number = np.asarray(result)
         if number.size != 1 or number.dtype.kind not in "biufc":
             got = repr(result) if number.size == 1 else f"the shape {number.shape}"
