@@ -62,10 +62,7 @@ class Trial:
         return c / (2 * np.abs(self._fine.to_nodes(c)).max(spectral.space_axes(grid), keepdims=True))
 
     def _in_band(self, grid: Grid) -> np.ndarray:
-        inside = np.ones(grid.points, bool)
-        for m, n in zip(grid.modes, self.given.grid.points, strict=True):
-            inside &= np.abs(m) <= min(self.band, _widest(n))
-        return inside
+        return spectral.below(grid, [min(self.band, _widest(n)) + 1 for n in self.given.grid.points])
 
     def frame(self) -> Any:
         return within(Frame(self.model.grid, self.model.kept))

@@ -1,5 +1,7 @@
 """Fourier coefficients c_k of u = Σ c_k e^{ik·(x − a)}, and integrals from them. Leading axes are a batch."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import scipy  # which loads scipy.fft when it is first used
 
@@ -46,19 +48,22 @@ def is_even(c: np.ndarray, grid: Grid) -> bool:
     return all(np.array_equal(line, line[::-1]) for line in lines)
 
 
+def below(grid: Grid, limits: Iterable[float]) -> np.ndarray:
+    """Which modes have |m| < limit along every axis."""
+    inside = np.ones(grid.points, bool)
+    for m, limit in zip(grid.modes, limits, strict=True):
+        inside &= np.abs(m) < limit
+    return inside
+
+
 def nyquist(grid: Grid) -> np.ndarray:
     """Which modes have |m| = N/2 along some axis."""
-    found = np.zeros(grid.points, bool)
-    for m, n in zip(grid.modes, grid.points, strict=True):
-        found |= 2 * np.abs(m) == n
-    return found
+    return ~below(grid, [n / 2 for n in grid.points])
 
 
 def tail(c: np.ndarray, grid: Grid) -> np.ndarray:
     """The share of the L² norm in the modes |m| > 3N/8 along any axis, where a resolved field has next to nothing."""
-    outer = np.zeros(grid.points, bool)
-    for m, n in zip(grid.modes, grid.points, strict=True):
-        outer |= 8 * np.abs(m) > 3 * n
+    outer = ~below(grid, [3 * n // 8 + 1 for n in grid.points])
     density = squared(c)
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.sqrt(np.nan_to_num(density[..., outer].sum(-1) / density.sum(space_axes(grid))))

@@ -51,9 +51,7 @@ class Model:
         if factor == 1:
             return self
         grid = product_grid(self.grid, factor)
-        kept = np.ones(grid.points, bool)
-        for m, n in zip(grid.modes, self.grid.points, strict=True):
-            kept &= 2 * np.abs(m) < n
+        kept = spectral.below(grid, [n / 2 for n in self.grid.points])
         return replace(self, grid=grid, dealias=1.0, kept=kept)
 
     @property

@@ -35,10 +35,7 @@ def _weights(grid: Grid, name: str) -> np.ndarray | None:
 @lru_cache(maxsize=8)
 def _low_modes(grid: Grid, points: tuple[int, ...]) -> np.ndarray:
     """Which of the grid's modes have |m| < N/4 along every axis, for the N of `points`."""
-    low = np.ones(grid.points, bool)
-    for m, n in zip(grid.modes, points, strict=True):
-        low &= 4 * np.abs(m) < n
-    return low
+    return spectral.below(grid, [n / 4 for n in points])
 
 
 def _flat(fields: np.ndarray, grid: Grid) -> np.ndarray:
