@@ -9,6 +9,7 @@ from rich.console import Console
 from rich.table import Table
 
 from lrix._base.errors import LrixError
+from lrix._grid import grid_from_attrs
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -89,7 +90,7 @@ def show_archive(path: Path) -> None:
 
     from lrix._archive import open_archive
     from lrix._equations.declared import Declared
-    from lrix._grid import AXES, Grid
+    from lrix._grid import AXES
 
     ds = open_archive(path)
     attrs, counts = ds.attrs, Counter(ds.status.values.ravel().tolist()) if "status" in ds else Counter()
@@ -97,7 +98,7 @@ def show_archive(path: Path) -> None:
     equation = declared.text if declared.name in declared.text else f"{declared.name}: {declared.text}"
     facts = {"Title": attrs.get("title"), "Equation": equation, **declared.settings, "Initial": attrs.get("initial")}
     if "points" in attrs and "bounds" in attrs:
-        grid = Grid(np.ravel(attrs["points"]).tolist(), np.reshape(attrs["bounds"], (-1, 2)))
+        grid = grid_from_attrs(attrs)
         facts["Grid"] = _space(grid, np.ravel(ds.coords.get("resolution", [])).tolist())
     dims = [*(ds.status.dims if "status" in ds else ()), *ds.coords]
     facts |= {dim: _listed(np.ravel(ds[dim]).tolist()) for dim in map(str, dims) if dim not in AXES}

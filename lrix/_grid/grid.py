@@ -1,7 +1,7 @@
 """The periodic box, its nodes and its Fourier modes."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -125,3 +125,12 @@ def same_box(first: Grid, second: Grid, slack: float = 0.0) -> bool:
     if first.ndim != second.ndim:
         return False
     return bool(np.allclose(first.bounds, second.bounds, rtol=0, atol=max(1e-9 * min(first.lengths), slack)))
+
+
+def grid_attrs(grid: Grid) -> dict[str, Any]:
+    """The attributes by which a result names its grid."""
+    return {"ndim": grid.ndim, "points": np.array(grid.points), "bounds": np.ravel(grid.bounds)}
+
+
+def grid_from_attrs(attrs: Mapping[Any, Any]) -> Grid:
+    return Grid(np.ravel(attrs["points"]).tolist(), np.reshape(attrs["bounds"], (-1, 2)))

@@ -10,6 +10,7 @@ from lrix._archive.older.formats import implied_labels
 from lrix._archive.schema import FORMAT, Schema
 from lrix._base.errors import LrixError
 from lrix._base.version import __version__
+from lrix._grid import grid_attrs
 from lrix._solver.clock import SavedTimes, count_steps
 from lrix._study.design import Design
 from lrix._study.keys import saved_times_of
@@ -61,8 +62,7 @@ def schema_of(design: Design, saved: SavedTimes | None = None) -> Schema:
         },
         "reference": None,
     }
-    attrs = attrs_of(design) | {"t_end": saved.t_end, "ndim": grids.field.ndim, "points": np.array(grids.field.points)}
-    attrs |= {"bounds": np.ravel(grids.field.bounds), "lrix_version": __version__}
+    attrs = attrs_of(design) | {"t_end": saved.t_end, **grid_attrs(grids.field), "lrix_version": __version__}
     if reference:
         measured = _until(saved, reference.until)
         name, steps, points = reference.scheme.name, reference_steps(design, measured), list(reference.grid.points)

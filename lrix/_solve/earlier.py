@@ -17,7 +17,7 @@ from lrix._base.errors import LrixError
 from lrix._equations.declared import Declared
 from lrix._equations.potential import NAMES
 from lrix._formats.pairs import joined
-from lrix._grid import AXES, Grid, spectral
+from lrix._grid import AXES, Grid, grid_from_attrs, spectral
 
 _ONCE = ("status", "t_valid", "potential", "u_previous", "levels")  # what a run has once, and not at each time
 
@@ -139,7 +139,7 @@ def _member(ds: xr.Dataset, attrs: dict[Any, Any]) -> Earlier:
 
 def _on_its_own_grid(ds: xr.Dataset, resolution: int) -> xr.Dataset:
     """A study keeps all fields on its finest grid."""
-    u, finest = joined(ds["u"]), Grid(np.ravel(ds.attrs["points"]).tolist(), np.reshape(ds.attrs["bounds"], (-1, 2)))
+    u, finest = joined(ds["u"]), grid_from_attrs(ds.attrs)
     if (grid := Grid((resolution,) * finest.ndim, finest.bounds)) == finest:
         return ds
     u = u.transpose(..., *grid.dims)

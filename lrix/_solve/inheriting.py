@@ -17,7 +17,7 @@ from lrix._equations.potential import Potential
 from lrix._equations.registry import resolve_equation
 from lrix._fields import Field
 from lrix._functions import name_of
-from lrix._grid import Grid
+from lrix._grid import grid_from_attrs
 from lrix._schemes import Scheme, resolve, users_code
 from lrix._solve.earlier import Earlier, read_earlier
 
@@ -120,8 +120,7 @@ def _equation_of(before: Earlier) -> Equation:
         return resolve_equation(name)
     if name not in USERS:
         raise LrixError(f"The earlier run's equation {name} is not defined. Give it as equation=.")
-    grid = Grid(np.ravel(attrs["points"]).tolist(), np.reshape(attrs["bounds"], (-1, 2)))
-    if not is_same_probe(attrs.get("equation_probe"), probe(USERS[name], grid)):
+    if not is_same_probe(attrs.get("equation_probe"), probe(USERS[name], grid_from_attrs(attrs))):
         raise LrixError(f"The equation {name} has changed since the earlier run. To go on with it, give equation=.")
     return USERS[name]
 

@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from lrix._base.version import __version__
 from lrix._equations.definition.equation import is_built_in
-from lrix._equations.evaluation.attributes import probe, text_of
+from lrix._equations.evaluation.attributes import model_attrs, probe, text_of
+from lrix._grid import grid_attrs
 from lrix._schemes import Scheme, spelling, users_code
 from lrix._schemes.definition import takes_nodes
 from lrix._solver.problem import Members, Problem
@@ -55,7 +57,10 @@ class Run:
             "mu": text_of(mu),
             "tau": abs(self.tau),
             "steps": self.steps,
-            **problem.attrs,
+            **model_attrs(problem.quantities),
+            "t_end": problem.saved.t_end,
+            **grid_attrs(model.grid),
+            "lrix_version": __version__,
             "equation_parameters": _json(self.equation_parameters),
             "equation_probe": None if is_built_in(model.equation) else probe(model.equation, model.grid),
             "t_start": problem.saved.t_start or None,

@@ -3,12 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from lrix._base.version import __version__
-from lrix._equations.evaluation.attributes import model_attrs
 from lrix._equations.evaluation.model import Model
 from lrix._equations.evaluation.quantities import Quantities
 from lrix._equations.operators import MAX_ITER, TOL
@@ -39,17 +36,6 @@ class Problem:
     @cached_property
     def quantities(self) -> Quantities:
         return Quantities(self.model)
-
-    @property
-    def attrs(self) -> dict[str, Any]:
-        """The attributes that every result carries."""
-        return model_attrs(self.quantities) | {
-            "t_end": self.saved.t_end,
-            "ndim": self.grid.ndim,
-            "points": np.array(self.grid.points),
-            "bounds": np.ravel(self.grid.bounds),
-            "lrix_version": __version__,
-        }
 
 
 @dataclass(frozen=True, eq=False)
