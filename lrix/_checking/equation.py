@@ -76,7 +76,7 @@ def _flow_defects(trial: Trial) -> tuple[Defect, Defect]:
     def flowed(u: np.ndarray, tau: float) -> np.ndarray:
         return model.at_nodes(model.function("flow"), u.copy(), values, t=_TIME, tau=tau)
 
-    with trial.frame():
+    with model.frame():
         n = model.at_nodes(model.function("nonlinear"), u.copy(), values, t=_TIME)
         time = 0.2 / (np.abs(n).max() / np.abs(u).max() or 1.0)  # too short for a power of u to blow up
         start = relative(slope(lambda h: flowed(u, h * time)) / time - n, n)
@@ -106,7 +106,7 @@ def _duhamel_defect(trial: Trial, sign: int) -> Defect:
         places, weights = leggauss(points)
         return tau / 2 * np.tensordot(weights, [integrand(s) for s in tau * (places + 1) / 2], 1)
 
-    with trial.frame():
+    with model.frame():
         coarse, fine = quadrature(32), quadrature(64)
         try:
             found = Step(Setting(model), tau, _TIME).duhamel(trial.c.copy())
@@ -114,7 +114,7 @@ def _duhamel_defect(trial: Trial, sign: int) -> Defect:
             raise
         except Exception as error:
             raise LrixError(f"{model.function('duhamel').title} raises {describe(error)}.") from error
-    doubt = relative(coarse - fine, fine) + trial.tail(trial.nonlinear(trial.c, _TIME))
+    doubt = relative(coarse - fine, fine) + trial.tail(trial.model.forcing(trial.c, _TIME))
     noise = ROUND_OFF * max(relative(trial.c, fine), 1)  # a closed form is a difference of terms as large as the field
     return Defect(relative(found - fine, fine), noise, doubt)
 
@@ -147,7 +147,7 @@ def _residual(model: Model, name: str, t: float, parameters: Mapping[str, Any]) 
         return spectral.to_modes(solution_values(model, name, time, parameters), model.grid)
 
     trial = Trial(model, band=1, datum=at(t))
-    c, linear, nonlinear = trial.c, trial.model.symbol * trial.c, trial.nonlinear(trial.c, t)
+    c, linear, nonlinear = trial.c, trial.model.symbol * trial.c, trial.model.forcing(trial.c, t)
     height, *speeds = (np.abs(trial.model.to_nodes(x)).max() for x in (c, linear, nonlinear))
     h = NUDGE * min(height / sum(speeds) if height and sum(speeds) else 1.0, 10 * t)
     rate = trial.model.admitted(slope(lambda h: at(t + h), h))

@@ -51,7 +51,7 @@ def _solution(trial: Trial, c: np.ndarray, t: float, span: float, steps: int) ->
     for n in range(steps):
         stages, times = flows * c + (weights * forces).sum(1), (t + (n + _POINTS) * tau).tolist()
         for _ in range(_ROUNDS):
-            forces = np.array([trial.nonlinear(stage, time) for stage, time in zip(stages, times, strict=False)])
+            forces = np.array([trial.model.forcing(stage, time) for stage, time in zip(stages, times, strict=False)])
             stages, before = flows * c + (weights * forces).sum(1), stages
             if not (change := relative(stages - before, stages)) > _SETTLED:
                 break

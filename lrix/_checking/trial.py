@@ -9,7 +9,6 @@ import numpy as np
 
 from lrix._equations.evaluation.model import Model
 from lrix._equations.evaluation.quantities import Quantities
-from lrix._equations.operators import Frame, within
 from lrix._equations.states import rough_states
 from lrix._grid import Grid, spectral
 
@@ -38,8 +37,7 @@ class Trial:
     @cached_property
     def model(self) -> Model:
         """On the grid of the products, where all fields of a trial lie."""
-        found = self.invariants(self.c) if self._fine.datum_invariants else {}
-        return self._fine.given(**{name: found[name] for name in self._fine.datum_invariants})
+        return self.quantities.model_from(self.coarse(self.c), 0.0).for_products(self.dealias)
 
     @cached_property
     def _fine(self) -> Model:
@@ -64,20 +62,13 @@ class Trial:
     def _in_band(self, grid: Grid) -> np.ndarray:
         return spectral.below(grid, [min(self.band, _widest(n)) + 1 for n in self.given.grid.points])
 
-    def frame(self) -> Any:
-        return within(Frame(self.model.grid, self.model.kept))
-
-    def nonlinear(self, c: np.ndarray, t: float = 0.0) -> np.ndarray:
-        with self.frame():
-            return self.model.nonlinear(c, t, self.model.values(t))
-
-    def velocity(self, c: np.ndarray, t: float = 0.0) -> np.ndarray:
+    def velocity(self, c: np.ndarray, t: float) -> np.ndarray:
         """Lu + N."""
-        return self.model.symbol * c + self.nonlinear(c, t)
+        return self.model.symbol * c + self.model.forcing(c, t)
 
     def invariants(self, c: np.ndarray, t: float = 0.0) -> dict[str, float]:
-        found = self.quantities.of(self.coarse(c)[None, None], None, np.array([t]), {})
-        return {name: found[name].item() for name in self.given.equation.invariants}
+        found = self.quantities.of_field(self.coarse(c), t)
+        return {name: found[name] for name in self.given.equation.invariants}
 
     @cached_property
     def quantities(self) -> Quantities:
@@ -104,7 +95,7 @@ class Trial:
 
     @cached_property
     def nonlinear_rate(self) -> float:
-        return relative(self.nonlinear(self.c), self.c)
+        return relative(self.model.forcing(self.c, 0.0), self.c)
 
     @property
     def span(self) -> float:

@@ -84,8 +84,8 @@ def _with_the_start_of_the_chain(run: Run, before: Earlier) -> Run:
     quantities, inherited = run.problem.quantities, {}
     if not (quantities.conserved_norm or before.is_joined):
         return run
-    now = quantities.of(run.members.data[:, None], None, np.array([before.time]), {})
-    same = {name: np.isclose(now[name].item(), before.ds[name][-1], 1e-9, 1e-13) for name in now if name in before.ds}
+    now = quantities.of_field(run.members.data[0], before.time)
+    same = {name: np.isclose(now[name], before.ds[name][-1], 1e-9, 1e-13) for name in now if name in before.ds}
     if before.is_joined and not all(same.values()):
         raise LrixError(
             "These results are joined from several runs, and carry the settings of the first, which do not fit the "

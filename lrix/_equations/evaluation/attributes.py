@@ -9,7 +9,6 @@ from lrix._equations.definition.equation import GENERAL_FORM, Equation, formula_
 from lrix._equations.evaluation.coefficients import is_varying
 from lrix._equations.evaluation.model import Model, sample
 from lrix._equations.evaluation.quantities import Quantities
-from lrix._equations.operators import Frame, within
 from lrix._equations.registry import NLS
 from lrix._equations.states import trial_field
 from lrix._functions.hidden import on_trial
@@ -58,9 +57,9 @@ def probe(equation: Equation, grid: Grid) -> np.ndarray | None:
     """A few numbers that change if L or N does. None if they cannot be had from made-up parameters."""
     model = replace(sample(equation, grid.ndim), grid=grid).for_products()
     try:
-        with on_trial(), within(Frame(model.grid, model.kept)):
+        with on_trial(), model.frame():
             c, weights = trial_field(model, 0.9), trial_field(model, 1.0, seed=1)
-            terms = model.symbol * c, model.nonlinear(c, 0.37, model.values())
+            terms = model.symbol * c, model.forcing(c, 0.37)
     except Exception:
         return None
     found = np.array([[np.linalg.norm(term), np.linalg.norm(term + (1 + 2j) * weights)] for term in terms]).ravel()

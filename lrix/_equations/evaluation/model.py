@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -14,7 +15,7 @@ from lrix._equations.definition.equation import Equation
 from lrix._equations.definition.signatures import TERMS
 from lrix._equations.evaluation.coefficients import is_varying
 from lrix._equations.evaluation.returned import checked_symbol, fields_in, real_part
-from lrix._equations.operators import modes, nodes
+from lrix._equations.operators import Frame, modes, nodes, within
 from lrix._equations.potential import Potential
 from lrix._functions import COORDINATES, REQUIRED, WAVENUMBERS, UserFunction, place
 from lrix._grid import Grid, spectral
@@ -180,6 +181,15 @@ class Model:
         parts = self.parts(function, self.call(function, values, **fields, **supply))
         kinds = zip(parts, fields.values(), self.equation.real, strict=True)
         return self.joined([real_part(function, new, old, self.grid) if real else new for new, old, real in kinds])
+
+    def frame(self) -> AbstractContextManager[None]:
+        """What lets the operators work on its fields outside a step."""
+        return within(Frame(self.grid, self.kept))
+
+    def forcing(self, c: np.ndarray, t: float) -> np.ndarray:
+        """N outside a step, from and to Fourier coefficients."""
+        with self.frame():
+            return self.nonlinear(c, t, self.values(t))
 
     def nonlinear(self, c: Any, t: Any, values: Values) -> Any:
         """N, from and to Fourier coefficients."""

@@ -40,7 +40,8 @@ class Quantities:
             return ()
         moving = list(model.unsteady)
         for name, function in self._functions.items():
-            moving += [name] * any(map(function.accepts, moving))
+            if any(map(function.accepts, moving)):
+                moving.append(name)
         return tuple(name for name in model.equation.invariants if name not in moving)
 
     @cached_property
@@ -78,6 +79,15 @@ class Quantities:
         """Each series [member, time]. `own` holds the parameters in which members differ."""
         found = self._declared(c, u, times, own)
         return {name: found[name] if name in found else self._norm(c) for name in self.names}
+
+    def of_field(self, c: np.ndarray, t: float) -> dict[str, float]:
+        """The same for the coefficients of one field."""
+        return {name: x.item() for name, x in self.of(c[None, None], None, np.array([t]), {}).items()}
+
+    def model_from(self, c: np.ndarray, t: float) -> Model:
+        """The model with the values at this datum for the invariants that its terms take."""
+        found = self.of_field(c, t) if self.model.datum_invariants else {}
+        return self.model.given(**{name: found[name] for name in self.model.datum_invariants})
 
     def scales_of(self, c: np.ndarray, t: float, own: Mapping[str, np.ndarray]) -> Series:
         """For data [member, ...]: the largest that an invariant is for u, for |u| at rest or moving, and as u grows."""

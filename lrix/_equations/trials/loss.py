@@ -4,7 +4,6 @@ import numpy as np
 
 from lrix._equations.definition.equation import is_built_in
 from lrix._equations.evaluation.model import Model
-from lrix._equations.operators import Frame, within
 from lrix._equations.states import trial_field
 from lrix._grid import spectral
 
@@ -27,10 +26,10 @@ def has_loss(model: Model, times: tuple[float, float]) -> bool:
             parts[index] = wave
             waves.append(spectral.to_modes(fine.joined(list(parts)), fine.grid))
     rates, sizes = [], []
-    with within(Frame(fine.grid, fine.kept)), np.errstate(all="ignore"):
+    with np.errstate(all="ignore"):
         for t, field in [(t, sign * c) for t in np.linspace(*times, 3).tolist() for sign in (1, -1)]:
             for w in waves:
-                ahead, behind = (fine.nonlinear(field + x * w, t, fine.values(t)) for x in (_NUDGE, -_NUDGE))
+                ahead, behind = (fine.forcing(field + x * w, t) for x in (_NUDGE, -_NUDGE))
                 rates.append(np.vdot(w, ahead - behind).real)
                 sizes.append(np.linalg.norm(ahead - behind))
     return bool(np.sign(times[1] - times[0]) * np.sum(rates) < -1e-7 * np.sum(sizes))

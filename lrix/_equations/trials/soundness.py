@@ -14,7 +14,6 @@ from lrix._equations.evaluation.coefficients import is_varying
 from lrix._equations.evaluation.model import Model
 from lrix._equations.evaluation.quantities import Quantities
 from lrix._equations.evaluation.returned import blamed
-from lrix._equations.operators import Frame, within
 from lrix._equations.states import trial_field
 from lrix._functions import MEMORY, WAVENUMBERS, UserFunction, hidden_input, place
 from lrix._functions.hidden import on_trial
@@ -36,7 +35,7 @@ def require_sound(model: Model, t: float = 0.0, *, judge_flow: bool = True) -> N
         return
     c = trial_field(model, 0.7)
     with on_trial(), _told_of_dealiasing(model, fine):
-        with within(Frame(fine.grid, fine.kept)):
+        with fine.frame():
             _require_sound_terms(fine, spectral.to_nodes(fine.admitted(c), fine.grid), t, judge_flow)
         _require_sound_quantities(model, c, t)
 
@@ -138,11 +137,11 @@ def _require_flow_of(rate: np.ndarray, u: np.ndarray, function: UserFunction, fl
 
 def _require_sound_quantities(model: Model, c: np.ndarray, t: float) -> None:
     """A bare sum over the nodes would count those of the products' grid."""
-    found = Quantities(model).of(c[None, None], None, np.array([t]), {})
+    found = Quantities(model).of_field(c, t)
     if (more := model.for_products().grid.size / model.grid.size) > 1:
-        coarse = Quantities(replace(model, dealias=1.0)).of(c[None, None], None, np.array([t]), {})
+        coarse = Quantities(replace(model, dealias=1.0)).of_field(c, t)
         for name, value in found.items():
-            if abs(value / coarse[name] - more).item() < 0.05 * (more - 1):
+            if coarse[name] and abs(value / coarse[name] - more) < 0.05 * (more - 1):
                 raise LrixError(
                     f"The quantity {name} of the equation {model.equation.name} grows with the number of nodes, of "
                     f"which dealias = {model.dealias:g} gives it more. Write an integral as grid.volume * mean."

@@ -10,7 +10,6 @@ import numpy as np
 from lrix._equations.definition.equation import users_functions
 from lrix._equations.evaluation.model import Model
 from lrix._equations.evaluation.quantities import Quantities
-from lrix._equations.operators import Frame, within
 from lrix._equations.registry import NLS
 from lrix._functions.record import ADVICE, MOST_PROBES, Arguments, Record, change, changed_number, record
 from lrix._grid import spectral
@@ -164,7 +163,7 @@ def _term(design: Design, role: str, given: Arguments) -> list[float]:
     if role == "linear":
         return _summary(_flattened(model.symbol))
     step = Step(Setting(model), _STEPS[1][0], given["t"])
-    with within(Frame(model.grid, model.kept)):
+    with model.frame():
         return _summary(
             getattr(step, "nonlinear_flow" if role == "flow" else role)(_trial(design, model, given["size"]))
         )
@@ -178,7 +177,7 @@ def _flattened(values: Any) -> np.ndarray:
 def _quantity(design: Design, name: str, given: Arguments) -> list[float]:
     grid = design.grids.base
     u, model = trial_field(design.physics.equation, grid, given["size"]), design.physics.model(grid, given["labels"])
-    value = Quantities(model).of(spectral.to_modes(u, grid)[None, None], None, np.array([given["t"]]), {})[name].item()
+    value = Quantities(model).of_field(spectral.to_modes(u, grid), given["t"])[name]
     return [abs(value) + 1e9 * round_off(u, grid), value]
 
 

@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 
 from lrix._base.errors import LrixError
-from lrix._equations.evaluation.model import Model
 from lrix._equations.evaluation.quantities import Quantities
-from lrix._equations.operators import Frame, within
 from lrix._equations.registry import NLS
 from lrix._grid import Grid, spectral
 from lrix._study.data.datum import Datum
@@ -57,17 +55,11 @@ class Exact:
         before, c, after = (spectral.to_modes(solution(time + n * nudge), grid) for n in (-1, 0, 1))
         if not (size := np.linalg.norm(c)):
             return c
-        model, slope = _at(self.named.physics.model(grid, row), c, time), (after - before) / (2 * nudge)
-        with within(Frame(grid)):
-            residual = slope - model.symbol * c - model.nonlinear(c, time, model.values(time))
+        model = Quantities(self.named.physics.model(grid, row)).model_from(c, time)
+        slope = (after - before) / (2 * nudge)
+        residual = slope - model.symbol * c - model.forcing(c, time)
         defect = residual / (np.abs(model.symbol) + max(1 / (runs * self.t_end), np.linalg.norm(slope) / size))
         return defect * (np.linalg.norm(defect) > _NUDGE * size)
-
-
-def _at(model: Model, c: np.ndarray, time: float) -> Model:
-    """With the values at this field for the invariants that its terms take."""
-    found = Quantities(model).of(c[None, None], None, np.array([time]), {}) if model.datum_invariants else {}
-    return model.given(**{name: found[name].item() for name in model.datum_invariants})
 
 
 class _OfTheNLS(Exact):
