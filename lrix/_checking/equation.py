@@ -12,7 +12,7 @@ from lrix._checking.trial import NUDGE, Trial, norm, relative, slope, smooth_tri
 from lrix._equations.definition.equation import is_built_in
 from lrix._equations.evaluation.model import Model
 from lrix._equations.evaluation.solutions import solution_function, solution_values
-from lrix._functions import describe
+from lrix._functions import blamed
 from lrix._grid import spectral
 from lrix._schemes.step import Setting, Step
 
@@ -108,12 +108,8 @@ def _duhamel_defect(trial: Trial, sign: int) -> Defect:
 
     with model.frame():
         coarse, fine = quadrature(32), quadrature(64)
-        try:
+        with blamed(model.function("duhamel").title):
             found = Step(Setting(model), tau, _TIME).duhamel(trial.c.copy())
-        except (LrixError, MemoryError):
-            raise
-        except Exception as error:
-            raise LrixError(f"{model.function('duhamel').title} raises {describe(error)}.") from error
     doubt = relative(coarse - fine, fine) + trial.tail(trial.model.forcing(trial.c, _TIME))
     noise = ROUND_OFF * max(relative(trial.c, fine), 1)  # a closed form is a difference of terms as large as the field
     return Defect(relative(found - fine, fine), noise, doubt)

@@ -10,11 +10,10 @@ import numpy as np
 from lrix._base.errors import LrixError
 from lrix._checking.findings import ROUND_OFF, Finding
 from lrix._checking.trial import Trial, relative
-from lrix._engine import NotConvergedError
 from lrix._engine.batch import OK
 from lrix._equations.evaluation.model import Model
-from lrix._functions import RANDOM, Hidden, UserFunction, describe
-from lrix._schemes.choosing import refusal
+from lrix._functions import RANDOM, Hidden, UserFunction, blamed
+from lrix._schemes.choosing import unsuited
 from lrix._schemes.definition import Scheme, users_code, with_code
 from lrix._schemes.step import UnsuitedError
 from lrix._schemes.stepping import Stepping
@@ -64,16 +63,11 @@ class Runner:
 
     def _step(self, stepping: Stepping, state: State, n: int, seed: int) -> State:
         try:
-            return [np.array(level) for level in stepping.formula(n, seed)(*(level.copy() for level in state))]
-        except NotConvergedError:
-            return [np.full_like(self.trial.c, np.nan)] * self.scheme.levels
+            with blamed(f"The scheme {self.scheme.name}"):
+                found = stepping.plain_step(state, n, seed)
         except UnsuitedError as error:
-            reason = f"does not suit the equation {stepping.model.equation.name}: {error}"
-            raise refusal(self.scheme, reason, self.trial.given) from None
-        except (LrixError, MemoryError):
-            raise
-        except Exception as error:
-            raise LrixError(f"The scheme {self.scheme.name} raises {describe(error)}.") from error
+            raise unsuited(self.scheme, error, self.trial.given) from None
+        return [np.full_like(self.trial.c, np.nan)] * self.scheme.levels if found is None else list(found)
 
     def step(self, c: np.ndarray, tau: float, t: float = 0.0) -> np.ndarray:
         """The solution after a first step."""

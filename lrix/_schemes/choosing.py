@@ -68,6 +68,11 @@ def refusal(scheme: Scheme, reason: str, model: Model) -> LrixError:
     return LrixError(f"The scheme {scheme.name} {reason.removesuffix('.')}. These would do: {', '.join(others)}.{hint}")
 
 
+def unsuited(scheme: Scheme, reason: object, model: Model) -> LrixError:
+    """The refusal of what shows only once its formula runs."""
+    return refusal(scheme, f"does not suit the equation {model.equation.name}: {reason}", model)
+
+
 def resolve(given: Any, equation: Equation = NLS, *, built_in: bool = False) -> Scheme:
     """The scheme that a name in any case, a function, a Scheme or a table from `spelling` stands for.
 

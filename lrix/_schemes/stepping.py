@@ -1,13 +1,15 @@
 """From a scheme and a model to the formula that advances a whole state."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from lrix import _engine
 from lrix._base.errors import LrixError
-from lrix._engine import Formula, UntraceableError, is_traced
+from lrix._engine import Formula, NotConvergedError, UntraceableError, is_traced
 from lrix._equations.evaluation.model import Model
 from lrix._equations.operators import MAX_ITER, TOL, Frame, within
 from lrix._functions import UserFunction
@@ -63,6 +65,13 @@ class Stepping:
             return state
 
         return advance
+
+    def plain_step(self, levels: Iterable[np.ndarray], n: int = 0, seed: int = 0) -> np.ndarray | None:
+        """The state after step `n`, in plain NumPy and from a copy. None if its iteration does not settle."""
+        try:
+            return np.array(self.formula(n, seed)(*(level.copy() for level in levels)))
+        except NotConvergedError:
+            return None
 
     def _frame(self, c: Modes) -> Frame:
         return Frame(self.model.grid, self.model.kept, c, self.tol, self.max_iter)

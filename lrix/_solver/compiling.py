@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from lrix._base.errors import LrixError
-from lrix._engine import NotConvergedError, UntraceableError
+from lrix._engine import UntraceableError
 from lrix._engine.batch import NOT_CONVERGED, Batch
 from lrix._equations.evaluation.model import Model
 from lrix._functions import MEMORY, RANDOM, Hidden, UserFunction, hidden_input, users_frame
 from lrix._functions.hidden import on_trial
 from lrix._grid import spectral
-from lrix._schemes.choosing import refusal
+from lrix._schemes.choosing import unsuited
 from lrix._schemes.definition import frozen_scheme, takes_nodes, users_code, with_code
 from lrix._schemes.step import UnsuitedError
 from lrix._schemes.stepping import Stepping
@@ -41,7 +41,7 @@ def hidden_in(stepping: Stepping, levels: np.ndarray) -> tuple[UserFunction, Hid
             changed = with_code(scheme, lambda each: copy if each is function else each.fresh())
             state = list(levels.copy())
             for _ in range(scheme.levels - len(state) + 1):
-                state = replace(stepping, scheme=changed).formula()(*state)  # type: ignore[assignment]
+                state = list(replace(stepping, scheme=changed).formula()(*state))
             return np.array(state)
 
         try:
@@ -105,9 +105,7 @@ class CheckedMachine:
         """None if its iteration does not settle."""
         try:
             with on_trial():
-                return np.array(self._stepping.formula(n, seed)(*levels.copy()))
-        except NotConvergedError:
-            return None
+                return self._stepping.plain_step(levels, n, seed)
         except UnsuitedError as error:
             raise self._unsuited(error) from None
         except (LrixError, MemoryError):
@@ -150,8 +148,7 @@ class CheckedMachine:
         return float(np.nanmax(gaps))
 
     def _unsuited(self, reason: object) -> LrixError:
-        model = self._stepping.model
-        return refusal(self._stepping.scheme, f"does not suit the equation {model.equation.name}: {reason}", model)
+        return unsuited(self._stepping.scheme, reason, self._stepping.model)
 
     def _untraceable(self, error: BaseException) -> LrixError:
         cause = error.__cause__ if isinstance(error.__cause__, UntraceableError) else error

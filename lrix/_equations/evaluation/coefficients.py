@@ -9,9 +9,8 @@ import numpy as np
 from lrix._base.checks import real
 from lrix._base.errors import LrixError
 from lrix._engine import is_traced
-from lrix._equations.evaluation.returned import blamed
 from lrix._equations.potential import Potential
-from lrix._functions import COORDINATES, WAVENUMBERS, UserFunction, place
+from lrix._functions import COORDINATES, WAVENUMBERS, UserFunction, blamed, place
 from lrix._grid import Grid
 
 
@@ -33,7 +32,7 @@ class Coefficient:
         supply = place(grid) if self.steady else {"t": t}
         if is_traced(t):
             return self.function(supply, self.parameters)
-        with blamed(self.function):
+        with blamed(self.function.title):
             found = np.asarray(self.function(supply, self.parameters))
         return self._on(grid, found) if self.steady else real(f"mu({t:g})", found)
 

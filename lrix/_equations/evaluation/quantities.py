@@ -10,10 +10,9 @@ import numpy as np
 from lrix._base.errors import LrixError
 from lrix._equations.definition.equation import Equation, is_built_in
 from lrix._equations.evaluation.model import Model, sample
-from lrix._equations.evaluation.returned import blamed
 from lrix._equations.operators import Frame, within
 from lrix._equations.states import trial_field
-from lrix._functions import UserFunction
+from lrix._functions import UserFunction, blamed
 from lrix._grid import spectral
 
 Series = dict[str, np.ndarray]
@@ -123,7 +122,7 @@ class Quantities:
             known = {key: column[:, None] for key, column in own.items()} | found
             at_once = "axes" in function.takes and model.steady and "t" not in function.takes
             measure = _at_once if at_once and (model.is_built_in or not own) else _one_by_one
-            with blamed(function), within(Frame(model.grid)):
+            with blamed(function.title), within(Frame(model.grid)):
                 found[name] = measure(model, function, c, u, times, known)
         return found
 

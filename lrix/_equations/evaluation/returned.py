@@ -1,7 +1,6 @@
-"""What an equation's functions return or raise, checked."""
+"""What an equation's functions return, checked."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,24 +8,11 @@ import numpy as np
 from lrix._base.errors import LrixError
 from lrix._engine import is_traced
 from lrix._equations.operators import whole_field
-from lrix._functions import UserFunction, describe
+from lrix._functions import UserFunction
 from lrix._grid import Grid, spectral
 
 _ROUND_OFF = 1e-12  # of a symbol, relatively
 _NOT_REAL = 1e-7  # of N, relatively: a high derivative magnifies round-off
-
-
-@contextmanager
-def blamed(function: UserFunction) -> Iterator[None]:
-    """What it raises is refused, with its title and the user's line. What is not finite is for the caller to judge."""
-    try:
-        with np.errstate(all="ignore"):
-            yield
-    except (LrixError, MemoryError):
-        raise
-    except Exception as error:
-        hint = " It gets whole arrays: for `if`, use np.where." * ("truth value of an array" in str(error))
-        raise LrixError(f"{function.title} raises {describe(error)}.{hint}") from error
 
 
 def fields_in(function: UserFunction, returned: Any, names: tuple[str, ...] | None, grid: Grid) -> list[Any]:

@@ -11,9 +11,8 @@ from lrix._base.errors import LrixError, suggest
 from lrix._equations.definition.equation import Equation
 from lrix._equations.evaluation.arguments import require_dimension
 from lrix._equations.evaluation.model import Model
-from lrix._equations.evaluation.returned import blamed
 from lrix._equations.states import labelled_state, read_state
-from lrix._functions import UserFunction
+from lrix._functions import UserFunction, blamed
 from lrix._grid import Grid, checked_grid
 
 
@@ -36,7 +35,7 @@ def solution_function(equation: Equation, name: str | None) -> UserFunction:
 def solution_values(model: Model, name: str | None, t: float, parameters: Mapping[str, Any]) -> np.ndarray:
     """At the nodes. `parameters` are those that the solution has besides the equation's."""
     function = solution_function(model.equation, name)
-    with blamed(function), model.frame():
+    with blamed(function.title), model.frame():
         parts = model.parts(function, model.call(function, model.values(t) | dict(parameters), t=t))
     try:
         return read_state(model.equation, _labelled(model, parts), model.grid)[0]

@@ -13,9 +13,8 @@ from lrix._equations.definition.equation import is_built_in
 from lrix._equations.evaluation.coefficients import is_varying
 from lrix._equations.evaluation.model import Model
 from lrix._equations.evaluation.quantities import Quantities
-from lrix._equations.evaluation.returned import blamed
 from lrix._equations.states import trial_field
-from lrix._functions import MEMORY, WAVENUMBERS, UserFunction, hidden_input, place
+from lrix._functions import MEMORY, WAVENUMBERS, UserFunction, blamed, hidden_input, place
 from lrix._functions.hidden import on_trial
 from lrix._grid import spectral
 
@@ -61,7 +60,7 @@ def _told_of_dealiasing(model: Model, fine: Model) -> Iterator[None]:
 
 
 def _require_pure(function: UserFunction, call: Callable[[UserFunction], Any]) -> None:
-    with blamed(function):
+    with blamed(function.title):
         hidden = hidden_input(function, call, strict=True)
     if hidden:
         code = getattr(function.function, "__code__", None)
@@ -75,7 +74,7 @@ def _require_pure(function: UserFunction, call: Callable[[UserFunction], Any]) -
 
 def _require_sound_terms(model: Model, u: np.ndarray, t: float, judge_flow: bool) -> None:
     linear, values = model.function("linear"), model.values(t)
-    with blamed(linear):
+    with blamed(linear.title):
         _ = model.symbol
     _require_pure(linear, lambda copy: model.joined(model.parts(copy, model.call(copy, values))))
 
@@ -126,7 +125,7 @@ def _require_flow_of(rate: np.ndarray, u: np.ndarray, function: UserFunction, fl
     if not 0 < (size := np.linalg.norm(rate)) < np.inf:
         return
     tau = _NUDGE * float(np.linalg.norm(u) / size)
-    with blamed(function):
+    with blamed(function.title):
         gaps = [np.linalg.norm((flow(function, h) - flow(function, 0.0)) / h - rate) / size for h in (tau, tau / 1e3)]
     if min(gaps) > _FLOW_AGREES:
         raise LrixError(
