@@ -17,7 +17,7 @@ from lrix._checking.findings import Finding
 from lrix._checking.running import Runner
 from lrix._checking.trial import Trial, smooth_trial
 from lrix._equations.definition.equation import Equation, is_built_in
-from lrix._equations.evaluation.arguments import make_model, parameters_taken, read_keywords
+from lrix._equations.evaluation.arguments import first_untaken, make_model, parameters_taken
 from lrix._equations.evaluation.coefficients import is_varying
 from lrix._equations.evaluation.model import Model
 from lrix._equations.evaluation.solutions import solution_function
@@ -72,14 +72,14 @@ def check(
     scheme, equation = _read_subject(subject, equation)
     parameters, alphas = dict(parameters or {}), _read_alphas(alpha)
     mu = _MU if mu is None and is_built_in(equation) else mu
-    keywords = read_keywords(equation, {"mu": mu, "power": power, "potential": potential, "dispersion": dispersion})
+    keywords = {"mu": mu, "power": power, "potential": potential, "dispersion": dispersion}
     on = _default_grid(equation, scheme) if grid is None else checked_grid(grid)
     if min(on.points) < 8:
         raise LrixError(f"A grid of {on} is too coarse for a check: give at least 8 points along each axis.")
     model = make_model(equation, on, keywords, parameters, dealias)
     require_sound(model, judge_flow=scheme is not None)  # an equation's check reports a wrong flow with the rest
     scheme = scheme and suited(subject, model)
-    _require_taken(parameters, scheme, equation, parameters_taken(equation, keywords, on.ndim))
+    _require_taken(parameters, scheme, equation, parameters_taken(equation, model.arguments, on.ndim))
 
     with on_trial():
         if scheme:
@@ -169,9 +169,7 @@ def _read_alphas(given: Any) -> list[float]:
 def _require_taken(given: Mapping[str, Any], scheme: Scheme | None, equation: Equation, taken: Sequence[str]) -> None:
     of_solutions = [key for name in equation.solutions for key in solution_function(equation, name).parameters]
     valid = [*taken, *(scheme.parameters if scheme else (x for x in of_solutions if x not in equation.parameters))]
-    if unknown := [name for name in given if name not in valid]:
-        if (name := unknown[0]) in equation.parameters:
-            raise LrixError(f"{name} has a keyword of its own: give {name}={given[name]!r}, not in parameters.")
+    if (name := first_untaken(equation, given, valid)) is not None:
         raise LrixError(f"Nothing in this check takes a parameter {name!r}. {suggest(name, valid) * bool(valid)}")
 
 

@@ -14,7 +14,7 @@ from lrix._base.checks import label, real, whole
 from lrix._base.cores import usable_cores
 from lrix._base.errors import LrixError, suggest
 from lrix._equations.definition.equation import Equation
-from lrix._equations.evaluation.arguments import make_model, parameters_taken, read_keywords, why_untaken
+from lrix._equations.evaluation.arguments import first_untaken, make_model, parameters_taken
 from lrix._equations.evaluation.model import Model
 from lrix._equations.operators import MAX_ITER, TOL
 from lrix._equations.registry import resolve_equation
@@ -107,12 +107,12 @@ def solve(
     if t_end == t_start:
         raise LrixError(f"t_end = {t_end:g} will not do: the run starts at that time.")
 
-    keywords = read_keywords(equation, {"mu": mu, "power": power, "potential": potential, "dispersion": dispersion})
+    keywords = {"mu": mu, "power": power, "potential": potential, "dispersion": dispersion}
     inherited = before.equation_parameters if before else {}
     model = make_model(equation, grid, keywords, inherited | parameters, dealias, (t_start, t_end))
     require_sound(model, t_start)
     scheme = suited(_default_scheme(model) if scheme is None else scheme, model)
-    taken = parameters_taken(equation, keywords, grid.ndim)
+    taken = parameters_taken(equation, model.arguments, grid.ndim)
     _require_taken(parameters, scheme, model, taken)
     if t_end < t_start and not model.is_dispersive:
         raise LrixError(f"The equation {equation.name} cannot run backward in time, since its L is not imaginary.")
@@ -152,14 +152,12 @@ def _default_scheme(model: Model) -> str:
 
 def _require_taken(parameters: Mapping[str, Any], scheme: Scheme, model: Model, taken: tuple[str, ...]) -> None:
     valid = [*scheme.parameters, *taken]
-    if unknown := [name for name in parameters if name not in valid]:
-        name, who = unknown[0], f"The scheme {scheme.name} takes no parameter"
-        if name in model.equation.parameters:
-            raise LrixError(f"{name} has a keyword of its own: give {name}={parameters[name]!r}, not in parameters.")
-        if why := why_untaken(model.equation, name):
-            raise LrixError(why)
+    if (name := first_untaken(model.equation, parameters, valid)) is not None:
         known = f" {suggest(name, valid)}" if valid else ""
-        raise LrixError(f"{who} {name!r}, and nor does the equation {model.equation.name}.{known}")
+        raise LrixError(
+            f"The scheme {scheme.name} takes no parameter {name!r}, and nor does the equation "
+            f"{model.equation.name}.{known}"
+        )
 
 
 def _default_threads(grid: Grid) -> int:

@@ -107,5 +107,15 @@ def why_untaken(equation: Equation, name: str) -> str | None:
     return None
 
 
+def first_untaken(equation: Equation, parameters: Mapping[str, Any], valid: Collection[str]) -> str | None:
+    """The first of the `parameters` that is not valid. One that the equation knows in another role is refused."""
+    name = next((name for name in parameters if name not in valid), None)
+    if name in equation.parameters:
+        raise LrixError(f"{name} has a keyword of its own: give {name}={parameters[name]!r}, not in parameters.")
+    if name and (why := why_untaken(equation, name)):
+        raise LrixError(why)
+    return name
+
+
 def _among(parameters: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
     return {name: value for name, value in parameters.items() if name in names}
