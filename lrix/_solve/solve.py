@@ -134,7 +134,7 @@ def solve(
     )
     if scheme.base and not scheme.compiled:
         require_runs(scheme, run.problem, run.tau, run.members, run.scheme_parameters, "be symmetrised")
-    warn_of_loss([scheme], run.problem)
+    warn_of_loss([scheme], [model], (t_start, t_end))
     if before:
         run = going_on(run, before, values)
     del values

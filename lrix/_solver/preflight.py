@@ -1,9 +1,10 @@
 """What is refused, or warned of, before any work."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from lrix._base.errors import LrixError, warn
+from lrix._equations.evaluation.model import Model
 from lrix._equations.trials.loss import has_loss
 from lrix._schemes.definition import Scheme, users_code
 from lrix._schemes.stepping import Stepping
@@ -34,9 +35,9 @@ def require_runs(
         Stepper(scheme, problem, tau, members.first(), parameters).advance(scheme.levels)
 
 
-def warn_of_loss(schemes: list[Scheme], problem: Problem) -> None:
-    names = [scheme.name for scheme in schemes if has_parasitic_mode(scheme, problem.model)]
-    if names and has_loss(problem.model, (problem.saved.t_start, problem.saved.t_end)):
+def warn_of_loss(schemes: Sequence[Scheme], models: Sequence[Model], span: tuple[float, float]) -> None:
+    names = [scheme.name for scheme in schemes if has_parasitic_mode(scheme, models[0])]
+    if names and any(has_loss(model, span) for model in models):
         warn(
             f"The equation has loss, which the two-step scheme{'s' * (len(names) > 1)} {', '.join(names)} cannot "
             "follow for long: their parasitic mode grows as fast as the solution decays. Take a one-step scheme."

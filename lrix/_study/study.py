@@ -12,10 +12,7 @@ import tomli_w
 from lrix._base.errors import LrixError
 from lrix._equations.operators import MAX_ITER, TOL
 from lrix._equations.registry import NLS, resolve_equation
-from lrix._equations.trials.loss import has_loss
-from lrix._solver.clock import SavedTimes
 from lrix._solver.preflight import warn_of_loss
-from lrix._solver.problem import Problem
 from lrix._study.data.datum import Datum, has_functions
 from lrix._study.design import Design, make_design
 from lrix._study.keys import CHECKPOINT, NAMES, Keys, read_keys
@@ -104,7 +101,7 @@ class Study(Keys):
         shown = {"initial": None if keys.initial is None else initial, "potential": potential, "scheme": keys.scheme}
         shown |= {name: given[name] for name in ("mu", "dispersion") if callable(given[name])}
         vars(self).update(vars(design.keys) | shown, equation=resolve_equation(equation), _design=design)
-        _warn_of_loss(design)
+        warn_of_loss(design.schemes, list(design.physics.models(design.grids.base)), (0.0, keys.t_end))
 
     @classmethod
     def from_file(cls, path: str | os.PathLike[str]) -> "Study":
@@ -160,13 +157,6 @@ class Study(Keys):
 
 def design_of(study: Study) -> Design:
     return vars(study)["_design"]
-
-
-def _warn_of_loss(design: Design) -> None:
-    if any(scheme.levels > 1 for scheme in design.schemes):
-        span, models = (0.0, design.keys.t_end), design.physics.models(design.grids.base)
-        if lossy := next((model for model in models if has_loss(model, span)), None):
-            warn_of_loss(list(design.schemes), Problem(lossy, SavedTimes(design.keys.t_end, (0, 1), 1)))
 
 
 def _same_initial(study: Study, changes: Mapping[str, Any]) -> Any:
