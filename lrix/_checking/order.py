@@ -159,7 +159,7 @@ def order_with_time(runner: Runner, smooth: Finding) -> Finding:
         reason = "mend what is marked first" if driven else limit
         return Finding(title, f"not measured: {reason}", {name: np.nan})
     hint = "Look at the times of its stages, as in step.nonlinear(c, at=0.5)"
-    return _finding(runner.on(replace(runner.trial, given=driven)), title, name, hint)[0]
+    return _finding(replace(runner, trial=replace(runner.trial, given=driven)), title, name, hint)[0]
 
 
 def _driven(runner: Runner) -> Model | None:

@@ -1,7 +1,7 @@
 """Taking steps with the scheme under test: in plain NumPy, and as `solve` does."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -33,9 +33,6 @@ class Runner:
     scheme: Scheme
     parameters: Mapping[str, Any]
     trial: Trial
-
-    def on(self, trial: Trial) -> "Runner":
-        return replace(self, trial=trial)
 
     @cached_property
     def hidden(self) -> Hidden | None:

@@ -3,6 +3,5 @@
 from lrix._fields.components import resample
 from lrix._fields.field import Field, labelled
 from lrix._fields.intake import as_field, file_table, read_field
-from lrix._grid import checked_grid
 
-__all__ = ["Field", "as_field", "checked_grid", "file_table", "labelled", "read_field", "resample"]
+__all__ = ["Field", "as_field", "file_table", "labelled", "read_field", "resample"]

@@ -111,7 +111,7 @@ def _unmet(scheme: Scheme, model: Model) -> Iterator[str]:
         yield f"a step f(u, tau, mu, grid) knows nothing of {what}. Write it with @lrix.scheme, which has step.flow"
 
 
-def samples(equation: Equation, scheme: Scheme | None = None) -> Iterator[Model]:
+def samples(equation: Equation, scheme: Scheme | None) -> Iterator[Model]:
     """The equation on a few points, in each number of dimensions that it and the scheme may have."""
     for ndim in equation.dimensions:
         if scheme is None or ndim in scheme.dimensions:

@@ -95,7 +95,7 @@ class Design:
         return potential.variables(list(dict.fromkeys([*self.grids.used, *products]))) if potential else {}
 
 
-def make_design(keys: Keys, data_grid: Grid | None = None) -> Design:
+def make_design(keys: Keys, data_grid: Grid | None) -> Design:
     """`data_grid` is where the data are made, if that has been settled before."""
     labels, grids = labels_of(keys), _grids(keys, data_grid)
     if keys.initial is not None:

@@ -7,8 +7,8 @@ import xarray as xr
 
 from lrix._base.checks import real, whole
 from lrix._base.errors import LrixError
-from lrix._fields import checked_grid, labelled
-from lrix._grid import Grid
+from lrix._fields import labelled
+from lrix._grid import Grid, checked_grid
 
 
 def plane_wave(

@@ -12,11 +12,11 @@ from lrix._base.errors import LrixError
 from lrix._equations.definition.equation import Equation
 from lrix._equations.registry import resolve_equation
 from lrix._equations.states import read_state
-from lrix._fields import as_field, checked_grid, labelled
+from lrix._fields import as_field, labelled
 from lrix._fields.components import labelled_stack, parts_of, read_parts, stacked
 from lrix._fields.evaluating import nodal_values
 from lrix._functions import COORDINATES, UserFunction, name_of
-from lrix._grid import Grid
+from lrix._grid import Grid, checked_grid
 
 KNOWN: dict[str, "Family"] = {}  # by name, so that an archive's study finds its family again
 KEYS = ("alpha", "seed", "norm", "mu")  # of a study, which a family gets if it names them

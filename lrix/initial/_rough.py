@@ -9,8 +9,7 @@ from lrix._base.checks import real, whole
 from lrix._base.errors import LrixError
 from lrix._equations.registry import resolve_equation
 from lrix._equations.states import labelled_state, rough_states
-from lrix._fields import checked_grid
-from lrix._grid import Grid, spectral
+from lrix._grid import Grid, checked_grid, spectral
 
 
 def rough(grid: Grid, alpha: float, seed: int = 0, norm: float = 1.0, *, equation: Any = None) -> xr.DataArray:
@@ -33,7 +32,3 @@ def checked_alpha(alpha: float) -> float:
     if real("alpha", alpha) < 0:
         raise LrixError(f"alpha = {alpha!r} will not do: give a regularity of 0 or more.")
     return real("alpha", alpha)
-
-
-def rough_modes(grid: Grid, alpha: np.ndarray, seed: np.ndarray, norm: float) -> np.ndarray:
-    return rough_states(resolve_equation(None), grid, alpha, seed, norm)

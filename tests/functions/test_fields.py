@@ -111,7 +111,7 @@ def test_what_cannot_be_read_is_refused_with_its_cause(function, grid, message):
 
 
 def test_a_parameter_wins_over_a_coordinate_and_over_the_time():
-    np.testing.assert_array_equal(make_potential(lambda x, h: h * x, PLANE, h=3).values(PLANE), 3 * X)
+    np.testing.assert_array_equal(make_potential(lambda x, h: h * x, PLANE, {"h": 3}).values(PLANE), 3 * X)
     for made in (
         make_potential(lambda x, t: t * x, LINE, {"t": 3}, span=(0, 1)),
         make_potential(partial(lambda x, t: t * x, t=3), LINE, span=(0, 1)),

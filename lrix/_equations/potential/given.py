@@ -115,21 +115,19 @@ def make_potential(
     given: Any,
     grid: Grid,
     parameters: Mapping[str, Any] | None = None,
-    /,
     *,
     span: tuple[float, float] | None = None,
-    **named: Any,
 ) -> Potential:
     """The potential that a name, table, function, array, DataArray or file stands for, checked on `grid`.
 
     Data must have the grid's points, unless coordinates or a file hold them.
 
     Args:
-        parameters: They override those of a table, and so do the `named` ones.
+        parameters: They override those of a table.
         span: The first and last time of the run. Without one, V must not depend on the time.
     """
     potential = _unread(given, grid.ndim) or _read(given, grid)
-    parameters = {**potential.parameters, **(parameters or {}), **named}
+    parameters = {**potential.parameters, **(parameters or {})}
     valid = parameters_of(potential, grid.ndim)
     if unknown := [key for key in parameters if key not in valid]:
         choices = suggest(unknown[0], valid) if valid else "It takes none."
@@ -137,7 +135,7 @@ def make_potential(
     if isinstance(potential.source, str):
         parameters = {key: _number(key, parameters[key]) for key in valid if key in parameters}
     potential = replace(potential, parameters=parameters)
-    if not potential.steady and (span is None or "t" not in potential.function.needs):  # type: ignore[union-attr]
+    if potential.function and not potential.steady and (span is None or "t" not in potential.function.needs):
         potential = _at_its_own_time(potential, grid, in_a_run=span is not None)
     span = span or (0.0, 0.0)
     return replace(

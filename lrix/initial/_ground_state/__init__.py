@@ -6,8 +6,8 @@ import xarray as xr
 
 from lrix._base.checks import real, whole
 from lrix._base.errors import LrixError
-from lrix._fields import checked_grid, labelled
-from lrix._grid import Grid
+from lrix._fields import labelled
+from lrix._grid import Grid, checked_grid
 from lrix.initial._ground_state import limits
 from lrix.initial._ground_state.action import least_action
 from lrix.initial._ground_state.energy import least_energy

@@ -12,7 +12,7 @@ LINE = lrix.Grid(64, (-4, 4))
 
 
 def nodal(given, grid, **parameters):
-    return make_potential(given, grid, **parameters).values(grid)
+    return make_potential(given, grid, parameters).values(grid)
 
 
 def weighted(values, grid, centre):
@@ -77,7 +77,7 @@ def test_functions_arrays_and_files_are_one_potential_on_a_finer_grid(tmp_path):
         xr.DataArray(wave(coarse.nodes[0], 2), coarse.coords),
         tmp_path / "v.csv",
     ]
-    potentials = [make_potential(form, LINE) for form in forms] + [make_potential(wave, LINE, depth=2)]
+    potentials = [make_potential(form, LINE) for form in forms] + [make_potential(wave, LINE, {"depth": 2})]
     for potential in potentials:
         np.testing.assert_allclose(
             pickle.loads(pickle.dumps(potential)).values(fine), wave(fine.nodes[0], 2), atol=1e-13
@@ -101,7 +101,7 @@ def test_parameters():
     assert parameters_of(lambda a, b, c: 0, 2) == ("b", "c")
     assert parameters_of(np.cos) == parameters_of(np.ones(8)) == parameters_of("v.npy") == ()
     first = make_potential({"name": "lattice", "periods": np.int64(2), "strength": 5}, LINE)
-    assert make_potential(first, LINE, strength=0.5).table == {"name": "lattice", "strength": 0.5, "periods": 2}
+    assert make_potential(first, LINE, {"strength": 0.5}).table == {"name": "lattice", "strength": 0.5, "periods": 2}
 
 
 @pytest.mark.parametrize(
