@@ -7,7 +7,7 @@ import numpy as np
 from lrix._checking.findings import Finding, along
 from lrix._checking.running import Runner
 from lrix._equations.evaluation.model import Model
-from lrix._equations.states import rough_states
+from lrix._equations.rough import rough_states
 
 _TITLE = "Order, rough data"
 _COUNTS = np.array([22, 46, 94, 190])  # even, and with no other common factor, so that they share no resonance

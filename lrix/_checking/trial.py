@@ -9,7 +9,7 @@ import numpy as np
 
 from lrix._equations.evaluation.model import Model
 from lrix._equations.evaluation.quantities import Quantities
-from lrix._equations.states import rough_states
+from lrix._equations.rough import rough_states
 from lrix._grid import Grid, spectral
 
 NUDGE = 1e-3  # of a difference quotient of order four: its error and its round-off are then both near 1e-12

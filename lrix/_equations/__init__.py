@@ -2,6 +2,7 @@
 
     definition → evaluation → trials
 
-`built_in` holds lrix's own, which `registry` names, and `potential` and `states` read V and data. Formulas use
-`operators` and `phi`. `declared` reads what a Dataset says of its equation, and needs none of the rest.
+`built_in` holds lrix's own, which `registry` names, and `potential` and `states` read V and data. `rough` makes
+random ones. Formulas use `operators` and `phi`. `declared` reads what a Dataset says of its equation, and needs none of
+the rest.
 """

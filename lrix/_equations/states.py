@@ -1,4 +1,4 @@
-"""An equation's data: what a user gives, and rough random ones."""
+"""An equation's data: from what a user gives, and as a labelled field."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,17 +9,14 @@ import xarray as xr
 from lrix._base.errors import LrixError, suggest
 from lrix._base.variables import variable
 from lrix._equations.definition.equation import Equation
-from lrix._equations.evaluation.model import Model
 from lrix._fields import Field, file_table, read_field
 from lrix._fields.components import Parts, parts_of, read_parts, stacked
 from lrix._fields.evaluating import nodal_values, of_place
 from lrix._fields.field import origin_of, stamp
-from lrix._fields.random import random_modes
 from lrix._formats import from_dataset
-from lrix._grid import Grid, checked_grid, spectral
+from lrix._grid import Grid, checked_grid
 
 _ROUND_OFF = 1e-10  # an imaginary part this small, relatively, is what transforms leave of a real field
-_APART = 0xD1B54A32D192ED03  # odd, and far from every small number: between the seeds of neighbouring components
 
 
 def read_fields(equation: Equation, given: Any, grid: Grid | None) -> list[Field]:
@@ -109,31 +106,3 @@ def labelled_state(equation: Equation, values: np.ndarray, grid: Grid, **origin:
     coords: dict[str, Any] = ({"component": list(equation.components)} if equation.components else {}) | grid.coords
     data = values.real.copy() if all(equation.real) else values
     return xr.DataArray(variable(list(coords), data), coords, list(coords), name="u", attrs=stamp(values, origin))
-
-
-def rough_states(equation: Equation, grid: Grid, alpha: np.ndarray, seed: np.ndarray, norm: Any) -> np.ndarray:
-    """The Fourier coefficients [member, ...] of one rough datum for each pair of `alpha` and `seed`.
-
-    Components are independent, and have equal shares of the norm. A real one has the mean zero.
-    Archives keep seeds, not data, so the numbers that this function returns are part of the archive format.
-    """
-    parts = []
-    for index, real in enumerate(equation.real):
-        c = random_modes(grid, alpha, seed.astype(np.uint64) + np.uint64(index * _APART % 2**64))
-        if real:
-            c = (c + np.conj(spectral.mirrored(c, grid))) * (grid.k2 > 0)
-        size = spectral.sobolev_norm(c, grid, 0) * len(equation.real) ** 0.5
-        if not size.all():
-            raise LrixError(f"A real rough datum needs more than {grid}.")
-        c *= (np.ravel(norm) / size).reshape((-1,) + (1,) * grid.ndim)
-        parts.append(c)
-    return np.stack(parts, axis=1) if equation.components else parts[0]
-
-
-def trial_field(model: Model, size: float, seed: int = 0) -> np.ndarray:
-    """The coefficients of a field that is the same on every machine, with a mean, and with |u| about `size`."""
-    grid, equation = model.grid, model.equation
-    c = np.zeros(model.shape, complex)
-    if min(grid.points) > 2:
-        c = rough_states(equation, grid, np.full(1, 1.5), np.array([seed]), size * grid.volume**0.5)[0]
-    return c + 0.4 * size * (grid.k2 == 0)

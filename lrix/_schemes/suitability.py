@@ -12,7 +12,7 @@ from lrix._engine import UntraceableError, count_transforms
 from lrix._equations.definition.equation import Equation, frozen_equation, is_built_in
 from lrix._equations.evaluation.model import Model, sample
 from lrix._equations.registry import NLS
-from lrix._equations.states import trial_field
+from lrix._equations.rough import trial_field
 from lrix._functions.hidden import on_trial
 from lrix._schemes.definition import Scheme, frozen_scheme, takes_nodes, users_code
 from lrix._schemes.step import LACKS

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from lrix._base.errors import LrixError, warn
-from lrix._equations.evaluation.attributes import is_same_probe
+from lrix._equations.trials.probe import is_same_probe
 from lrix._formats.pairs import joined
 from lrix._grid import spectral
 from lrix._schemes.definition import has_earlier_levels

@@ -12,9 +12,9 @@ import xarray as xr
 from lrix._base.errors import LrixError, warn
 from lrix._equations.definition.equation import USERS, Equation
 from lrix._equations.definition.signatures import KEYWORDS
-from lrix._equations.evaluation.attributes import is_same_probe, probe
 from lrix._equations.potential import Potential
 from lrix._equations.registry import resolve_equation
+from lrix._equations.trials.probe import is_same_probe, probe
 from lrix._fields import Field
 from lrix._functions import name_of
 from lrix._grid import grid_from_attrs

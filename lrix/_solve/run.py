@@ -9,7 +9,8 @@ import numpy as np
 
 from lrix._base.version import __version__
 from lrix._equations.definition.equation import is_built_in
-from lrix._equations.evaluation.attributes import model_attrs, probe, text_of
+from lrix._equations.evaluation.attributes import model_attrs, text_of
+from lrix._equations.trials.probe import probe
 from lrix._grid import grid_attrs
 from lrix._schemes import Scheme, spelling, users_code
 from lrix._schemes.definition import takes_nodes

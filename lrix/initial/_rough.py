@@ -8,7 +8,8 @@ import xarray as xr
 from lrix._base.checks import real, whole
 from lrix._base.errors import LrixError
 from lrix._equations.registry import resolve_equation
-from lrix._equations.states import labelled_state, rough_states
+from lrix._equations.rough import rough_states
+from lrix._equations.states import labelled_state
 from lrix._grid import Grid, checked_grid, spectral
 
 

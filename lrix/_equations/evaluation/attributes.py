@@ -1,18 +1,14 @@
 """What a result says of its equation. `declared` reads it."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from lrix._equations.definition.equation import GENERAL_FORM, Equation, formula_of, is_built_in
+from lrix._equations.definition.equation import GENERAL_FORM, formula_of, is_built_in
 from lrix._equations.evaluation.coefficients import is_varying
-from lrix._equations.evaluation.model import Model, sample
+from lrix._equations.evaluation.model import Model
 from lrix._equations.evaluation.quantities import Quantities
 from lrix._equations.registry import NLS
-from lrix._equations.states import trial_field
-from lrix._functions.hidden import on_trial
-from lrix._grid import Grid
 
 
 def model_attrs(quantities: Quantities) -> dict[str, Any]:
@@ -51,20 +47,3 @@ def _stiffness(model: Model) -> dict[str, float]:
         "fastest_rate": float(rates.max()),
         "linear_order": float(np.log(outer / inner) / np.log(reach)) if inner else 0.0,
     }
-
-
-def probe(equation: Equation, grid: Grid) -> np.ndarray | None:
-    """A few numbers that change if L or N does. None if they cannot be had from made-up parameters."""
-    model = replace(sample(equation, grid.ndim), grid=grid).for_products()
-    try:
-        with on_trial(), model.frame():
-            c, weights = trial_field(model, 0.9), trial_field(model, 1.0, seed=1)
-            terms = model.symbol * c, model.forcing(c, 0.37)
-    except Exception:
-        return None
-    found = np.array([[np.linalg.norm(term), np.linalg.norm(term + (1 + 2j) * weights)] for term in terms]).ravel()
-    return found if np.isfinite(found).all() else None
-
-
-def is_same_probe(before: np.ndarray | None, after: np.ndarray | None) -> bool:
-    return before is None or (after is not None and np.allclose(before, after, rtol=1e-9, atol=0))

@@ -11,7 +11,7 @@ from lrix._base.errors import LrixError
 from lrix._equations.definition.equation import Equation, is_built_in
 from lrix._equations.evaluation.model import Model, sample
 from lrix._equations.operators import Frame, within
-from lrix._equations.states import trial_field
+from lrix._equations.rough import trial_field
 from lrix._functions import UserFunction, blamed
 from lrix._grid import spectral
 

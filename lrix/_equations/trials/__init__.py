@@ -1,1 +1,1 @@
-"""What is found out before a run, by trying an equation on made-up fields."""
+"""What is found out by trying an equation on made-up fields."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from lrix._equations.definition.equation import is_built_in
 from lrix._equations.evaluation.model import Model
-from lrix._equations.states import trial_field
+from lrix._equations.rough import trial_field
 from lrix._grid import spectral
 
 _NUDGE = 1e-4

@@ -13,7 +13,7 @@ from lrix._equations.definition.equation import is_built_in
 from lrix._equations.evaluation.coefficients import is_varying
 from lrix._equations.evaluation.model import Model
 from lrix._equations.evaluation.quantities import Quantities
-from lrix._equations.states import trial_field
+from lrix._equations.rough import trial_field
 from lrix._functions import MEMORY, WAVENUMBERS, UserFunction, blamed, hidden_input, place
 from lrix._functions.hidden import on_trial
 from lrix._grid import spectral

@@ -8,7 +8,7 @@ import numpy as np
 
 from lrix._base.variables import Columns
 from lrix._equations.definition.equation import Equation
-from lrix._equations.states import rough_states
+from lrix._equations.rough import rough_states
 from lrix._functions import UserFunction
 from lrix._grid import Grid, spectral
 from lrix._study.axes import row_of

@@ -13,7 +13,7 @@ from lrix._base.errors import LrixError
 from lrix._base.names import checked_name
 from lrix._equations.definition.equation import Equation
 from lrix._equations.evaluation.model import Model
-from lrix._equations.states import rough_states
+from lrix._equations.rough import probe_field
 from lrix._functions import COORDINATES, MEMORY, REQUIRED, UserFunction, hidden_input, place
 from lrix._grid import Grid, spectral
 from lrix._study.grids import require_memory
@@ -75,12 +75,6 @@ def round_off(u: np.ndarray, grid: Grid) -> float:
     """What rounding may leave of a sum or an integral over u, |u|² or |∇u|² that should be zero."""
     squares = ((1 + grid.k2) * spectral.squared(spectral.to_modes(u, grid))).sum()
     return float(1e-15 * max(grid.size, grid.volume) * max(squares, np.abs(u).mean()))
-
-
-def trial_field(equation: Equation, grid: Grid, size: float, seed: int = 0) -> np.ndarray:
-    """A rough field with |u| about `size`. Archives hold what users' code makes of it, so it never changes."""
-    c = rough_states(equation, grid, np.ones(1), np.array([seed]), size * grid.volume**0.5)[0]
-    return spectral.to_nodes(c, grid) + 0.4 * size * any(equation.real)
 
 
 def read_observe(given: Any, equation: Equation) -> tuple[Any, ...]:
@@ -169,7 +163,7 @@ def _checked(
     if lacking := [key for key in COORDINATES[grid.ndim :] if key in function.needs]:
         raise LrixError(f"{function.title} asks for {lacking[0]}, which a grid in {grid.ndim}D does not have.")
     require_memory(function.title, grid)
-    u, hidden = trial_field(equation, grid, 1.0), None
+    u, hidden = probe_field(equation, grid, 1.0), None
     with contextlib.suppress(Exception):  # the members that meet it will say so
         hidden = hidden_input(function, lambda copy: replace(observable, function=copy).of_field(u, grid, 0.0, first))
     if hidden is MEMORY:

@@ -11,6 +11,7 @@ from lrix._equations.definition.equation import users_functions
 from lrix._equations.evaluation.model import Model
 from lrix._equations.evaluation.quantities import Quantities
 from lrix._equations.registry import NLS
+from lrix._equations.rough import probe_field
 from lrix._functions.record import ADVICE, MOST_PROBES, Arguments, Record, change, changed_number, record
 from lrix._grid import spectral
 from lrix._schemes import Scheme, spelling, users_code
@@ -20,7 +21,7 @@ from lrix._schemes.stepping import Stepping
 from lrix._study import schemes
 from lrix._study.data.kinds import Made
 from lrix._study.design import Design
-from lrix._study.measures.observables import Observable, round_off, trial_field
+from lrix._study.measures.observables import Observable, round_off
 
 REFERENCE, INITIAL = "(reference)", "(initial)"  # keys that no scheme's name can be
 # Steps, |μ| and the mean |u|: none is round, so that no two formulas agree by chance.
@@ -114,14 +115,14 @@ def _model(design: Design, labels: Mapping[str, Any], least: float = 1.0) -> Mod
 
 def _trial(design: Design, model: Model, size: float) -> np.ndarray:
     grid = design.grids.base
-    return model.admitted(spectral.to_modes(trial_field(model.equation, grid, size), grid))
+    return model.admitted(spectral.to_modes(probe_field(model.equation, grid, size), grid))
 
 
 def _step(design: Design, scheme: Scheme, given: Arguments) -> list[float]:
     """Through the scheme's start, and until its own formula has filled every level."""
     model = _model(design, {"mu": given["mu"], **given.get("labels", {})}, scheme.dealias)
     if design.physics.potential:
-        model = model.given(potential=trial_field(NLS, model.grid, 1.9, seed=1).real)
+        model = model.given(potential=probe_field(NLS, model.grid, 1.9, seed=1).real)
     scheme = scheme.base if scheme.base and takes_nodes(scheme) else scheme
     stepping = Stepping(scheme, model, given["tau"], _TIME * design.keys.t_end, _TOL, 300, given["parameters"])
     state: Any = [_trial(design, model, given["size"])]
@@ -176,7 +177,7 @@ def _flattened(values: Any) -> np.ndarray:
 
 def _quantity(design: Design, name: str, given: Arguments) -> list[float]:
     grid = design.grids.base
-    u, model = trial_field(design.physics.equation, grid, given["size"]), design.physics.model(grid, given["labels"])
+    u, model = probe_field(design.physics.equation, grid, given["size"]), design.physics.model(grid, given["labels"])
     value = Quantities(model).of_field(spectral.to_modes(u, grid), given["t"])[name]
     return [abs(value) + 1e9 * round_off(u, grid), value]
 
@@ -202,7 +203,7 @@ def _observe(design: Design, observable: Observable, given: Arguments) -> list[f
     grid = design.grids.base
     if "size" in given:
         fading = np.logspace(0, -given.get("decades", 0), grid.size).reshape(grid.points)
-        u = trial_field(design.physics.equation, grid, given["size"]) * fading
+        u = probe_field(design.physics.equation, grid, given["size"]) * fading
     else:
         columns = {name: np.array([label]) for name, label in given["labels"].items()}
         u = spectral.to_nodes(design.data.modes(columns, grid)[0], grid)
