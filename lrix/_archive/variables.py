@@ -6,14 +6,13 @@ from typing import Any, Literal
 
 import numpy as np
 
-from lrix._base.variables import Columns
+from lrix._base.variables import NAN, Columns
 from lrix._grid import AXES
 
 Kind = Literal["member", "reference"]
 KINDS: tuple[Kind, ...] = ("member", "reference")
 PREFIX: dict[Kind, str] = {"member": "", "reference": "reference_"}  # of the names of its variables
 STATUS_OF = {kind: f"{prefix}status" for kind, prefix in PREFIX.items()}
-NAN = complex(np.nan, np.nan)
 
 
 @dataclass(frozen=True)

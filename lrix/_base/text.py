@@ -1,7 +1,9 @@
-"""Reading text files as editors and spreadsheets save them."""
+"""Text: that of files as editors and spreadsheets save them, and one line on a thing with parameters."""
 
 import codecs
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from lrix._base.errors import LrixError
 
@@ -24,3 +26,9 @@ def read_text(path: Path) -> str:
     if encoding == "utf-8" and raw.count(0) > len(raw) / 4:
         encoding = "utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"
     return raw.decode(encoding, errors="replace").replace("\r\n", "\n").replace("\r", "\n").translate(_LOOKALIKES)
+
+
+def described_with(name: str, fixed: Mapping[str, Any], varied: Sequence[str] = ()) -> str:
+    """As in "soliton (velocity = 2, amplitude varies)"."""
+    listed = ", ".join([*(f"{key} = {value}" for key, value in fixed.items()), *(f"{key} varies" for key in varied)])
+    return f"{name} ({listed})" if listed else name

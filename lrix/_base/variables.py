@@ -10,6 +10,7 @@ import xarray as xr
 
 Columns = dict[str, np.ndarray]  # labels or results by name, with a row for each member
 
+NAN = complex(np.nan, np.nan)  # in both parts, since a file stores them apart
 MASS_LIMIT = 0.1  # the relative change of mass beyond which a solution is worthless, whatever its status
 OUTGROWN = "the solution has outgrown its grid"  # opens the message of such a member, whose status stays ok
 

@@ -18,7 +18,7 @@ from lrix._checking.running import Runner
 from lrix._checking.trial import Trial, smooth_trial
 from lrix._equations.definition.equation import Equation, is_built_in
 from lrix._equations.evaluation.arguments import first_untaken, make_model, parameters_taken
-from lrix._equations.evaluation.coefficients import is_varying
+from lrix._equations.evaluation.attributes import text_of
 from lrix._equations.evaluation.model import Model
 from lrix._equations.evaluation.solutions import solution_function
 from lrix._equations.registry import equations, resolve_equation
@@ -200,5 +200,6 @@ def _moved(model: Model, grid: Grid) -> Model | None:
 
 def _setting(model: Model, parameters: Mapping[str, Any]) -> str:
     given = {**model.arguments, **parameters}
-    listed = [f"{name} = {value.text if is_varying(value) else value}" for name, value in given.items()]
-    return ", ".join([*listed, *[f"dealias = {model.dealias:g}"] * (model.dealias > 1), str(model.grid)])
+    listed = [f"{name} = {text_of(value)}" for name, value in given.items()]
+    listed += [f"dealias = {model.dealias:g}"] if model.dealias > 1 else []
+    return ", ".join([*listed, str(model.grid)])

@@ -12,7 +12,7 @@ from lrix._equations.definition.equation import Equation
 from lrix._fields import Field, file_table, read_field
 from lrix._fields.components import Parts, parts_of, read_parts, stacked
 from lrix._fields.evaluating import nodal_values, of_place
-from lrix._fields.field import origin_of, stamp
+from lrix._fields.field import imaginary_size, origin_of, stamp
 from lrix._formats import from_dataset
 from lrix._grid import Grid, checked_grid
 
@@ -31,7 +31,7 @@ def read_fields(equation: Equation, given: Any, grid: Grid | None) -> list[Field
     else:
         fields = [read_field(given, grid)]
     for name, field, real in zip(equation.components or ("",), fields, equation.real, strict=True):
-        if real and (size := np.abs(field.values.imag).max()) > _ROUND_OFF * np.abs(field.values.real).max():
+        if real and (size := imaginary_size(field.values, _ROUND_OFF)):
             which = f"The component {name} of the equation" if name else "The field of the equation"
             raise LrixError(
                 f"{which} {equation.name} is real, but the datum is complex, with an imaginary part of up to "

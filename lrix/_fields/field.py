@@ -115,3 +115,9 @@ def finite_values(u: Any) -> np.ndarray:
             f"The data hold {raw[tuple(index)]} at index {index.tolist()}. Every value must be finite: no NaN or inf."
         )
     return values
+
+
+def imaginary_size(values: np.ndarray, round_off: float) -> float:
+    """The largest imaginary part, or 0 if that is within `round_off` of the largest real part."""
+    size = float(np.abs(values.imag).max())
+    return size if size > round_off * np.abs(values.real).max() else 0.0

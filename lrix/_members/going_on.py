@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from lrix._archive.variables import PREFIX
-from lrix._base.variables import Columns
+from lrix._base.variables import NAN, Columns
 from lrix._grid import spectral
 from lrix._members.job import Job, Midway
 from lrix._members.setup import Setup
@@ -28,7 +28,7 @@ def keep_levels(setup: Setup, job: Job, rows: Columns, run: int, outcome: Outcom
         rows["restart"][:, 0] = np.inf
         return
     levels = state.levels.swapaxes(0, 1)
-    levels[outcome.status != "ok"] = complex(np.nan, np.nan)
+    levels[outcome.status != "ok"] = NAN
     if "restart" in rows:
         start = run * job.scheme.levels * levels[0, 0].size
         rows["restart"][:, start : start + levels[0].size] = levels.reshape(job.count, -1)

@@ -5,7 +5,7 @@ import zlib
 import numpy as np
 import xarray as xr
 
-from lrix._base.variables import coordinate, described, variable
+from lrix._base.variables import NAN, coordinate, described, variable
 from lrix._grid import spectral
 from lrix._solve.run import Run
 from lrix._solver.integrate import Outcome, Saved
@@ -30,7 +30,7 @@ class Recording:
         run, problem, model = self._run, self._run.problem, self._run.problem.model
         components = {"component": list(model.equation.components)} if model.equation.components else {}
         dims = (*components, *model.grid.dims)
-        self._u[self._observed :] = np.nan if self._u.dtype == float else complex(np.nan, np.nan)
+        self._u[self._observed :] = np.nan if self._u.dtype == float else NAN
         scalars = {name: getattr(outcome, name) for name in ("status", "message", "t_valid", "cpu_time")}
         scalars |= {"iterations": outcome.iterations} if run.scheme.implicit else {}
         scalars |= problem.quantities.scales_of(run.members.data, problem.saved.t_start, {})
@@ -54,7 +54,7 @@ class Recording:
             return {}
         levels = state.levels[:, 0]
         if outcome.status[0] != "ok":
-            levels[:] = complex(np.nan, np.nan)
+            levels[:] = NAN
         notes = {"time": end - run.tau, "before": end, "last_crc32": checksum(self._u[-1])}
         found = {}
         if run.scheme.base:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lrix._base.variables import NAN
 from lrix._engine.batch import DIVERGED, NOT_CONVERGED, OK
 from lrix._schemes import Scheme
 from lrix._solver.advice import remedy
@@ -74,7 +75,7 @@ def integrate(
     watch = Watch(members.data, problem.grid) if problem.smooth else None
 
     def record(due: np.ndarray, c: np.ndarray) -> None:
-        c[due > batch.valid[:, None]] = complex(np.nan, np.nan)
+        c[due > batch.valid[:, None]] = NAN
         if watch:
             watch.note(c, problem.saved.at(due - first, steps), stepper.messages)
         when = slice(*np.searchsorted(saves, [due[0], due[-1] + 1]).tolist())

@@ -8,6 +8,7 @@ import numpy as np
 
 from lrix._base.checks import real
 from lrix._base.errors import LrixError
+from lrix._base.text import described_with
 from lrix._engine import is_traced
 from lrix._equations.potential import Potential
 from lrix._functions import COORDINATES, WAVENUMBERS, UserFunction, blamed, place
@@ -46,8 +47,7 @@ class Coefficient:
 
     @property
     def text(self) -> str:
-        listed = ", ".join(f"{key} = {value}" for key, value in self.parameters.items())
-        return f"the function {self.function.name}" + (f" ({listed})" if listed else "")
+        return described_with(f"the function {self.function.name}", self.parameters)
 
 
 def is_varying(value: Any) -> TypeGuard[Potential | Coefficient]:
@@ -56,8 +56,10 @@ def is_varying(value: Any) -> TypeGuard[Potential | Coefficient]:
 
 
 def read_mu(given: Any) -> float | Coefficient:
+    if isinstance(given, Coefficient):
+        return given
     if not callable(given):
-        return given if isinstance(given, Coefficient) else real("mu", given)
+        return real("mu", given)
     function = UserFunction(given, "The function mu", leading=("t",))
     if "t" not in function.takes or set(COORDINATES) & set(function.names):
         raise LrixError("mu may be a function of the time t alone. For one of x, write an equation with lrix.Equation.")
@@ -65,8 +67,10 @@ def read_mu(given: Any) -> float | Coefficient:
 
 
 def read_dispersion(given: Any) -> float | Coefficient:
-    if isinstance(given, Coefficient) or not (callable(given) or np.ndim(given)):
-        return given if isinstance(given, Coefficient) else real("dispersion", given)
+    if isinstance(given, Coefficient):
+        return given
+    if not (callable(given) or np.ndim(given)):
+        return real("dispersion", given)
     function = UserFunction(given, "The dispersion", offered=("grid", *WAVENUMBERS)) if callable(given) else None
     if not (function and function.takes):
         raise LrixError("The dispersion will not do: give a factor of k², or a function of k, kx, ky, kz or k2.")

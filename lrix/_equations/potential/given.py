@@ -14,11 +14,13 @@ import xarray as xr
 
 from lrix._base.checks import real, whole
 from lrix._base.errors import LrixError, suggest, warn
+from lrix._base.text import described_with
 from lrix._engine import Traced
 from lrix._equations.potential.data import read_data
 from lrix._equations.potential.named import NAMES
 from lrix._fields import Field
 from lrix._fields.evaluating import evaluate, nodal_values, of_place
+from lrix._fields.field import imaginary_size
 from lrix._functions import COORDINATES, REQUIRED, UserFunction, place
 from lrix._grid import Grid
 
@@ -82,8 +84,7 @@ class Potential:
             values = found.resampled_to(grid)
         except LrixError as error:
             raise _refusal(error) from None
-        size = float(np.abs(found.values.imag).max())
-        return values, size if size > _ROUND_OFF * np.abs(found.values.real).max() else 0.0
+        return values, imaginary_size(found.values, _ROUND_OFF)
 
     @property
     def table(self) -> dict[str, Any]:
@@ -100,8 +101,7 @@ class Potential:
         if isinstance(self.source, Field):
             return f"the file {self.file['file']}" if self.file else "user data"
         name = self.source if isinstance(self.source, str) else f"the function {self.source.name}"
-        listed = ", ".join(f"{key} = {value}" for key, value in self.parameters.items())
-        return f"{name} ({listed})" if listed else name
+        return described_with(name, self.parameters)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickled, (cloudpickle.dumps(vars(self)),)  # a lambda travels too

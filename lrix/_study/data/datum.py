@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from lrix._base.errors import LrixError
+from lrix._base.text import described_with
 from lrix._base.variables import Columns
 from lrix._equations.definition.equation import Equation
 from lrix._equations.evaluation.model import field_shape
@@ -19,7 +20,6 @@ from lrix._study.data.kinds import Data
 from lrix._study.data.named import is_named, recipe_of
 from lrix._study.grids import finest
 from lrix._study.reading import values
-from lrix._study.reading.parameters import described_with
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,6 +10,7 @@ import xarray as xr
 
 from lrix import initial
 from lrix._base.errors import LrixError
+from lrix._base.text import described_with
 from lrix._equations.definition.equation import Equation
 from lrix._equations.definition.signatures import KEYWORDS
 from lrix._equations.evaluation.coefficients import is_varying
@@ -19,7 +20,7 @@ from lrix._grid import Grid
 from lrix._study.data.kinds import Made
 from lrix._study.physics.physics import Physics
 from lrix._study.reading import values
-from lrix._study.reading.parameters import Parameters, described_with, require_once
+from lrix._study.reading.parameters import Parameters, require_once
 
 _CARRIED_BYTES = 2**21  # data that are slow to make travel with each task, up to this size
 _OF_THE_NLS: dict[str, Callable[..., xr.DataArray]] = {

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from lrix._base.text import described_with
 from lrix._equations.definition.equation import Equation, is_built_in, users_functions
 from lrix._equations.evaluation.arguments import bound, default_of, parameters_taken
 from lrix._equations.evaluation.attributes import model_attrs
@@ -13,7 +14,7 @@ from lrix._equations.evaluation.quantities import Quantities
 from lrix._functions import UserFunction
 from lrix._grid import Grid
 from lrix._study.physics.potentials import Potentials
-from lrix._study.reading.parameters import Parameters, combinations, described_with
+from lrix._study.reading.parameters import Parameters, combinations
 
 
 @dataclass(frozen=True)

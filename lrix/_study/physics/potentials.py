@@ -8,13 +8,14 @@ import numpy as np
 import xarray as xr
 
 from lrix._base.errors import LrixError
+from lrix._base.text import described_with
 from lrix._base.variables import described
 from lrix._equations.potential import Potential, make_potential, parameters_of
 from lrix._fields import Field
 from lrix._functions import UserFunction, require_pure
 from lrix._grid import Grid
 from lrix._study.grids import Grids, finest, require_memory
-from lrix._study.reading.parameters import Parameters, combinations, described_with, require_once
+from lrix._study.reading.parameters import Parameters, combinations, require_once
 from lrix._study.reading.values import STORED, is_table
 
 _FURTHER = "potential_on_"

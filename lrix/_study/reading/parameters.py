@@ -65,12 +65,6 @@ def require_once(who: str, table: Any, parameters: Iterable[str]) -> None:
         raise LrixError(f"{twice[0]} is given both in {who} and in parameters. Keep one.")
 
 
-def described_with(name: str, fixed: Mapping[str, Any], varied: Sequence[str] = ()) -> str:
-    """As in "soliton (velocity = 2, amplitude varies)"."""
-    listed = ", ".join([*(f"{key} = {value}" for key, value in fixed.items()), *(f"{key} varies" for key in varied)])
-    return f"{name} ({listed})" if listed else name
-
-
 def combinations(parameters: Mapping[str, Sequence[Any]], names: Iterable[str]) -> Iterator[dict[str, Any]]:
     """Every choice of one label for each of `names`, the last name changing fastest."""
     names = list(names)
