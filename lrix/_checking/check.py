@@ -11,8 +11,7 @@ import xarray as xr
 from lrix._base.checks import real
 from lrix._base.errors import LrixError, suggest, warn
 from lrix._base.version import __version__
-from lrix._checking import equation as declared
-from lrix._checking import findings, order, rough, running, structure
+from lrix._checking import declarations, findings, order, rough, running, structure
 from lrix._checking.findings import Finding
 from lrix._checking.running import Runner
 from lrix._checking.trial import Trial, smooth_trial
@@ -121,13 +120,16 @@ def _of_scheme(runner: Runner, for_rough: Model, alphas: list[float]) -> list[Fi
 
 
 def _of_equation(model: Model, for_solutions: list[Model], parameters: Mapping[str, Any]) -> Iterator[Finding]:
-    equation, trial, tried = model.equation, _trial(model), declared.trials(model)
-    yield from declared.invariants(tried) if equation.invariants else [Finding("Invariants", "none is declared")]
-    for role, title, test in (("flow", "Flow", declared.flow), ("duhamel", "Duhamel integral", declared.duhamel)):
+    equation, trial, tried = model.equation, _trial(model), declarations.trials(model)
+    yield from declarations.invariants(tried) if equation.invariants else [Finding("Invariants", "none is declared")]
+    for role, title, test in (
+        ("flow", "Flow", declarations.flow),
+        ("duhamel", "Duhamel integral", declarations.duhamel),
+    ):
         absent = f"not measured: it is not written for {model.grid.ndim}D" if model.has(role) else "none is declared"
         yield test(tried) if model.offers(role) else Finding(title, absent)
     for name in equation.solutions:
-        yield declared.solution(name, for_solutions, parameters)
+        yield declarations.solution(name, for_solutions, parameters)
     if not equation.solutions:
         yield Finding("Exact solution", "none is declared")
     yield running.compiled(Runner(resolve("ewi", equation, built_in=True), {}, trial))

@@ -55,6 +55,9 @@ class Cohort:
             later = sum(state.n for other, state in states.items() if other > run)
             return (sum(runs[:run]) + done * runs[run] + later) / sum(runs)
 
+        def report(run: int, done: float) -> None:
+            pulse(overall(run, done))
+
         for run in range(min(states, default=0), len(runs)):
             outcome = integrate(
                 job.scheme,
@@ -63,7 +66,7 @@ class Cohort:
                 problem.saved.t_end / runs[run] if run else job.tau,
                 self._members,
                 partial(self._observe, run),
-                pulse=lambda done, run=run: pulse(overall(run, done)),  # type: ignore[misc]
+                pulse=partial(report, run),
                 parameters=self._parameters,
                 resume=states.pop(run, None),
                 deadline=deadline,

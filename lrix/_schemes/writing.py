@@ -123,7 +123,7 @@ def _of_modes(
         dimensions=read_dimensions(dimensions),
         any_power=any_power,
         takes_potential=takes_potential,
-        equation=equation and resolve_equation(equation).name,  # type: ignore[arg-type]
+        equation=resolve_equation(equation).name if equation else None,
         needs=_read_needs(needs),
         dealias=read_dealias(dealias),
         levels=formula.takes.index("step"),

@@ -88,7 +88,7 @@ def read_earlier(u0: Any) -> Earlier | None:
 def _sweep(ds: xr.Dataset) -> list[Any]:
     """The dimensions along which runs differ."""
     field = ds["u"] if "u" in ds else ds["u_final"] if "u_final" in ds else ds["status"]
-    of_one_run = ("time", *AXES, "complex", *["component"] * Declared.of(ds).has_components)
+    of_one_run = ["time", *AXES, "complex"] + (["component"] if Declared.of(ds).has_components else [])
     return [dim for dim in field.dims if dim not in of_one_run]
 
 

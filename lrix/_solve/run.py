@@ -48,7 +48,7 @@ class Run:
     @cached_property
     def attrs(self) -> dict[str, Any]:
         """All that it takes to go on with the same settings."""
-        scheme, problem, model = self.scheme, self.problem, self.problem.model
+        scheme, problem, model, seeds = self.scheme, self.problem, self.problem.model, self.members.seeds
         table, mu = spelling(scheme), model.arguments.get("mu", model.values().get("mu"))
         found = {
             "scheme": scheme.name,
@@ -67,7 +67,7 @@ class Run:
             "t_start": problem.saved.t_start or None,
             "potential": text_of(model.arguments.get("potential")),
             "potential_varies": 1 if "potential" in model.unsteady else None,
-            "scheme_seed": self.members.seeds[0] if scheme.random else None,  # type: ignore[index]
+            "scheme_seed": seeds[0] if scheme.random and seeds is not None else None,
             **({"tol": problem.tol, "max_iter": problem.max_iter} if scheme.implicit else {}),
         }
         return {key: value for key, value in found.items() if value is not None} | self.inherited

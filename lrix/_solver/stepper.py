@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -47,7 +48,7 @@ class Stepper:
         self._scheme, self._problem, self._members = scheme, problem, members
         self._model = model = problem.model.for_products(scheme.dealias)
         t_start, self.n = problem.origin or (problem.saved.t_start, 0)
-        self._settings = (float(tau), t_start, problem.tol, problem.max_iter, parameters or {})
+        self._stepping = Stepping(scheme, model, float(tau), t_start, problem.tol, problem.max_iter, parameters or {})
         self._fields: Any
         if scheme.compiled:
             from lrix._engine.machine import Fields, most_threads  # the compiler loads when it is first needed
@@ -66,7 +67,7 @@ class Stepper:
         self.restore(State(self.n, members.data[None]))
 
     def _new_batch(self) -> Batch:
-        members, shared = self._members, Stepping(self._scheme, self._model, *self._settings)
+        members, shared = self._members, self._stepping
         number = np.zeros(len(members))
         if name := shared.own_number:
             number += members.own[name] if name in members.own else shared.model.values()[name]
@@ -84,7 +85,7 @@ class Stepper:
     @cached_property
     def _groups(self) -> list[tuple[Stepping, np.ndarray]]:
         """The members that can share a machine, since all else that they differ in is data."""
-        problem, members, shared = self._problem, self._members, Stepping(self._scheme, self._model, *self._settings)
+        problem, members, shared = self._problem, self._members, self._stepping
         columns = {name: column for name, column in members.own.items() if name != shared.own_number}
         if names := self._model.datum_invariants:
             found = problem.quantities.of(members.data[:, None], None, problem.saved.times[:1], members.own)
@@ -93,7 +94,7 @@ class Stepper:
             return [(shared, np.arange(len(members)))]
         rows, which = np.unique(np.array(list(columns.values())).T, axis=0, return_inverse=True)
         models = (self._model.given(**dict(zip(columns, row, strict=True))) for row in rows.tolist())
-        return [(Stepping(self._scheme, x, *self._settings), np.flatnonzero(which == i)) for i, x in enumerate(models)]
+        return [(replace(shared, model=x), np.flatnonzero(which == i)) for i, x in enumerate(models)]
 
     def state(self) -> State:
         counters = {name: getattr(self.batch, name).copy() for name in _COUNTERS}

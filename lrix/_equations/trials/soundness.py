@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +29,7 @@ def require_sound(model: Model, t: float = 0.0, *, judge_flow: bool = True) -> N
         return
     fine = model.for_products()
     for name, function in _functions_among(fine):
-        _require_pure(function, lambda copy, name=name: fine.call(copy, fine.arguments[name].parameters, t=t))  # type: ignore[misc]
+        _require_compilable(function, partial(fine.call, values=fine.arguments[name].parameters, t=t))
     if is_built_in(model.equation):
         _ = fine.symbol
         return
@@ -59,7 +60,7 @@ def _told_of_dealiasing(model: Model, fine: Model) -> Iterator[None]:
         ) from error
 
 
-def _require_pure(function: UserFunction, call: Callable[[UserFunction], Any]) -> None:
+def _require_compilable(function: UserFunction, call: Callable[[UserFunction], Any]) -> None:
     with blamed(function.title):
         hidden = hidden_input(function, call, strict=True)
     if hidden:
@@ -76,7 +77,7 @@ def _require_sound_terms(model: Model, u: np.ndarray, t: float, judge_flow: bool
     linear, values = model.function("linear"), model.values(t)
     with blamed(linear.title):
         _ = model.symbol
-    _require_pure(linear, lambda copy: model.joined(model.parts(copy, model.call(copy, values))))
+    _require_compilable(linear, lambda copy: model.joined(model.parts(copy, model.call(copy, values))))
 
     def nonlinear(copy: UserFunction, field: np.ndarray = u, **supply: Any) -> np.ndarray:
         return model.at_nodes(copy, field.copy(), values, t=t, **supply)
@@ -85,12 +86,12 @@ def _require_sound_terms(model: Model, u: np.ndarray, t: float, judge_flow: bool
         return model.at_nodes(copy, u.copy(), values, t=t, tau=tau)
 
     function = model.function("nonlinear")
-    _require_pure(function, nonlinear)
+    _require_compilable(function, nonlinear)
     rate = nonlinear(function.fresh())
     _require_no_pole(model, function, rate, nonlinear(function.fresh(), 1.3 * np.roll(u, 1, -1)))
     _require_no_product_with_k(model, function.fresh(), nonlinear, rate)
     if model.offers("flow"):
-        _require_pure(model.function("flow"), flow)
+        _require_compilable(model.function("flow"), flow)
         if judge_flow:
             _require_flow_of(rate, u, model.function("flow").fresh(), flow)
 

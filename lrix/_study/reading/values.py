@@ -64,9 +64,9 @@ def too_many(what: str) -> LrixError:
 def taus(value: Any) -> tuple[float, ...]:
     if isinstance(value, Mapping):
         given = table("tau", value, ["start", "stop", "count"])
-        ends = [real(f"tau.{key}", given[key], positive=True) for key in ("start", "stop")]
-        inner = np.geomspace(*ends, whole("tau.count", given["count"], least=2, most=10**4))[1:-1]  # type: ignore[call-overload]
-        value = [ends[0], *(float(f"{tau:.14g}") for tau in inner), ends[1]]
+        start, stop = (real(f"tau.{key}", given[key], positive=True) for key in ("start", "stop"))
+        inner = np.geomspace(start, stop, whole("tau.count", given["count"], least=2, most=10**4))[1:-1]
+        value = [start, *(float(f"{tau:.14g}") for tau in inner), stop]
     return numbers("tau", value, positive=True)
 
 
