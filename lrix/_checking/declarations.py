@@ -127,7 +127,7 @@ def solution(name: str, models: Sequence[Model], parameters: Mapping[str, Any]) 
         except LrixError as error:
             if not found:
                 given = {*own, *model.equation.parameters}
-                wrong = not is_built_in(model.equation) and given >= {*function.parameters} & {*function.required}
+                wrong = not is_built_in(model.equation) and given >= set(function.lacks)
                 return Finding(title, str(error), {"residual": along("solution", name, np.nan)}, wrong, untested=True)
         if found[-1][0].holds == YES:
             break

@@ -73,6 +73,11 @@ class UserFunction:
         return {one.name: one.default for one in self._arguments if one.default is not REQUIRED}
 
     @property
+    def lacks(self) -> tuple[str, ...]:
+        """Its parameters that have no default."""
+        return tuple(name for name, default in self.parameters.items() if default is REQUIRED)
+
+    @property
     def offered(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(self._offered))
 

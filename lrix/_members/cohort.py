@@ -11,7 +11,7 @@ from lrix._archive.variables import PREFIX
 from lrix._base.errors import LrixError
 from lrix._base.variables import Columns
 from lrix._functions import describe
-from lrix._grid import Grid, spectral
+from lrix._grid import spectral
 from lrix._members.going_on import keep_levels
 from lrix._members.job import Job, Midway, shortened
 from lrix._members.setup import Setup
@@ -19,6 +19,7 @@ from lrix._solver.costs import step_seconds
 from lrix._solver.integrate import Outcome, Saved, integrate
 from lrix._solver.problem import Members
 from lrix._study.axes import row_of
+from lrix._study.grids import doubled
 from lrix._study.measures.norms import distances, norm
 from lrix._study.measures.observables import Observable
 from lrix._study.schemes import parameters_for
@@ -179,7 +180,7 @@ class ExactCohort(Cohort):
         """Each one's estimated error is its distance from something closer on twice the points."""
         exact, grid, rows = self.setup.exact, self.problem.grid, self.rows
         assert exact is not None
-        finer, times = Grid([2 * n for n in grid.points], grid.bounds), self.problem.saved.times.tolist()
+        finer, times = doubled(grid), self.problem.saved.times.tolist()
         for i in range(self.job.count):
             solution, closer = exact.solution(grid, row := row_of(self.job.labels, i)), exact.closer(finer, row)
             for j, time in enumerate(times):

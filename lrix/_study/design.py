@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from lrix._base.errors import LrixError, warn
-from lrix._base.variables import Columns
+from lrix._equations.definition.equation import is_built_in
 from lrix._equations.evaluation.model import Model, product_grid
 from lrix._equations.trials.soundness import require_sound
 from lrix._functions import UserFunction
@@ -28,6 +28,7 @@ from lrix._study.keys import Keys, labels_of, steps_of, with_reference
 from lrix._study.measures.observables import Observable, make_observables
 from lrix._study.physics.physics import Physics, Summary, make_physics
 from lrix._study.physics.potentials import make_potentials
+from lrix._study.reading.parameters import first_of
 from lrix._study.references.exact import Exact, make_exact
 from lrix._study.references.reference import EXACT, UNCHOSEN, best_scheme
 
@@ -101,7 +102,7 @@ def make_design(keys: Keys, data_grid: Grid | None) -> Design:
     if keys.initial is not None:
         require_memory("An initial datum", grids.data, len(keys.equation.real))
     physics = make_physics(vars(keys), make_potentials(keys.potential, grids, keys.parameters, keys.t_end))
-    first = {name: found[0] for name, found in labels.items()}
+    first = first_of(labels)
     grid = grids.member(first.get("resolution"))
     require_memory("A member", product_grid(grids.field, physics.dealias), len(keys.equation.real) / 4)
     models = list(physics.models(grid))
@@ -121,7 +122,7 @@ def make_design(keys: Keys, data_grid: Grid | None) -> Design:
     by_reference = [*(name for scheme in reference for name in schemes.takes(scheme)), *_drawn(reference)]
     axes = make_axes(labels, datum=data.names, equation=list(physics.labels), reference_scheme=by_reference)
     summary = physics.summary(grids.field)
-    observables = make_observables(keys.observe, keys.equation, grid, keys.parameters, first)
+    observables = make_observables(keys.observe, grid, keys.parameters, first)
     _require_distinct(keys, summary, observables)
     design = Design(keys, axes, grids, physics, summary, data, exact, observables)
     _require_runs(design, models[0])
@@ -132,7 +133,7 @@ def with_data_grid(design: Design, grid: Grid) -> Design:
     """The same with its data made where an archive's were, so that old and new members share them."""
     if grid == design.grids.data or design.keys.initial is None:
         return design
-    if design.data.needs_more_than(grid, _columns(design)):
+    if design.data.needs_more_than(grid, design.first):
         warn(
             f"The archive's datum was made on {grid}, and finer grids only pad it, though it has finer detail. To "
             "resolve that, start a new archive with grid set to the finest that you will need."
@@ -166,17 +167,13 @@ def _with_schemes(keys: Keys, models: list[Model]) -> Keys:
 
 
 def _drawn(among: Sequence[Scheme]) -> list[str]:
-    return ["seed"] * any(scheme.random for scheme in among)
-
-
-def _columns(design: Design) -> Columns:
-    return {axis.name: axis.values[:1] for axis in design.axes}
+    return ["seed"] if any(scheme.random for scheme in among) else []
 
 
 def _require_distinct(keys: Keys, summary: Summary, observables: tuple[Observable, ...]) -> None:
     """Each becomes a dimension or a variable. Only for a built-in equation can `component` never name its fields."""
     own = [*keys.parameters, *(each.name for each in observables if each.name != "l2")]
-    taken = [*summary.series, *summary.scales, *["component"] * ("equation_by" in summary.attrs)]
+    taken = [*summary.series, *summary.scales] + ([] if is_built_in(keys.equation) else ["component"])
     for name in own:
         if own.count(name) > 1:
             raise LrixError(f"The name {name!r} stands for an observable and for another, or a parameter. Rename one.")
@@ -197,5 +194,5 @@ def _require_runs(design: Design, model: Model) -> None:
                 f"The scheme {scheme.name}", model.grid, design.values_in(scheme, model.grid) / model.grid.size
             )
             problem = Problem(model, SavedTimes(keys.t_end, (0, 1), 1), keys.tol, keys.max_iter)
-            members = Members(design.data.modes(_columns(design), model.grid), seeds=np.array([row.get("seed", 0)]))
+            members = Members(design.data.of(row, model.grid)[None], seeds=np.array([row.get("seed", 0)]))
             require_runs(scheme, problem, row["tau"], members, parameters, "run in a study")

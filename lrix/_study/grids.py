@@ -16,6 +16,10 @@ def finest(grids: Iterable[Grid]) -> Grid:
     return Grid([max(counts) for counts in zip(*(grid.points for grid in grids), strict=True)], grids[0].bounds)
 
 
+def doubled(grid: Grid) -> Grid:
+    return Grid([2 * n for n in grid.points], grid.bounds)
+
+
 def with_resolution(grid: Grid, resolution: int) -> Grid:
     return values.grid(Grid((resolution,) * grid.ndim, grid.bounds))
 

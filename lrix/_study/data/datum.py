@@ -13,7 +13,7 @@ from lrix._base.variables import Columns
 from lrix._equations.definition.equation import Equation
 from lrix._equations.evaluation.model import field_shape
 from lrix._equations.states import read_fields, without_round_off
-from lrix._fields import file_table
+from lrix._fields import Field, file_table
 from lrix._fields.field import origin_of
 from lrix._grid import Grid, same_box, spectral
 from lrix._study.data.kinds import Data
@@ -61,7 +61,7 @@ def read_datum(given: Any, grid: Any, equation: Equation) -> tuple[Any, Grid]:
     for field in fields:
         field.resampled_to(target)  # refuses another box, or a transposed array
     own = finest(Grid(field.values.shape, target.bounds) for field in fields)
-    u = np.reshape([field.resampled_to(own) for field in fields], field_shape(equation, own))
+    u = on_one_grid(equation, fields, own)
     origin = dict(origin_of(given, u) if equation.components and isinstance(given, xr.DataArray) else first.origin)
     name = origin.pop("initial")
     table, text = values.STORED, described_with(name, origin)
@@ -69,6 +69,10 @@ def read_datum(given: Any, grid: Any, equation: Equation) -> tuple[Any, Grid]:
         table = file | {"file": Path(file["file"]).name}
         text = f"the file {table['file']}"
     return Datum(own, (), table, text, without_round_off(equation, u), recipe_of(name, origin, equation)), target
+
+
+def on_one_grid(equation: Equation, fields: list[Field], grid: Grid) -> np.ndarray:
+    return np.reshape([field.resampled_to(grid) for field in fields], field_shape(equation, grid))
 
 
 def _require_fit(datum: Datum, equation: Equation) -> None:

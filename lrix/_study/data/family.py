@@ -8,10 +8,10 @@ import numpy as np
 
 from lrix._base.errors import LrixError
 from lrix._equations.definition.equation import Equation
-from lrix._functions import REQUIRED, UserFunction, describe, require_pure
+from lrix._functions import UserFunction, describe, require_pure
 from lrix._grid import Grid, spectral
 from lrix._study.data.kinds import Made
-from lrix._study.reading.parameters import Parameters, require_given
+from lrix._study.reading.parameters import Parameters
 from lrix.initial._family import KEYS, Family
 
 _ADVICE = "Give it an argument seed, and draw from np.random.default_rng(seed) alone."
@@ -54,7 +54,10 @@ def from_family(
 ) -> FromFamily:
     """It is tried for the first member, and must give that the same datum each time."""
     takes = family.user.parameters
-    require_given(family.user.title, [name for name in family_takes(family) if takes[name] is REQUIRED], parameters)
+    if missing := [name for name in family.user.lacks if name not in (*KEYS, *parameters)]:
+        raise LrixError(
+            f"{family.user.title} needs a value for {missing[0]}, as in parameters = {{{missing[0]!r}: [1, 2]}}."
+        )
     names = tuple(name for name in labels if name == "norm" or (name in (*KEYS, *parameters) and name in takes))
     data = FromFamily(grid, names, {"family": family.name}, f"the family {family.name}", family, equation, norm)
     row = {name: labels[name][0] for name in names}

@@ -10,13 +10,12 @@ import numpy as np
 from lrix._base.checks import real
 from lrix._base.errors import LrixError
 from lrix._equations.definition.equation import Equation
-from lrix._equations.evaluation.model import field_shape
 from lrix._equations.registry import NLS
 from lrix._equations.states import read_fields, without_round_off
 from lrix._fields.evaluating import of_place
 from lrix._functions import REQUIRED, UserFunction, hidden_input, name_of
 from lrix._grid import Grid
-from lrix._study.data.datum import Datum, has_functions
+from lrix._study.data.datum import Datum, has_functions, on_one_grid
 from lrix._study.data.family import family_takes, from_family
 from lrix._study.data.kinds import Data, Rough
 from lrix._study.data.named import FromName, is_named, named_takes, names_of, read_named
@@ -82,9 +81,7 @@ def _with_functions(initial: Any, change: Callable[[Any], UserFunction]) -> Any:
 
 
 def _evaluated(initial: Any, grid: Grid, equation: Equation) -> Datum:
-    u = np.reshape(
-        [field.resampled_to(grid) for field in read_fields(equation, initial, grid)], field_shape(equation, grid)
-    )
+    u = on_one_grid(equation, read_fields(equation, initial, grid), grid)
     text = f"the function {name_of(initial)}" if callable(initial) else "user data"
     return Datum(grid, (), values.STORED, text, without_round_off(equation, u))
 

@@ -36,9 +36,13 @@ class Data:
         """The Fourier coefficients [member, ...] on any grid of the study. One row may stand for all."""
         raise NotImplementedError
 
-    def needs_more_than(self, grid: Grid, labels: Columns) -> bool:
-        """Whether the data with these labels have sizeable modes that `grid` lacks."""
-        c = self.modes(labels, self.grid)
+    def of(self, row: Mapping[str, Any], grid: Grid) -> np.ndarray:
+        """Those of one member with the labels `row`."""
+        return self.modes({name: np.array([label]) for name, label in row.items()}, grid)[0]
+
+    def needs_more_than(self, grid: Grid, row: Mapping[str, Any]) -> bool:
+        """Whether a member's datum has sizeable modes that `grid` lacks."""
+        c = self.of(row, self.grid)
         lost = c - spectral.resize(spectral.resize(c, grid.points), self.grid.points)
         return bool(np.abs(lost).max() > _DETAIL * np.abs(c).max())
 

@@ -20,7 +20,7 @@ from lrix._grid import Grid
 from lrix._study.data.kinds import Made
 from lrix._study.physics.physics import Physics
 from lrix._study.reading import values
-from lrix._study.reading.parameters import Parameters, require_once
+from lrix._study.reading.parameters import Parameters, first_of, require_once
 
 _CARRIED_BYTES = 2**21  # data that are slow to make travel with each task, up to this size
 _OF_THE_NLS: dict[str, Callable[..., xr.DataArray]] = {
@@ -79,8 +79,7 @@ class Named:
         return self.of_the_nls(grid, row, **({"time": time} if time else {})).values
 
     def of_the_nls(self, grid: Grid, row: Mapping[str, Any], **more: Any) -> xr.DataArray:
-        first = {name: labels[0] for name, labels in self.physics.labels.items()}
-        model = self.physics.model(grid, first | dict(row))
+        model = self.physics.model(grid, first_of(self.physics.labels) | dict(row))
         given = {name: model.arguments[name] for name in self.follows if name in model.arguments}
         given |= {"mu": given["mu"].values(grid, 0.0)} if is_varying(given.get("mu")) else {}
         return _OF_THE_NLS[self.name](grid, **self.arguments(row) | given | more)
@@ -173,5 +172,6 @@ def read_named(given: Mapping[str, Any], physics: Physics, parameters: Parameter
     # One that names no potential, or the study's, is in the study's, whatever parameters that takes.
     if potentials and potentials.is_given(fixed.get("potential")):
         del fixed["potential"]
-    follows = [*["potential"] * bool(potentials), *["mu", "power", "dispersion"] * ("mass" in fixed)]
+    follows = ["potential"] if potentials else []
+    follows += ["mu", "power", "dispersion"] if "mass" in fixed else []
     return Named(name, physics, fixed, own, tuple(key for key in follows if key not in fixed))

@@ -131,7 +131,7 @@ def observables_take(observe: tuple[Any, ...]) -> tuple[str, ...]:
 
 
 def make_observables(
-    observe: tuple[Any, ...], equation: Equation, grid: Grid, parameters: Parameters, first: Mapping[str, Any]
+    observe: tuple[Any, ...], grid: Grid, parameters: Parameters, first: Mapping[str, Any]
 ) -> tuple[Observable, ...]:
     """One for each variable of the results. `first` are the labels of a member on `grid`."""
     found: list[Observable] = []
@@ -139,24 +139,21 @@ def make_observables(
         if entry == "momentum":
             found += [Observable(f"momentum_{x}" if grid.ndim > 1 else entry, i) for i, x in enumerate(grid.dims)]
         elif isinstance(entry, Observable):
-            found.append(_checked(entry, equation, grid, parameters, first))
+            found.append(_checked(entry, grid, parameters, first))
         else:
             found.append(Observable(entry))
     return tuple(found)
 
 
-def _checked(
-    observable: Observable, equation: Equation, grid: Grid, parameters: Parameters, first: Mapping[str, Any]
-) -> Observable:
+def _checked(observable: Observable, grid: Grid, parameters: Parameters, first: Mapping[str, Any]) -> Observable:
     """A user's observable, with the axes that it takes. A seed with a default is its own, as for a test function."""
-    function, name = observable.function, observable.name
-    assert function
-    needed = [key for key, default in function.parameters.items() if default is REQUIRED]
+    function, name, equation = observable.function, observable.name, observable.equation
+    assert function and equation
     offered = [*parameters, "mu", *(["seed"] if function.parameters.get("seed", REQUIRED) is REQUIRED else [])]
     observable = replace(
         observable, names=tuple(key for key in observable.arguments if key in offered and key in first)
     )
-    if missing := [key for key in needed if key not in observable.names]:
+    if missing := [key for key in function.lacks if key not in observable.names]:
         raise LrixError(
             f"{function.title} needs a value for {missing[0]}. Give it one in parameters, or write {name}(u, grid)."
         )

@@ -55,14 +55,13 @@ def _labels(name: str, given: Any) -> tuple[Any, ...]:
     return tuple(map(float, found)) if float in kinds else found
 
 
-def require_given(who: str, needed: Iterable[str], parameters: Parameters) -> None:
-    if missing := [name for name in needed if name not in parameters]:
-        raise LrixError(f"{who} needs a value for {missing[0]}, as in parameters = {{{missing[0]!r}: [1, 2]}}.")
-
-
 def require_once(who: str, table: Any, parameters: Iterable[str]) -> None:
     if isinstance(table, Mapping) and (twice := [name for name in parameters if name in table]):
         raise LrixError(f"{twice[0]} is given both in {who} and in parameters. Keep one.")
+
+
+def first_of(labels: Mapping[str, Sequence[Any]]) -> dict[str, Any]:
+    return {name: found[0] for name, found in labels.items()}
 
 
 def combinations(parameters: Mapping[str, Sequence[Any]], names: Iterable[str]) -> Iterator[dict[str, Any]]:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from lrix._equations.definition.equation import users_functions
+from lrix._equations.definition.signatures import TERMS
 from lrix._equations.evaluation.model import Model
 from lrix._equations.evaluation.quantities import Quantities
 from lrix._equations.registry import NLS
@@ -22,6 +23,7 @@ from lrix._study import schemes
 from lrix._study.data.kinds import Made
 from lrix._study.design import Design
 from lrix._study.measures.observables import Observable, round_off
+from lrix._study.reading.parameters import first_of
 
 REFERENCE, INITIAL = "(reference)", "(initial)"  # keys that no scheme's name can be
 # Steps, |μ| and the mean |u|: none is round, so that no two formulas agree by chance.
@@ -75,7 +77,7 @@ def difference(stored: Record, new: Record) -> str | None:
 
 def _spread(labels: Mapping[str, Any]) -> list[Arguments]:
     """The first labels of all axes, then each axis' further ones in turn. Two seeds are as good as many."""
-    first = {name: found[0] for name, found in labels.items()}
+    first = first_of(labels)
     further = [
         [first | {name: label} for label in found[1 : 2 if name == "seed" else MOST_PROBES]]
         for name, found in labels.items()
@@ -101,7 +103,7 @@ def _summary(u: Any) -> list[float]:
 def _steps(design: Design, scheme: Scheme) -> list[Arguments]:
     physics, rows = design.physics, _spread(schemes.parameters_for(scheme, design.keys.parameters))
     sign = -1 if physics.mu and physics.mu[0] < 0 else 1
-    labels = {"labels": _spread(physics.parameters)[0]} if physics.parameters else {}
+    labels = {"labels": first_of(physics.parameters)} if physics.parameters else {}
     steps: list[Arguments] = [{"tau": tau, "mu": sign * mu, "size": size, **labels} for tau, mu, size in _STEPS]
     steps += [steps[0] | {"tau": -steps[0]["tau"]}] if scheme.base else []
     return [step | {"parameters": rows[0]} for step in steps] + [steps[0] | {"parameters": row} for row in rows[1:]]
@@ -146,7 +148,7 @@ def _of_the_equation(design: Design) -> dict[str, tuple[Any, Callable[[Arguments
         found[f"(function {name})"] = function, partial(_coefficient, design, name)
     for role, function in users_functions(physics.equation).items():
         key = f"({function.title.removeprefix('The ')})"
-        if role in ("linear", "nonlinear", "flow", "duhamel"):
+        if role in TERMS:
             found[key] = function, partial(_term, design, role)
         elif role.startswith(("invariant ", "observable ")):
             found[key] = function, partial(_quantity, design, role.partition(" ")[2])
@@ -205,8 +207,7 @@ def _observe(design: Design, observable: Observable, given: Arguments) -> list[f
         fading = np.logspace(0, -given.get("decades", 0), grid.size).reshape(grid.points)
         u = probe_field(design.physics.equation, grid, given["size"]) * fading
     else:
-        columns = {name: np.array([label]) for name, label in given["labels"].items()}
-        u = spectral.to_nodes(design.data.modes(columns, grid)[0], grid)
+        u = spectral.to_nodes(design.data.of(given["labels"], grid), grid)
     if "labels" not in given:  # from lrix 0.2, which passed none. Its results hold only if no label changes them
         return list({observable.of_field(u, grid, 0.0, labels) for labels in _members(design, observable.names)})
     value = observable.of_field(u, grid, given["t"], given["labels"])

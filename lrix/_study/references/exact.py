@@ -13,6 +13,7 @@ from lrix._grid import Grid, spectral
 from lrix._study.data.datum import Datum
 from lrix._study.data.kinds import Data
 from lrix._study.data.named import FromName, Named, read_named
+from lrix._study.grids import doubled
 from lrix._study.physics.physics import Physics
 from lrix._study.reading.parameters import combinations
 
@@ -107,14 +108,15 @@ def make_exact(data: Data, physics: Physics, labels: Mapping[str, Any], t_end: f
     for row in combinations(labels, names):
         if not _starts(exact, data, row):
             raise _refusal(f"the datum is not the {_called(exact.named, row)}, on {data.grid}")
-        exact.require_fit(Grid([2 * n for n in finest.points], finest.bounds), row)
+        exact.require_fit(doubled(finest), row)
     return exact
 
 
 def _starts(exact: Exact, data: Data, row: dict[str, Any]) -> bool:
     start = exact.solution(data.grid, row)(0.0)
-    c = data.modes({key: np.array([value]) for key, value in row.items()}, data.grid)[0]
-    return bool(np.abs(start - spectral.to_nodes(c, data.grid)).max() <= _SAME * np.abs(start).max())
+    return bool(
+        np.abs(start - spectral.to_nodes(data.of(row, data.grid), data.grid)).max() <= _SAME * np.abs(start).max()
+    )
 
 
 def _called(named: Named, row: dict[str, Any]) -> str:

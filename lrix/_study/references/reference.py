@@ -13,7 +13,7 @@ from lrix._equations.evaluation.model import Model
 from lrix._grid import Grid
 from lrix._schemes import Scheme, resolve, spelling, suits
 from lrix._solver.clock import count_steps
-from lrix._study.grids import finest
+from lrix._study.grids import doubled, finest
 from lrix._study.reading import values
 
 AUTO = "auto"
@@ -72,7 +72,7 @@ def read_reference(
         return None
     field, default = resolved or base, base
     if resolved:  # to show the error of the finest resolution, a reference must be finer still
-        default = finest([base, values.grid(Grid([2 * n for n in field.points], base.bounds))])
+        default = finest([base, values.grid(doubled(field))])
     if isinstance(given, Reference):
         given = given.given
     if isinstance(given, str) and given.strip().lower() == "exact":
@@ -86,8 +86,8 @@ def read_reference(
         )
     given = {"tau": AUTO, **given} if "until" in given else given
     auto = _is_auto(given.get("tau"))
-    required = ["tau"] if auto else ["scheme", "tau"]
-    keys = values.table("reference", given, required, [*["scheme"] * auto, "points", "until"])
+    required, optional = (["tau"], ["scheme"]) if auto else (["scheme", "tau"], [])
+    keys = values.table("reference", given, required, [*optional, "points", "until"])
     scheme = resolve(keys["scheme"], equation) if "scheme" in keys else UNCHOSEN
     tau = least_tau / _FIRST_GUESS if auto else real("reference.tau", keys["tau"], positive=True)
     until = values.number("reference.until", keys["until"], positive=True) if "until" in keys else None
