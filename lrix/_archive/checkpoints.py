@@ -3,7 +3,6 @@
 import hashlib
 import json
 from collections import defaultdict
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,7 @@ from lrix._archive.files import parts_folder
 from lrix._archive.parts import check_part, read_part, read_rows, write_part
 from lrix._archive.variables import Kind
 from lrix._base.errors import warn
+from lrix._base.files import remove_if_empty, remove_leftovers
 from lrix._base.variables import Columns
 from lrix._study.recording.definitions import REFERENCE
 
@@ -32,8 +32,7 @@ class Checkpoints:
     def __init__(self, contents: Contents) -> None:
         self.folder, self.schema = _folder(contents.path), contents.schema
         self._found: dict[tuple[Kind, int], dict[int, tuple[Path, float]]] = defaultdict(dict)
-        for leftover in self.folder.glob(".*.tmp"):
-            leftover.unlink()
+        remove_leftovers(self.folder)
         for path in sorted(self.folder.glob("*-*.npz")):
             if not (part := check_part(path)):
                 warn(f"The checkpoint {path} is damaged. Its member starts again.")
@@ -84,8 +83,8 @@ class Checkpoints:
 
 def clear_checkpoints(archive: Path, *, keep: bool = False) -> None:
     """Delete the checkpoints, or with `keep` only their folder if it is empty."""
-    for pattern in (".*.tmp",) if keep else (".*.tmp", "*.npz"):
-        for file in _folder(archive).glob(pattern):
+    remove_leftovers(folder := _folder(archive))
+    if not keep:
+        for file in folder.glob("*.npz"):
             file.unlink()
-    with suppress(OSError):
-        _folder(archive).rmdir()
+    remove_if_empty(folder)

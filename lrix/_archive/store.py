@@ -2,7 +2,6 @@
 
 import itertools
 import shutil
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +14,7 @@ from lrix._archive.lock import require_lock
 from lrix._archive.parts import write_part
 from lrix._archive.variables import Kind
 from lrix._base.errors import LrixError, warn
-from lrix._base.files import atomically, copy_access, make_folder, sync_folder
+from lrix._base.files import atomically, copy_access, make_folder, remove_if_empty, remove_leftovers, sync_folder
 from lrix._base.variables import Columns
 
 
@@ -23,8 +22,7 @@ def discard(path: Path) -> None:
     """Delete an archive, with its parts, checkpoints and unfinished extensions."""
     for successor in successors(path):
         discard(successor)
-    with suppress(OSError):
-        successors_folder(path).rmdir()
+    remove_if_empty(successors_folder(path))
     discard_draft(path)
     path.unlink(missing_ok=True)
     clear_checkpoints(path)
@@ -37,10 +35,10 @@ def discard_draft(path: Path) -> None:
 
 def _clear(path: Path, parts: list[Path]) -> None:
     folder = parts_folder(path)
-    for file in [*parts, *folder.glob(".*.tmp"), folder / SCHEMA_FILE]:
+    remove_leftovers(folder)
+    for file in [*parts, folder / SCHEMA_FILE]:
         file.unlink(missing_ok=True)
-    with suppress(OSError):  # anything else in the folder is not ours to delete
-        folder.rmdir()
+    remove_if_empty(folder)  # anything else in it is not ours to delete
 
 
 class Store:
@@ -49,8 +47,7 @@ class Store:
     def __init__(self, contents: Contents) -> None:
         self.contents, self._folder = contents, parts_folder(contents.path)
         make_folder(self._folder, like=contents.path)
-        for leftover in self._folder.glob(".*.tmp"):
-            leftover.unlink()
+        remove_leftovers(self._folder)
         numbers = [int(path.stem) for path in part_files(contents.path) if path.stem.isdigit()]
         self._numbers = itertools.count(max(numbers, default=0) + 1)
         with atomically(self._folder / SCHEMA_FILE) as temporary:
@@ -91,8 +88,7 @@ class Store:
         copy_access(path, new)
         new.replace(path)
         sync_folder(path.parent)
-        with suppress(OSError):  # other successors may be under way
-            new.parent.rmdir()
+        remove_if_empty(new.parent)  # other successors may be under way
 
     def _require_untouched(self) -> None:
         require_lock(self.contents.path)

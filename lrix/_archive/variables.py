@@ -101,7 +101,7 @@ def of_members(settings: dict[str, Any], *, iterating: bool, state: int) -> dict
         "cpu_time": Variable("member"),
     }
     found |= dict.fromkeys([*settings["series"], *settings["observables"]], Variable("member", time))
-    found |= dict.fromkeys([*settings["scales"], *["iterations"] * iterating], Variable("member"))
+    found |= dict.fromkeys(settings["scales"] + (["iterations"] if iterating else []), Variable("member"))
     if settings["keep"] != "none":
         name, tail = ("u", time | space) if settings["keep"] == "all" else ("u_final", space)
         found[name] = _field("member", tail, real=all(settings["equation"]["real"]))

@@ -32,6 +32,17 @@ def atomically(path: Path, folder: Path | None = None) -> Iterator[Path]:
     sync_folder(path.parent)
 
 
+def remove_leftovers(folder: Path) -> None:
+    """The temporary files that a kill has left there."""
+    for file in folder.glob(".*.tmp"):
+        file.unlink(missing_ok=True)
+
+
+def remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        folder.rmdir()
+
+
 def sync_folder(folder: Path) -> None:
     """Make a rename in this folder last."""
     with suppress(OSError):  # Windows and some network file systems cannot sync a folder
