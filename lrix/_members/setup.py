@@ -11,7 +11,6 @@ from lrix._solver.clock import SavedTimes
 from lrix._solver.problem import Problem
 from lrix._study import schemes
 from lrix._study.data.kinds import Data
-from lrix._study.design import Design
 from lrix._study.grids import Grids
 from lrix._study.measures.observables import Observable
 from lrix._study.physics.physics import Physics
@@ -54,19 +53,3 @@ class Setup:
     def shared_by_a_cohort(self, scheme: Scheme) -> tuple[str, ...]:
         """The axes along which members cannot be advanced together."""
         return ("resolution", *self.physics.labels.keys() - self.physics.columns, *schemes.takes(scheme))
-
-
-def setup_of(design: Design, saved: dict[Kind, SavedTimes], variables: dict[str, Variable]) -> Setup:
-    return Setup(
-        variables=variables,
-        saved=saved,
-        grids=design.grids,
-        physics=design.physics,
-        data=design.data,
-        observables=design.observables,
-        errors=design.keys.errors,
-        exact=design.exact,
-        tol=design.keys.tol,
-        max_iter=design.keys.max_iter,
-        smooth=design.is_smooth,
-    )

@@ -2,32 +2,24 @@
 
 import os
 import shutil
-from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from dask.system import CPU_COUNT
 from dask.utils import format_bytes
 from distributed import Client
 from distributed.system import MEMORY_LIMIT
 
 from lrix._archive.files import part_files, parts_folder
-from lrix._archive.older.recheck import gives_the_stored
-from lrix._archive.schema import Schema, translate
-from lrix._archive.variables import Kind
+from lrix._archive.schema import Schema
 from lrix._base.checks import whole
 from lrix._base.errors import LrixError
-from lrix._base.variables import Columns
 from lrix._cluster.sending import pack
 from lrix._grid import Grid
-from lrix._members.compute import run_job
-from lrix._planning import differences
 from lrix._planning.extension import Target, reconcile, refuse, require_members
-from lrix._planning.pieces import Piece, member_pieces, reference_pieces, steps_of, work_left
-from lrix._planning.schemas import saved_times, schema_of
-from lrix._run.work import job_of, setup_for
+from lrix._planning.pieces import Piece, work_left
+from lrix._planning.schemas import schema_of
+from lrix._run.recheck import changed_schemes
 from lrix._schemes import Scheme
 from lrix._solver.costs import fields_needed
 from lrix._study.design import Design
@@ -80,35 +72,13 @@ def require_room(design: Design, path: Path, *, local: bool, in_memory: bool, fr
 def plan(study: Study, path: Path, *, local: bool) -> tuple[Target, list[Piece]]:
     """Where the results go and what is left to compute, if that suits the archive and this machine."""
     target = reconcile(study, path)
-    refuse(path, _changed_schemes(target))
+    refuse(path, changed_schemes(target))
     schema, pieces = target.contents.schema, work_left(target)
     if pieces or target.predecessor or parts_folder(path).exists():
         _require_memory(target.design, schema, local=local, in_memory=False)
         parts = schema.nbytes if target.predecessor else sum(len(p) * schema.bytes_each(p.kind) for p in pieces)
         _require_disk(path, schema.nbytes + parts)
     return target, pieces
-
-
-def _changed_schemes(target: Target) -> list[str]:
-    """Those that no probe vouches for must give a stored result again, here in this process."""
-    return [
-        complaint
-        for kind, name, complaint in differences.unprobed(target.design, target.stored.schema)
-        if not gives_the_stored(target.stored, kind, name, partial(_compute_again, target, kind))
-    ]
-
-
-def _compute_again(target: Target, kind: Kind, flat: np.ndarray, times: int) -> Columns:
-    design, stored, own = target.design, target.stored, target.contents.schema
-    schema = own.with_times(own.times[:times], saved_times(own).marks[times - 1])
-    there, setup = translate(stored.schema, kind, flat, schema), setup_for(design, schema)
-    if kind == "reference":
-        return run_job(setup, job_of(schema, *reference_pieces(design, schema, there, steps_of(stored, flat)))).rows
-    job = job_of(schema, *member_pieces(design, schema, there))
-    if design.keys.reference and "reference" in stored.schema.kinds:
-        modes = stored.read_flat("reference_modes", stored.schema.references_of(flat))[:, :times]
-        job = replace(job, reference=modes if modes.shape[1:] == schema.variables["reference_modes"].shape else None)
-    return run_job(setup, job).rows
 
 
 def _memory_for_one(design: Design, schema: Schema) -> int:

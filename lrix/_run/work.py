@@ -15,7 +15,7 @@ from lrix._grid import spectral
 from lrix._members.compute import measured
 from lrix._members.going_on import midway_at
 from lrix._members.job import Job, Midway
-from lrix._members.setup import Setup, setup_of
+from lrix._members.setup import Setup
 from lrix._planning.pieces import SHARED_BY_A_PIECE, Piece
 from lrix._planning.predecessor import Predecessor
 from lrix._planning.schemas import saved_times
@@ -27,8 +27,18 @@ _AHEAD_BYTES = 2**28
 
 
 def setup_for(design: Design, schema: Schema) -> Setup:
-    return setup_of(
-        design, {"member": saved_times(schema), "reference": saved_times(schema.measured)}, schema.draft.variables
+    return Setup(
+        variables=schema.draft.variables,
+        saved={"member": saved_times(schema), "reference": saved_times(schema.measured)},
+        grids=design.grids,
+        physics=design.physics,
+        data=design.data,
+        observables=design.observables,
+        errors=design.keys.errors,
+        exact=design.exact,
+        tol=design.keys.tol,
+        max_iter=design.keys.max_iter,
+        smooth=design.is_smooth,
     )
 
 
