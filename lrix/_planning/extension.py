@@ -1,7 +1,6 @@
 """From a study and what an archive holds to the archive that holds both."""
 
 import math
-import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
@@ -9,22 +8,19 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import tomli_w
 
 from lrix._archive.contents import Contents, schema_of_parts, stored_schema
 from lrix._archive.files import UnreadableError, successors, successors_folder
-from lrix._archive.older.formats import implied_labels, unlisted_schemes
-from lrix._archive.schema import Lineage, Schema
+from lrix._archive.schema import Schema
 from lrix._base.errors import LrixError
 from lrix._planning import differences
-from lrix._planning.differences import means_the_same
-from lrix._planning.predecessor import Predecessor, Relation
-from lrix._planning.schemas import saved_times, schema_of
+from lrix._planning.joining import joined_schema, relation_of
+from lrix._planning.labels import continued_times, in_stored_spelling, union
+from lrix._planning.predecessor import Predecessor
+from lrix._planning.schemas import schema_of
 from lrix._schemes import resolve
-from lrix._solver.clock import SavedTimes, count_steps
-from lrix._study.axes import ordered, typed, with_labels
+from lrix._study.axes import with_labels
 from lrix._study.design import Design, with_data_grid, with_reference_scheme
-from lrix._study.keys import MAX_SAVES
 from lrix._study.reading.values import MAX_MEMBERS, too_many
 from lrix._study.recording.definitions import REFERENCE, definitions
 from lrix._study.study import Study, design_of
@@ -96,9 +92,9 @@ def refuse(path: Path, problems: list[str]) -> None:
 
 def _extended(study: Study, old: Contents) -> Target:
     path, stored = old.path, old.schema
-    saved = _saved_times(design := design_of(study), stored)
-    asked = _in_stored_spelling(design, stored, saved)
-    axes = _union(asked, stored) if asked else None
+    saved = continued_times(design := design_of(study), stored)
+    asked = in_stored_spelling(design, stored, saved)
+    axes = union(asked, stored) if asked else None
     if axes:
         require_members(math.prod(map(len, axes.values())))
         design = _with_its_reference(_widened(study, axes, stored), path, stored)
@@ -109,8 +105,8 @@ def _extended(study: Study, old: Contents) -> Target:
     refuse(path, differences.of_definitions(own, old, names))
     assert asked
 
-    relation = _relation(own, stored)
-    schema = _joined(design, own, stored, relation)
+    relation = relation_of(own, stored)
+    schema = joined_schema(design, own, stored, relation)
     wanted = np.zeros(schema.shape("member"), bool)
     wanted[np.ix_(*(schema.positions(dim, labels) for dim, labels in asked.items()))] = True
     if relation is None:
@@ -120,68 +116,6 @@ def _extended(study: Study, old: Contents) -> Target:
         refuse(successor, differences.of_definitions(schema, Contents(successor, begun)))
     predecessor = Predecessor(old, schema, relation)
     return Target(design, old, _contents(successor, schema), wanted.ravel() | predecessor.done["member"], predecessor)
-
-
-def _saved_times(design: Design, stored: Schema) -> SavedTimes | None:
-    """The archive's saved times, going on in their pattern to a later end. None if the study does not fit them."""
-    saved = saved_times(stored)
-    t_end = saved.t_end if means_the_same(saved.t_end, design.keys.t_end) else design.keys.t_end
-    base = round(t_end / saved.t_end * saved.base)
-    if t_end < saved.t_end or not math.isclose(base * saved.t_end, saved.base * t_end, rel_tol=1e-12):
-        return None
-    if base % saved.base not in saved.marks or any(steps % base for steps in design.steps):
-        return None
-    intervals = base // saved.base * (len(saved.marks) - 1) + saved.marks.index(base % saved.base)
-    if intervals > MAX_SAVES:
-        raise LrixError(f"At the archive's spacing, this t_end has {intervals:,} saves. The limit is {MAX_SAVES:,}.")
-    if design.keys.saves not in (intervals, *_known_saves(stored)):
-        return None
-    marks = np.add.outer(np.arange(0, base + 1, saved.base), saved.marks[:-1]).ravel()
-    return SavedTimes(t_end, tuple(marks[: intervals + 1].tolist()), base)
-
-
-def _known_saves(stored: Schema) -> list[int]:
-    return sorted({tomllib.loads(stored.attrs["study"])["saves"], *stored.lineage.saves})
-
-
-def _in_stored_spelling(design: Design, stored: Schema, saved: SavedTimes | None) -> dict[str, np.ndarray] | None:
-    """The study's labels along the axes of both, spelled as the archive does. None if the axes do not match."""
-    own: dict[str, np.ndarray] = {axis.name: axis.values for axis in design.axes}
-    implied = implied_labels(design.keys.grid.points, design.keys.norm)
-    if own.keys() - {*stored.axes, *stored.settings["implied"]} or stored.axes.keys() - {*own, *implied}:
-        return None
-    asked = {}
-    for dim in ordered({*own, *stored.axes}):
-        labels, known = own[dim] if dim in own else np.array([implied[dim]]), _labels(stored, dim)
-        if (labels.dtype.kind == "U") != (known.dtype.kind == "U"):
-            return None
-        if dim == "tau":
-            t_end = saved.t_end if saved else design.keys.t_end
-            spelling = {count_steps(t_end, tau)[0]: tau for tau in known.tolist()}
-            labels = np.array(list(map(spelling.get, design.steps, design.keys.tau)))
-        elif known.dtype.kind == "f":
-            spelling = dict(zip(typed(dim, known).tolist(), known.tolist(), strict=True))
-            spelling |= {label: label for label in known.tolist()}
-            labels = np.array([spelling.get(label, label) for label in labels.tolist()], float)
-        asked[dim] = labels
-    return asked
-
-
-def _labels(stored: Schema, dim: str) -> np.ndarray:
-    return stored.axes[dim] if dim in stored.axes else np.array([stored.settings["implied"][dim]])
-
-
-def _union(asked: dict[str, np.ndarray], stored: Schema) -> dict[str, np.ndarray]:
-    """In the study's order where it has all the stored labels and more, and else with the new ones last."""
-    axes = {}
-    for dim, labels in asked.items():
-        known = _labels(stored, dim)
-        new = labels[~np.isin(labels, known)]
-        if not len(new):
-            axes[dim] = known
-        else:
-            axes[dim] = labels if np.isin(known, labels).all() else np.concatenate([known, new])
-    return axes
 
 
 def _widened(study: Study, axes: dict[str, np.ndarray], stored: Schema) -> Design:
@@ -216,52 +150,3 @@ def _with_its_reference(design: Design, path: Path, stored: Schema) -> Design:
             built_in = "constants" not in begun.definitions.get(REFERENCE, {})
             return with_reference_scheme(design, resolve(name, design.physics.equation, built_in=built_in))
     return design
-
-
-def _relation(own: Schema, stored: Schema) -> Relation | None:
-    """What becomes of the stored results. None if they stay as they are."""
-    same = {key: own.settings[key] == stored.settings[key] for key in ("t_end", "points", "observables", "errors")}
-    same["observables"] &= set(own.settings["series"]) <= set(stored.settings["series"])
-    if differences.same_reference(own, stored) and same["observables"] and same["errors"]:
-        return "continued" if not same["t_end"] else "copied" if not same["points"] else None
-    return "measured" if stored.settings["keep"] == "all" and same["t_end"] and same["observables"] else "repeated"
-
-
-def _joined(design: Design, own: Schema, stored: Schema, relation: Relation | None) -> Schema:
-    settings = own.written | {"arrays": stored.settings["arrays"]}
-    if "norm" not in own.axes:
-        settings |= {"norm": stored.settings["norm"], "implied": stored.settings["implied"]}
-    if relation not in ("measured", "repeated"):
-        settings["low_errors"] = stored.settings["low_errors"]
-    redefined = {REFERENCE, *(scheme.name for scheme in design.keys.scheme)}
-    entries = {key: entry for key, entry in stored.definitions.items() if key not in redefined}
-    entries |= own.definitions
-    saves = (
-        stored.lineage.saves
-        if len(own.times) == len(stored.times)
-        else sorted({design.keys.saves, *_known_saves(stored)})
-    )
-    schema = replace(own, written=settings, definitions=entries, datum=stored.datum)
-    schema = replace(schema, attrs=_attrs(schema, stored, saves))
-
-    absorbed, replaced = stored.lineage.absorbed, stored.lineage.replaced
-    if relation:
-        absorbed, replaced = {}, [*replaced, *absorbed, stored.fingerprint]
-    elif schema.fingerprint != stored.fingerprint:
-        gained = {dim: stored.settings["implied"][dim] for dim in own.axes if dim not in stored.axes}
-        absorbed = {key: labels | gained for key, labels in absorbed.items()} | {stored.fingerprint: gained}
-    return replace(schema, lineage=Lineage(absorbed, replaced, saves))
-
-
-def _attrs(schema: Schema, stored: Schema, saves: list[int]) -> dict[str, Any]:
-    keys = with_labels(tomllib.loads(schema.attrs["study"]), schema.axes, schema.definitions)
-    keys |= {"saves": len(schema.times) - 1} if saves else {}
-    for entry in schema.definitions.values():
-        keys |= {key: entry[key] for key in ("tol", "max_iter") if key in entry}
-    attrs = {key: value for key, value in stored.attrs.items() if key != "norm" and not key.startswith("reference_")}
-    attrs |= schema.attrs | {"study": tomli_w.dumps(keys)}
-    for key, unlisted in unlisted_schemes(stored.settings, stored.definitions).items():
-        listed = [*unlisted, *stored.attrs.get(key, "").split(","), *schema.attrs.get(key, "").split(",")]
-        if names := [name for name in schema.axes["scheme"].tolist() if name in listed]:
-            attrs[key] = ",".join(names)
-    return attrs
