@@ -74,11 +74,10 @@ def _by_name(names: tuple[str, ...], given: Any, grid: Grid | None) -> Parts:
     parts = parts_of(given, grid) or _held_apart(names, given)
     if list(parts) == list(range(len(parts))):
         if len(parts) != len(names):
+            has = f" It has {len(parts)} fields." if parts else ""
             raise LrixError(
                 f"The datum will not do for a system: give its components {', '.join(names)} by name, as in "
-                f"{{{names[0]!r}: ..., ...}}, or a DataArray with the dimension component."
-                + f" It has {len(parts)} fields."
-                * bool(parts)
+                f"{{{names[0]!r}: ..., ...}}, or a DataArray with the dimension component.{has}"
             )
         return dict(zip(names, parts.values(), strict=True))
     if extra := [name for name in parts if name not in names]:

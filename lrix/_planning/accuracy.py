@@ -29,7 +29,7 @@ class Errors:
 
     @classmethod
     def unknown(cls, schema: Schema, count: int) -> "Errors":
-        return cls(schema, {name: schema.variables[name].blank(count) for name in judged_by(schema)})
+        return cls(schema, {name: schema.variables[name].blank(count) for name in _of_members(schema)})
 
     def include(self, owners: np.ndarray, rows: Columns) -> None:
         """`owners` says which reference measures each row."""
@@ -41,7 +41,7 @@ class Errors:
             self.include(owners[run], {name: contents.read_flat(name, members[run]) for name in self.smallest})
 
 
-def judged_by(schema: Schema) -> list[str]:
+def _of_members(schema: Schema) -> list[str]:
     """The members' variables against which a reference is judged."""
     return [*schema.errors, str(schema.declared.size_variable)]
 
@@ -84,14 +84,14 @@ def judge(schema: Schema, reference: Columns, errors: Errors) -> Verdict:
     return Verdict(excess, short, (noise & (ratio >= 1)).any(axis=1), short & (steps < most_steps(schema)))
 
 
-def judged(schema: Schema) -> list[str]:
+def of_references(schema: Schema) -> list[str]:
     """The variables by which a reference is judged."""
     return ["reference_steps", *(f"reference_{name}" for name in schema.errors)]
 
 
 def order(schema: Schema, before: Columns, after: Columns) -> np.ndarray:
     """That with which the estimated errors of some references have fallen, from one trial to the next."""
-    (steps, *errors), last = judged(schema), len(schema.measured.times) - 1
+    (steps, *errors), last = of_references(schema), len(schema.measured.times) - 1
     with np.errstate(divide="ignore", invalid="ignore"):
         gain = np.min([before[name][:, last] / after[name][:, last] for name in errors], axis=0)
         return np.log(gain) / np.log(after[steps] / before[steps])
@@ -109,7 +109,7 @@ def next_steps(schema: Schema, reference: Columns, errors: Errors, scheme: Schem
 def judge_stored(contents: Contents) -> tuple[np.ndarray, Verdict]:
     """The flat positions of the stored references, and how they stand against the stored members."""
     schema, done = contents.schema, contents.done("member")
-    data, names, verdicts = np.flatnonzero(contents.done("reference")), judged(schema), []
+    data, names, verdicts = np.flatnonzero(contents.done("reference")), of_references(schema), []
     for run in schema.runs(data, names) or [data]:
         members, errors = schema.members_of(run), Errors.unknown(schema, len(run))
         errors.include_stored(contents, members[done[members]], np.nonzero(done[members])[0])

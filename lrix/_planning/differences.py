@@ -67,7 +67,7 @@ def _of_equation(own: Schema, stored: Schema) -> list[str]:
 def _facts(schema: Schema) -> dict[str, Any]:
     equation = schema.settings["equation"]
     return {
-        "the equation": "your own " * equation["by_user"] + equation["name"],
+        "the equation": f"your own {equation['name']}" if equation["by_user"] else equation["name"],
         "the list of its quantities": sorted(set(schema.settings["series"]) - {"l2"}),
         **{key: equation[key] for key in ("components", "real", "dealias")},
         **equation["keywords"],

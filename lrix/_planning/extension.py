@@ -120,16 +120,10 @@ def _extended(study: Study, old: Contents) -> Target:
 
 def _widened(study: Study, axes: dict[str, np.ndarray], stored: Schema) -> Design:
     """That of the study whose grids, data and models are those of the whole archive."""
-    own = {axis.name: axis for axis in design_of(study).axes}
-    wider = {
-        dim: labels
-        for dim, labels in axes.items()
-        if dim not in own
-        or (
-            ((own[dim].equation and dim not in design_of(study).physics.columns) or dim == "resolution")
-            and labels.tolist() != list(own[dim].labels)
-        )
-    }
+    design = design_of(study)
+    own = {axis.name: list(axis.labels) for axis in design.axes if axis.equation or axis.name == "resolution"}
+    bearing = (own.keys() - design.physics.columns) | (axes.keys() - design.first.keys())
+    wider = {dim: labels for dim, labels in axes.items() if dim in bearing and labels.tolist() != own.get(dim)}
     changes: dict[str, Any] = with_labels({}, wider)
     if "parameters" in changes:
         changes["parameters"] = study.parameters | changes["parameters"]

@@ -21,7 +21,9 @@ def relation_of(own: Schema, stored: Schema) -> Relation | None:
     same = {key: own.settings[key] == stored.settings[key] for key in ("t_end", "points", "observables", "errors")}
     same["observables"] &= set(own.settings["series"]) <= set(stored.settings["series"])
     if differences.same_reference(own, stored) and same["observables"] and same["errors"]:
-        return "continued" if not same["t_end"] else "copied" if not same["points"] else None
+        if not same["t_end"]:
+            return "continued"
+        return None if same["points"] else "copied"
     return "measured" if stored.settings["keep"] == "all" and same["t_end"] and same["observables"] else "repeated"
 
 
@@ -34,11 +36,9 @@ def joined_schema(design: Design, own: Schema, stored: Schema, relation: Relatio
     redefined = {REFERENCE, *(scheme.name for scheme in design.keys.scheme)}
     entries = {key: entry for key, entry in stored.definitions.items() if key not in redefined}
     entries |= own.definitions
-    saves = (
-        stored.lineage.saves
-        if len(own.times) == len(stored.times)
-        else sorted({design.keys.saves, *known_saves(stored)})
-    )
+    saves = stored.lineage.saves
+    if len(own.times) != len(stored.times):
+        saves = sorted({design.keys.saves, *known_saves(stored)})
     schema = replace(own, written=settings, definitions=entries, datum=stored.datum)
     schema = replace(schema, attrs=_attrs(schema, stored, saves))
 

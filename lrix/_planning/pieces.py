@@ -107,10 +107,9 @@ def reference_pieces(design: Design, schema: Schema, flat: np.ndarray, steps: np
     """`steps` holds each one's number of steps."""
     reference, saved, pieces = design.keys.reference, saved_times(schema.measured), []
     assert reference
+    values = design.values_in(reference.scheme, reference.grid)
     for count, where in grouped(steps.astype(np.int64)):
-        seconds = 1.5 * _seconds(
-            reference.scheme, design.values_in(reference.scheme, reference.grid), count, len(saved.marks)
-        )
+        seconds = 1.5 * _seconds(reference.scheme, values, count, len(saved.marks))
         tau, size = float(saved.at([1], count)[0]), schema.bytes_each("reference")
         pieces.append(Piece("reference", reference.scheme, count, tau, reference.grid, flat[where], seconds, size))
     return pieces

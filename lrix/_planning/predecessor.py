@@ -71,9 +71,8 @@ class Predecessor:
         whole = self._firsts(f"{PREFIX[kind]}restart", flat)
         if kind == "member" and not two_step:
             return ~np.isinf(whole)
-        return np.isfinite(whole) | np.isfinite(
-            self._firsts("previous" if kind == "member" else "reference_levels", flat)
-        )
+        last_two = self._firsts("previous" if kind == "member" else "reference_levels", flat)
+        return np.isfinite(whole) | np.isfinite(last_two)
 
     def _firsts(self, name: str, flat: np.ndarray) -> np.ndarray:
         if name not in self.schema.variables or not len(flat):

@@ -30,8 +30,8 @@ def fill(target: Target, pieces: list[Piece], cluster: Cluster) -> None:
             _copy(old, work)
             pieces = work_left(target)
         if contents.schema.is_auto:
-            continued = old and old.relation == "continued"
-            cluster.compute(work, [piece[old.done[piece.kind][piece.flat]] for piece in pieces if old and continued])
+            if old and old.relation == "continued":
+                cluster.compute(work, [piece[old.done[piece.kind][piece.flat]] for piece in pieces])
             refine(target, work, draft, cluster)
             contents.schema.attrs.update(accuracy.outcome(contents))
         else:

@@ -55,7 +55,7 @@ class _Trials(Work):
     def keep(self, kind: Kind, flat: np.ndarray, rows: Columns) -> None:
         """A refined reference also records the order with which its error fell, for the next guess."""
         if "reference_steps" in rows:
-            before = {name: self.contents.read_flat(name, flat) for name in accuracy.judged(self.schema)}
+            before = {name: self.contents.read_flat(name, flat) for name in accuracy.of_references(self.schema)}
             rows = rows | {"reference_order": accuracy.order(self.schema, before, rows)}
         super().keep(kind, flat, rows)
 
@@ -120,10 +120,9 @@ class _Wave:
         if scores := self._measure(flat, owners, reference["reference_modes"]):
             errors.include(owners, scores)
 
-        assert self._target.design.keys.reference
-        steps = np.where(
-            stuck, 0, accuracy.next_steps(schema, reference, errors, self._target.design.keys.reference.scheme)
-        )
+        given = self._target.design.keys.reference
+        assert given
+        steps = np.where(stuck, 0, accuracy.next_steps(schema, reference, errors, given.scheme))
         final = (steps == 0) & ~stuck
         # Members first: after a kill between the two, the archive understates its reference, and the draft goes on.
         names = [name for name in schema.names("member") if name not in scores]
@@ -139,9 +138,8 @@ class _Wave:
     def _measure(self, flat: np.ndarray, owners: np.ndarray, references: np.ndarray) -> Columns:
         """The errors and norms of members in the draft, each against the reference that `owners` names."""
         schema, setup, tables = self._draft.schema, self._work.setup, []
+        names = ("modes", str(schema.declared.size_variable))
         for run in schema.runs(np.arange(len(flat)), ["modes", "reference_modes"]):
-            rows = {
-                name: self._draft.read_flat(name, flat[run]) for name in ("modes", str(schema.declared.size_variable))
-            }
+            rows = {name: self._draft.read_flat(name, flat[run]) for name in names}
             tables.append(measured(setup, schema.labels("member", flat[run]), rows, references[owners[run]]))
         return joined(schema.variables, tables)

@@ -36,13 +36,12 @@ def _built_in_for(equation: Equation) -> dict[str, Scheme]:
 
 def _suiting(found: list[Scheme], equation: Equation) -> dict[str, Scheme]:
     """A user's scheme has been counted for its own equation, or for the NLS, when it was registered."""
-    return {
-        scheme.name: scheme
-        if users_code(scheme) and (scheme.equation or equation == NLS)
-        else counted(scheme, equation)
-        for scheme in found
-        if any(suits(scheme, model) for model in samples(equation, scheme))
-    }
+    suiting = {}
+    for scheme in found:
+        if any(suits(scheme, model) for model in samples(equation, scheme)):
+            is_counted = users_code(scheme) and (scheme.equation or equation == NLS)
+            suiting[scheme.name] = scheme if is_counted else counted(scheme, equation)
+    return suiting
 
 
 def _all_for(equation: Equation) -> list[Scheme]:

@@ -165,12 +165,14 @@ class CheckedMachine:
         scheme, model = self._stepping.scheme, self._stepping.model
         if model.is_built_in:
             return f"The scheme {scheme.name}"
-        what = f"equation {model.equation.name}" + (f" with its {' and '.join(model.unsteady)}" * bool(model.unsteady))
+        what = f"equation {model.equation.name}" + (
+            f" with its {' and '.join(model.unsteady)}" if model.unsteady else ""
+        )
         return f"The scheme {scheme.name} on the {what}" if users_code(scheme) else f"The {what}"
 
     @property
     def _or_in_python(self) -> str:
-        return ", or leave out compiled=True to run it in Python" * takes_nodes(self._stepping.scheme)
+        return ", or leave out compiled=True to run it in Python" if takes_nodes(self._stepping.scheme) else ""
 
 
 def _distance(first: np.ndarray, second: np.ndarray, size: float) -> float:

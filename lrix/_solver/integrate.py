@@ -123,5 +123,5 @@ def _messages(scheme: Scheme, problem: Problem, stepper: Stepper) -> np.ndarray:
     if DIVERGED in stepper.batch.status:
         norm, advice = problem.quantities.conserved_norm, remedy(scheme, problem.model)
         grew = f" or its {norm} grew {GROWTH}-fold" if norm else ""
-        reasons[DIVERGED] = f"the solution stopped being finite{grew}{advice and '; '}{advice}"
+        reasons[DIVERGED] = f"the solution stopped being finite{grew}" + (f"; {advice}" if advice else "")
     return np.array(list(map(reasons.get, stepper.batch.status.tolist(), stepper.messages)), dtype=object)

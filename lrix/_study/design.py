@@ -190,9 +190,8 @@ def _require_runs(design: Design, model: Model) -> None:
     for scheme in design.schemes:
         parameters = schemes.parameters_for(scheme, row)
         if scheme is not EXACT and (users_code(scheme) or not model.is_built_in):
-            require_memory(
-                f"The scheme {scheme.name}", model.grid, design.values_in(scheme, model.grid) / model.grid.size
-            )
+            fields = design.values_in(scheme, model.grid) / model.grid.size
+            require_memory(f"The scheme {scheme.name}", model.grid, fields)
             problem = Problem(model, SavedTimes(keys.t_end, (0, 1), 1), keys.tol, keys.max_iter)
             members = Members(design.data.of(row, model.grid)[None], seeds=np.array([row.get("seed", 0)]))
             require_runs(scheme, problem, row["tau"], members, parameters, "run in a study")

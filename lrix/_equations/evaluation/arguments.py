@@ -94,8 +94,10 @@ def _lacking(equation: Equation, name: str) -> str:
     if name in KEYWORDS:
         return f"{needs}: give {name}=, which is a keyword of its own."
     function = next(function for function in equation._functions.values() if name in function.parameters)
-    others = f" If it is no parameter, that function may take {', '.join(function.offered)}." * bool(function.offered)
-    return f"{needs}: give parameters={{{name!r}: ...}}. {function.title} asks for it.{others}"
+    others = f" If it is no parameter, that function may take {', '.join(function.offered)}."
+    return (
+        f"{needs}: give parameters={{{name!r}: ...}}. {function.title} asks for it.{others if function.offered else ''}"
+    )
 
 
 def why_untaken(equation: Equation, name: str) -> str | None:

@@ -21,10 +21,10 @@ def fields_in(function: UserFunction, returned: Any, names: tuple[str, ...] | No
     for part in parts:
         if isinstance(part, tuple | list) or (not is_traced(part) and np.asarray(part).dtype.kind not in "biufc"):
             got = "None" if part is None else f"a {type(part).__name__}"
-            hint = " Couplings go into nonlinear." if names else " For a system, give components=."
-            raise LrixError(
-                f"{function.title} returns {got}, where numbers are expected.{hint * isinstance(part, tuple | list)}"
-            )
+            hint = ""
+            if isinstance(part, tuple | list):
+                hint = " Couplings go into nonlinear." if names else " For a system, give components=."
+            raise LrixError(f"{function.title} returns {got}, where numbers are expected.{hint}")
         shape = np.shape(part)
         fits = len(shape) == grid.ndim and all(m in (1, n) for m, n in zip(shape, grid.points, strict=True))
         if shape and not fits:

@@ -67,7 +67,7 @@ class Named:
         varied = [name for name in self.names if name != "mu" or len(self.physics.mu) > 1]
         text = described_with(self.name, self.fixed if _is_plain(self.fixed) else {}, varied)
         in_potential = self.name == "ground_state" and "potential" in self.follows and self.physics.potential
-        return text + " of the study's potential" * bool(in_potential)
+        return f"{text} of the study's potential" if in_potential else text
 
     def arguments(self, row: Mapping[str, Any]) -> dict[str, Any]:
         return self.fixed | {name: row[name] for name in self.own}

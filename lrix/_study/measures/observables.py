@@ -65,10 +65,9 @@ class Observable:
         """Those of its function that a study's labels may fill."""
         if not (self.function and self.equation):
             return ()
-        fields = self.equation.components
-        return tuple(
-            name for name in self.function.names[0 if fields else 1 :] if name not in (*(fields or "u"), "grid")
-        )
+        fields, names = self.equation.components or ("u",), self.function.names
+        further = names if self.equation.components else names[1:]  # one field may have any name
+        return tuple(name for name in further if name not in (*fields, "grid"))
 
 
 def round_off(u: np.ndarray, grid: Grid) -> float:
@@ -150,10 +149,9 @@ def _checked(observable: Observable, grid: Grid, parameters: Parameters, first: 
     function, name, equation = observable.function, observable.name, observable.equation
     assert function and equation
     offered = [*parameters, "mu", *(["seed"] if function.parameters.get("seed", REQUIRED) is REQUIRED else [])]
-    observable = replace(
-        observable, names=tuple(key for key in observable.arguments if key in offered and key in first)
-    )
-    if missing := [key for key in function.lacks if key not in observable.names]:
+    names = tuple(key for key in observable.arguments if key in offered and key in first)
+    observable = replace(observable, names=names)
+    if missing := [key for key in function.lacks if key not in names]:
         raise LrixError(
             f"{function.title} needs a value for {missing[0]}. Give it one in parameters, or write {name}(u, grid)."
         )

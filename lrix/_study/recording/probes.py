@@ -142,10 +142,9 @@ def _term(design: Design, role: str, given: Arguments) -> list[float]:
     if role == "linear":
         return _summary(_flattened(model.symbol))
     step = Step(Setting(model), _STEPS[1][0], given["t"])
+    term = getattr(step, "nonlinear_flow" if role == "flow" else role)
     with model.frame():
-        return _summary(
-            getattr(step, "nonlinear_flow" if role == "flow" else role)(_trial(design, model, given["size"]))
-        )
+        return _summary(term(_trial(design, model, given["size"])))
 
 
 def _flattened(values: Any) -> np.ndarray:

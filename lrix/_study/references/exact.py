@@ -124,7 +124,7 @@ def _called(named: Named, row: dict[str, Any]) -> str:
         return "ground_state of the study's potential, mu, power and dispersion"
     listed = ", ".join(f"{name} = {row[name]:g}" for name in named.physics.labels if not isinstance(row[name], str))
     name = "exact solution" if named.name == "exact" else named.name
-    return f"{name}{listed and ' of '}{listed} at t = 0"
+    return f"{name} of {listed} at t = 0" if listed else f"{name} at t = 0"
 
 
 def _of_the_nls(recipe: dict[str, Any] | None, data: Data, physics: Physics, own: dict[str, Any]) -> Named:
