@@ -15,8 +15,15 @@ from lrix._archive import open_archive
 from lrix._base.checks import whole
 from lrix._base.errors import LrixError, warn
 from lrix._base.files import make_folder
-from lrix._confirming.judging import Fit, judge
-from lrix._confirming.studies import cell_of, file_name, finer_study, study_behind, warn_of_padding
+from lrix._confirming.judging import Fit, is_blurred, judge
+from lrix._confirming.studies import (
+    cell_of,
+    file_name,
+    finer_study,
+    study_behind,
+    warn_of_padding,
+    with_refined_reference,
+)
 from lrix._run.runner import run
 from lrix._study.study import Study
 from lrix.analysis import convergence_order
@@ -124,6 +131,8 @@ def _verdicts(
             where = f" at {describe(labels)}" * bool(labels)
             print(f"Confirming {', '.join(names)}{where}: {sizes}", file=sys.stderr)
         found = compute(finer)
+        if is_blurred(found, fits) and (refined := with_refined_reference(finer)) is not finer:
+            found = compute(refined)
         found = found.sel(seed=seeds[:number]) if "seed" in found.dims else found
         judged = {fit: judge(fit, first.sel(seed=seeds[:number]), found) for fit in fits}
         fits = [fit for fit, (_, certain) in judged.items() if not certain and number < len(seeds)]

@@ -11,7 +11,7 @@ from lrix.analysis._confirmed import HOLDS, MOVES, TOLERANCE, UNSETTLED, Verdict
 from lrix.analysis._estimates import log, mean_interval, present, slope
 from lrix.analysis._grid import fastest_rate
 from lrix.analysis._members import Members, quiet
-from lrix.analysis._metrics import measure
+from lrix.analysis._metrics import measure, reference_floor
 from lrix.analysis._order import FEWEST_STEPS
 
 
@@ -25,12 +25,25 @@ class Fit:
     tau: np.ndarray
 
 
+def is_blurred(finer: xr.Dataset, fits: list[Fit]) -> bool:
+    """Whether the reference is too coarse for any of the errors that these fits need."""
+    for fit in fits:
+        members = Members(_part(finer, fit))
+        if (measure(members, f"error_{fit.norm}") <= reference_floor(members, fit.norm)).any():
+            return True
+    return False
+
+
+def _part(ds: xr.Dataset, fit: Fit) -> xr.Dataset:
+    return ds.sel(scheme=fit.scheme).sel(tau=fit.tau, method="nearest")
+
+
 def judge(fit: Fit, first: xr.Dataset, finer: xr.Dataset) -> tuple[Verdict, bool]:
     """The verdict from the same seeds of one cell on both grids, and whether more seeds could not change it.
 
     Each seed is compared with itself, so that the scatter between seeds drops out, and a few are often enough.
     """
-    first, finer = (ds.sel(scheme=fit.scheme).sel(tau=fit.tau, method="nearest") for ds in (first, finer))
+    first, finer = _part(first, fit), _part(finer, fit)
     with quiet():
         found = convergence_order(finer, fit.norm).squeeze()
     members, used = Members(finer), np.atleast_1d(found["used"].sortby("tau", ascending=False).values)

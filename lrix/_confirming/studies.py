@@ -40,6 +40,9 @@ def study_behind(ds: xr.Dataset, archive: Path | None, given: Study | None) -> S
 
 
 def _recorded(ds: xr.Dataset, table: Mapping[str, Any], archive: Path | None) -> Study:
+    for key, noun in (("initial", "datum"), ("potential", "potential")):
+        if (text := str(ds.attrs.get(key))).startswith("the function "):
+            raise LrixError(f"The {noun} is {text}, and its stored values lack a finer grid's detail. {_AGAIN}")
     changes: dict[str, Any] = {} if "parameters" in table else {"observe": None}  # one may be all that takes them
     if is_named(table.get("initial")):
         changes["initial"] = table["initial"]  # so that it is made anew, with the finer grid's detail
@@ -128,6 +131,13 @@ def finer_study(
     if "seed" in changes and not any([*(each.random for each in chosen), "seed" in taken]):
         changes["seed"] = None  # it was only for a random scheme that is not among these
     return study.replace(**changes, t_end=t_end, saves=1, keep="none", observe=None, title="On a finer grid")
+
+
+def with_refined_reference(finer: Study) -> Study:
+    """The same with a reference that finds its own step, if it has one to find."""
+    reference = design_of(finer).keys.reference
+    assert reference
+    return finer if reference.exact or reference.auto else finer.replace(reference=reference.given | {"tau": "auto"})
 
 
 def _finer_reference(study: Study, ds: xr.Dataset, points: int) -> Any:

@@ -92,7 +92,8 @@ def _on_reference(findings: Findings) -> Iterator[str]:
             "reference a smaller tau, or another scheme."
         )
     if note := ds.attrs.get("reference_note"):
-        yield str(note)
+        remedy = " To fit the smallest errors too, give the reference a smaller tau of your own, or a better scheme."
+        yield f"{note}{remedy * ('again' not in note)}"
 
 
 def _on_grid(findings: Findings) -> Iterator[str]:

@@ -19,6 +19,7 @@ from lrix.plot._style import CROWD
 _WIDTH = 3.5  # inches: one column of panels, which a telephone shows at full size
 _CROWDED_WIDTH = 6.5
 _LINE = 0.19  # inches, of a title
+_EDGE = 0.05
 _SWATCH = (0.4, 0.18)
 _LOOK = ("color", "marker", "linestyle", "linewidth", "markersize")  # what may differ under one label
 _SWATCHES: dict[tuple[str, ...], str] = {}
@@ -76,7 +77,13 @@ def _panels(figure: Figure) -> list[str]:
         for other in figure.axes:
             other.set_visible(other is ax)
         ax.set_xlabel(last.get_xlabel())
+        ax.xaxis.label.set_verticalalignment("bottom")
+        ax.yaxis.label.set_verticalalignment("top")
         bottom, top = ax.get_position(original=True).intervaly * height
+        # The margins are known, so the labels go to their edges and matplotlib need not measure the ticks again.
+        middle = ax.get_position(original=True).get_points().mean(0)
+        ax.xaxis.set_label_coords(middle[0], (bottom - below + _EDGE) / height, figure.transFigure)
+        ax.yaxis.set_label_coords(_EDGE / width, middle[1], figure.transFigure)
         images.append(_svg(figure, bbox_inches=Bbox([[0, bottom - below], [width, top + above]])))
     return images
 

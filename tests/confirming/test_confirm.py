@@ -103,6 +103,15 @@ def test_grids_that_both_pass_for_smooth_settle_nothing():
     assert "lrix.confirm(ds, factor=16)" in summary(ds)
 
 
+def test_a_potential_is_given_again_and_a_coarse_reference_is_refined():
+    keys = {"tau": [0.05, 0.025, 0.0125], "t_end": 0.1, "reference": {"scheme": "strang", "tau": 1e-3}}
+    study = lrix.Study(scheme="strang", alpha=2, grid=32, potential=lambda x: np.sign(np.sin(x)), saves=1, **keys)
+    ds = run(study)
+    with pytest.raises(LrixError, match=r"lrix.confirm\(ds, study\)"):
+        confirm(ds)
+    assert set(confirm(ds, study).verdict) == {"moves"}
+
+
 def test_nothing_marked_and_refusals(confirmed):
     ds = lrix.open_archive(confirmed[0])
     assert confirm(ds.sel(scheme="slri1")[["error_l2", "low_error_l2"]]).empty
