@@ -21,8 +21,11 @@ _REDUCTIONS = ("norm", "sum", "prod", "mean", "max", "min", "amax", "amin", "any
 
 def of_place(function: Callable[..., Any], kind: str, ndim: int, further: Iterable[str] = ()) -> UserFunction:
     """A function of the coordinates. `kind` opens its title, as in "The datum"."""
-    offered = (*COORDINATES, "grid", *further)
-    return UserFunction(function, f"{kind} {name_of(function)}", leading=COORDINATES[:ndim], offered=offered)
+    title, offered = f"{kind} {name_of(function)}", (*COORDINATES, *further)
+    made = UserFunction(function, title, leading=COORDINATES[:ndim], offered=(*offered, "grid"))
+    if "grid" in made.takes and "grid" not in made.required:  # as in f(x, grid=2)
+        return UserFunction(function, title, leading=COORDINATES[:ndim], offered=offered).offering(["grid"])
+    return made
 
 
 def evaluate(
@@ -57,7 +60,13 @@ def nodal_values(function: UserFunction, grid: Grid, supply: Mapping[str, Any], 
         return function(ChainMap(known, coordinates), parameters)
 
     if not set(function.supplied(parameters)) & set(COORDINATES):
-        return result if is_several(result := call({}), grid) else _filled(result, grid)
+        try:
+            result = call({})
+        except (TypeError, AttributeError):
+            if grid.ndim > 1 or function.takes[:1] != ("grid",):
+                raise
+            result = function({**supply, "grid": place(grid)["x"]}, parameters)  # its word for the array of nodes
+        return result if is_several(result, grid) else _filled(result, grid)
     lumps = _Lumps(grid)
     try:
         with watching(lumps.see):
@@ -83,6 +92,19 @@ def nodal_values(function: UserFunction, grid: Grid, supply: Mapping[str, Any], 
             "by point. Give axis=0 if that is what you mean. To run over all points, join the arrays with np.ravel."
         )
     return points
+
+
+def require_pointwise(function: UserFunction, grid: Grid, call: Callable[[], Any]) -> Any:
+    """What `call` gives, for a function that is compiled or needs whole arrays, and so cannot go point by point."""
+    lumps = _Lumps(grid)
+    with watching(lumps.see):
+        result = call()
+    if lumps.found:
+        raise LrixError(
+            f"{function.title} takes a {lumps.in_doubt or 'norm'} without an axis, which runs over all points at once. "
+            "For one at each point, give axis=0, or write it with np.hypot, abs or np.maximum."
+        )
+    return result
 
 
 def is_several(found: Any, grid: Grid) -> bool:
@@ -160,7 +182,7 @@ class _Lumps:
         operand = frame.f_locals[frame.f_code.co_varnames[0]]
         stack = self._stacked(operand)
         if name == "norm" and getattr(operand, "shape", None) == self._points and len(self._points) == 1:
-            self.found |= _is_linear(operand)  # |x − a|
+            self.found |= _is_linear(operand) or _is_linear(np.fft.fftshift(operand))  # |x − a|, or |k|
         elif stack:
             self.found = True
             self.in_doubt = self.in_doubt if name == "norm" and all(map(_is_linear, stack)) else name

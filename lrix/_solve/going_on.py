@@ -43,7 +43,12 @@ def _anew(run: Run, reason: str) -> Run:
     if run.scheme.levels > 1:
         how = f", with one step of {run.scheme.base.name}" if run.scheme.base else ""
         warn(f"{run.scheme.name} starts anew from the last field{how}, since {reason}.")
-    return run
+    if not run.scheme.random:
+        return run
+    start = run.problem.saved.t_start
+    n = round(abs(start / run.tau))  # so that it does not draw the same numbers again
+    problem = replace(run.problem, origin=(start - n * run.tau, n))
+    return replace(run, problem=problem, state=State(n, run.members.data[None]))
 
 
 def _turned_round(run: Run, levels: np.ndarray) -> Run:
@@ -65,7 +70,7 @@ def _changed(run: Run, before: Earlier) -> str | None:
     model, parameters = run.problem.model, json.loads(new.get("equation_parameters", "{}"))
     if changed := [name for name, value in parameters.items() if before.equation_parameters.get(name) != value]:
         return f"{changed[0]} has changed"
-    potential = model.values(old.get("t_start", 0.0)).get("potential")
+    potential = model.values(old.get("t_start", 0.0))["potential"] if "potential" in model.arguments else None
     if ("potential" in before.ds) != (potential is not None) or (
         potential is not None and not np.array_equal(before.potential, potential)
     ):

@@ -12,13 +12,14 @@ import xarray as xr
 
 from lrix._base.checks import label, real, whole
 from lrix._base.cores import usable_cores
-from lrix._base.errors import LrixError, suggest
+from lrix._base.errors import LrixError, suggest, warn
 from lrix._equations.definition.equation import Equation
 from lrix._equations.evaluation.arguments import first_untaken, make_model, parameters_taken
 from lrix._equations.evaluation.model import Model
 from lrix._equations.operators import MAX_ITER, TOL
 from lrix._equations.registry import resolve_equation
 from lrix._equations.states import read_state
+from lrix._equations.trials.loss import has_loss
 from lrix._equations.trials.soundness import require_sound
 from lrix._grid import Grid, spectral
 from lrix._schemes import Scheme, resolve, suited, suits
@@ -65,7 +66,7 @@ def solve(
             system, a mapping from each component to one of those. Or an earlier result, to go on from its last time
             with its settings, which then stand in for the defaults here.
         scheme: A name from `lrix.schemes()`, a `Scheme`, or your own step function. The default is "slri1", or
-            "etdrk4" for an equation that it does not suit.
+            "etdrk4" for an equation that it does not suit, or that has loss.
         equation: A name from `lrix.equations()`, or an `Equation`.
         mu: μ, by default 1, or a function of t. Positive defocuses the NLS.
         tau: The step, which is positive. One that does not divide the time span shrinks until it does, with a warning.
@@ -111,7 +112,9 @@ def solve(
     inherited = before.equation_parameters if before else {}
     model = make_model(equation, grid, keywords, inherited | parameters, dealias, (t_start, t_end))
     require_sound(model, t_start)
-    scheme = suited(_default_scheme(model) if scheme is None else scheme, model)
+    if not t_start:
+        _warn_of_a_later_field(u0, model)
+    scheme = suited(_default_scheme(model, (t_start, t_end)) if scheme is None else scheme, model)
     taken = parameters_taken(equation, model.arguments, grid.ndim)
     _require_taken(parameters, scheme, model, taken)
     if t_end < t_start and not model.is_dispersive:
@@ -146,8 +149,16 @@ def solve(
     return ds
 
 
-def _default_scheme(model: Model) -> str:
-    return "slri1" if suits(resolve("slri1", model.equation), model) else "etdrk4"
+def _default_scheme(model: Model, span: tuple[float, float]) -> str:
+    return "slri1" if suits(resolve("slri1", model.equation), model) and not has_loss(model, span) else "etdrk4"
+
+
+def _warn_of_a_later_field(u0: Any, model: Model) -> None:
+    """A field that is taken from a result notes its time, which matters only if the equation knows the time."""
+    time = u0.coords.get("time") if isinstance(u0, xr.DataArray) else None
+    knows_time = not model.steady or "t" in model.function("nonlinear").takes
+    if knows_time and time is not None and time.size == 1 and time.dtype.kind in "if" and (t := time.item()):
+        warn(f"The datum belongs to t = {t:g}, but the run starts at t = 0. Give t_start={t:g}, or drop its time.")
 
 
 def _require_taken(parameters: Mapping[str, Any], scheme: Scheme, model: Model, taken: tuple[str, ...]) -> None:

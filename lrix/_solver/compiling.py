@@ -87,7 +87,7 @@ class CheckedMachine:
             raise self._untraceable(error) from None
         if reason := neglect(stepping.scheme, model, used):
             raise self._unsuited(reason)
-        if expected is not None and not _is_real_enough(expected, model):
+        if expected is not None and not _is_real_enough(expected, model, np.abs(levels).max()):
             raise self._unsuited("the field is real, but it returns or keeps the coefficients of a complex one")
         self._trial = Fields(model.grid.points, 1, stepping.scheme.levels, form=model.form)
         self.advance = self._machine.advance
@@ -179,9 +179,9 @@ def _distance(first: np.ndarray, second: np.ndarray, size: float) -> float:
     return float(np.linalg.norm((first - second).ravel() / size)) if size else float(np.abs(first).max())
 
 
-def _is_real_enough(levels: np.ndarray, model: Model) -> bool:
+def _is_real_enough(levels: np.ndarray, model: Model, size_before: float) -> bool:
     """In the components that should be real. An odd multiplier leaves an imaginary Nyquist mode, which is no fault."""
     c = levels.reshape(len(levels), -1, *model.grid.points)[:, list(model.form.real)]
     with np.errstate(all="ignore"):
         gaps = np.abs(c - spectral.mirrored(c, model.grid).conj())[..., ~spectral.nyquist(model.grid)]
-        return not gaps.max(initial=0) > _NOT_REAL * np.abs(levels).max()
+        return not gaps.max(initial=0) > _NOT_REAL * max(np.abs(levels).max(), size_before)

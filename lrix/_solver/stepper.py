@@ -64,7 +64,7 @@ class Stepper:
         # Kept steps go to snapshots, but for the last of a call, which is read where it is.
         self.room = min(max(_SNAPSHOT_POINTS // (len(members) * math.prod(model.shape)), 1), stops)
         self._snapshots = self._fields.snapshots(self.room - 1)
-        self.restore(State(self.n, members.data[None]))
+        self.restore(State(self.n, problem.model.exactly_real(members.data)[None]))
 
     def _new_batch(self) -> Batch:
         members, shared = self._members, self._stepping

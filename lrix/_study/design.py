@@ -9,6 +9,7 @@ import xarray as xr
 
 from lrix._base.errors import LrixError, warn
 from lrix._equations.definition.equation import is_built_in
+from lrix._equations.evaluation.arguments import default_of
 from lrix._equations.evaluation.model import Model, product_grid
 from lrix._equations.trials.soundness import require_sound
 from lrix._functions import UserFunction
@@ -122,7 +123,8 @@ def make_design(keys: Keys, data_grid: Grid | None) -> Design:
     by_reference = [*(name for scheme in reference for name in schemes.takes(scheme)), *_drawn(reference)]
     axes = make_axes(labels, datum=data.names, equation=list(physics.labels), reference_scheme=by_reference)
     summary = physics.summary(grids.field)
-    observables = make_observables(keys.observe, grid, keys.parameters, first)
+    usual_mu = keys.mu == (default_of(keys.equation, "mu"),)
+    observables = make_observables(keys.observe, grid, keys.parameters, first, usual_mu)
     _require_distinct(keys, summary, observables)
     design = Design(keys, axes, grids, physics, summary, data, exact, observables)
     _require_runs(design, models[0])

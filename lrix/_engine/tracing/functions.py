@@ -158,6 +158,17 @@ def _polyval(p: Any, x: Traced) -> Traced:
     return result
 
 
+def _interp(x: Any, xp: Any, fp: Any, **more: Any) -> Traced:
+    if more or isinstance(xp, Traced) or isinstance(fp, Traced) or len(xp) > 200:
+        raise UntraceableError("np.interp compiles for a fixed table of up to 200 points, with no further options")
+    xp, fp = np.asarray(xp, float), np.asarray(fp) + 0.0
+    result = np.where(x < xp[0], fp[0], fp[-1])
+    for a, b, start, end in zip(xp, xp[1:], fp, fp[1:], strict=False):
+        if a < b:
+            result = np.where((a <= x) & (x < b), start + (end - start) / (b - a) * (x - a), result)
+    return np.where(np.isnan(x), np.nan, result)  # type: ignore[return-value]
+
+
 FUNCTIONS.update(
     {
         np.fft.fft: partial(_fft, MODES, -1),
@@ -185,6 +196,7 @@ FUNCTIONS.update(
         np.broadcast_to: _broadcast_to,
         np.clip: _clip,
         np.polyval: _polyval,
+        np.interp: _interp,
         np.sinc: lambda x: np.where(x == 0, 1.0, np.sin(np.pi * x) / (np.pi * x)),
         np.real: lambda val: val.real,
         np.imag: lambda val: val.imag,

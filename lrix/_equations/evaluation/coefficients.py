@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeGuard
 
 import numpy as np
@@ -11,6 +12,7 @@ from lrix._base.errors import LrixError
 from lrix._base.text import described_with
 from lrix._engine import is_traced
 from lrix._equations.potential import Potential
+from lrix._fields.evaluating import require_pointwise
 from lrix._functions import COORDINATES, WAVENUMBERS, UserFunction, blamed, place
 from lrix._grid import Grid
 
@@ -34,7 +36,8 @@ class Coefficient:
         if is_traced(t):
             return self.function(supply, self.parameters)
         with blamed(self.function.title):
-            found = np.asarray(self.function(supply, self.parameters))
+            call = partial(self.function, supply, self.parameters)
+            found = np.asarray(require_pointwise(self.function, grid, call) if self.steady else call())
         return self._on(grid, found) if self.steady else real(f"mu({t:g})", found)
 
     def _on(self, grid: Grid, found: np.ndarray) -> np.ndarray:

@@ -209,6 +209,13 @@ class Model:
             return spectral.resize(c, self.grid.points)
         return spectral.resize(c, self.grid.points) * self.kept
 
+    def exactly_real(self, c: np.ndarray) -> np.ndarray:
+        """Coefficients [..., *shape] without the round-off by which real components differ from real fields."""
+        if not any(self.equation.real):
+            return c
+        real = np.reshape(self.equation.real, (-1, *[1] * self.grid.ndim)) if self.equation.components else True
+        return np.where(real, (c + spectral.mirrored(c, self.grid).conj()) / 2, c)
+
     def to_nodes(self, c: np.ndarray) -> np.ndarray:
         """The values of many fields. They are real numbers if all components are real."""
         u = spectral.to_nodes(c, self.grid)

@@ -17,11 +17,11 @@ def probe(equation: Equation, grid: Grid) -> np.ndarray | None:
     try:
         with on_trial(), model.frame():
             c, weights = trial_field(model, 0.9), trial_field(model, 1.0, seed=1)
-            terms = model.symbol * c, model.forcing(c, 0.37)
+            terms = [model.symbol * c, *(model.forcing(size * c, 0.37) for size in (1, 1e-3, 30, 2e3))]
+            found = [[np.linalg.norm(term), np.linalg.norm(term + (1 + 2j) * weights)] for term in terms]
     except Exception:
         return None
-    found = np.array([[np.linalg.norm(term), np.linalg.norm(term + (1 + 2j) * weights)] for term in terms]).ravel()
-    return found if np.isfinite(found).all() else None
+    return np.nan_to_num(np.ravel(found), nan=-1, posinf=-1)
 
 
 def is_same_probe(before: np.ndarray | None, after: np.ndarray | None) -> bool:

@@ -15,9 +15,10 @@ from lrix._equations.evaluation.coefficients import is_varying
 from lrix._equations.evaluation.model import Model
 from lrix._equations.evaluation.quantities import Quantities
 from lrix._equations.rough import trial_field
+from lrix._fields.evaluating import require_pointwise
 from lrix._functions import MEMORY, WAVENUMBERS, UserFunction, blamed, hidden_input, place
 from lrix._functions.hidden import on_trial
-from lrix._grid import spectral
+from lrix._grid import Grid, spectral
 
 _NUDGE = 1e-6  # of a field, relatively
 _FLOW_AGREES = 1e-3
@@ -29,7 +30,7 @@ def require_sound(model: Model, t: float = 0.0, *, judge_flow: bool = True) -> N
         return
     fine = model.for_products()
     for name, function in _functions_among(fine):
-        _require_compilable(function, partial(fine.call, values=fine.arguments[name].parameters, t=t))
+        _require_compilable(function, fine.grid, partial(fine.call, values=fine.arguments[name].parameters, t=t))
     if is_built_in(model.equation):
         _ = fine.symbol
         return
@@ -38,6 +39,8 @@ def require_sound(model: Model, t: float = 0.0, *, judge_flow: bool = True) -> N
         with fine.frame():
             _require_sound_terms(fine, spectral.to_nodes(fine.admitted(c), fine.grid), t, judge_flow)
         _require_sound_quantities(model, c, t)
+    if fine is not model:
+        _require_no_sum_over_nodes(model, t)
 
 
 def _functions_among(model: Model) -> list[tuple[str, UserFunction]]:
@@ -60,9 +63,11 @@ def _told_of_dealiasing(model: Model, fine: Model) -> Iterator[None]:
         ) from error
 
 
-def _require_compilable(function: UserFunction, call: Callable[[UserFunction], Any]) -> None:
+def _require_compilable(function: UserFunction, grid: Grid, call: Callable[[UserFunction], Any]) -> None:
     with blamed(function.title):
         hidden = hidden_input(function, call, strict=True)
+        with on_trial():
+            require_pointwise(function, grid, lambda: call(function.fresh()))
     if hidden:
         code = getattr(function.function, "__code__", None)
         where = f" ({Path(code.co_filename).name}, line {code.co_firstlineno})" if code else ""
@@ -77,7 +82,7 @@ def _require_sound_terms(model: Model, u: np.ndarray, t: float, judge_flow: bool
     linear, values = model.function("linear"), model.values(t)
     with blamed(linear.title):
         _ = model.symbol
-    _require_compilable(linear, lambda copy: model.joined(model.parts(copy, model.call(copy, values))))
+    _require_compilable(linear, model.grid, lambda copy: model.joined(model.parts(copy, model.call(copy, values))))
 
     def nonlinear(copy: UserFunction, field: np.ndarray = u, **supply: Any) -> np.ndarray:
         return model.at_nodes(copy, field.copy(), values, t=t, **supply)
@@ -86,12 +91,12 @@ def _require_sound_terms(model: Model, u: np.ndarray, t: float, judge_flow: bool
         return model.at_nodes(copy, u.copy(), values, t=t, tau=tau)
 
     function = model.function("nonlinear")
-    _require_compilable(function, nonlinear)
+    _require_compilable(function, model.grid, nonlinear)
     rate = nonlinear(function.fresh())
     _require_no_pole(model, function, rate, nonlinear(function.fresh(), 1.3 * np.roll(u, 1, -1)))
     _require_no_product_with_k(model, function.fresh(), nonlinear, rate)
     if model.offers("flow"):
-        _require_compilable(model.function("flow"), flow)
+        _require_compilable(model.function("flow"), model.grid, flow)
         if judge_flow:
             _require_flow_of(rate, u, model.function("flow").fresh(), flow)
 
@@ -132,6 +137,23 @@ def _require_flow_of(rate: np.ndarray, u: np.ndarray, function: UserFunction, fl
         raise LrixError(
             f"{function.title} does not solve u_t = N(u): its rate at tau = 0 differs from the nonlinear part by "
             f"{min(gaps):.1%}. Mend one of them."
+        )
+
+
+def _require_no_sum_over_nodes(model: Model, t: float) -> None:
+    """On ever more points, N of a smooth field settles. With an outside dx in an integral, it keeps growing."""
+    small = Grid([8] * model.grid.ndim, model.grid.bounds)
+    c, rates = trial_field(replace(model, grid=small), 0.7), []
+    with on_trial(), suppress(Exception):  # it may hold an array of its own, which has been judged
+        for factor in (2, 4, 8):
+            fine = replace(model, grid=small, dealias=factor).for_products()
+            with fine.frame():
+                rates.append(spectral.resize(fine.forcing(fine.admitted(c), t), small.points))
+    first, second = np.linalg.norm(np.diff(rates, axis=0).reshape(2, -1), axis=1) if len(rates) == 3 else (0, 0)
+    if second > 1.9 * first > 1e-6 * np.linalg.norm(rates[:1]):
+        raise LrixError(
+            f"{model.function('nonlinear').title} grows with the number of nodes, of which dealias = "
+            f"{model.dealias:g} gives it more. Write an integral as grid.volume * mean."
         )
 
 

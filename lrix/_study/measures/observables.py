@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from lrix._base.errors import LrixError
+from lrix._base.errors import LrixError, warn
 from lrix._base.names import checked_name
 from lrix._equations.definition.equation import Equation
 from lrix._equations.evaluation.model import Model
@@ -130,18 +130,34 @@ def observables_take(observe: tuple[Any, ...]) -> tuple[str, ...]:
 
 
 def make_observables(
-    observe: tuple[Any, ...], grid: Grid, parameters: Parameters, first: Mapping[str, Any]
+    observe: tuple[Any, ...], grid: Grid, parameters: Parameters, first: Mapping[str, Any], usual_mu: bool
 ) -> tuple[Observable, ...]:
-    """One for each variable of the results. `first` are the labels of a member on `grid`."""
+    """One for each variable of the results. `first` are the labels of a member on `grid`.
+
+    `usual_mu` says that the study leaves μ as its equation has it.
+    """
     found: list[Observable] = []
     for entry in observe:
         if entry == "momentum":
             found += [Observable(f"momentum_{x}" if grid.ndim > 1 else entry, i) for i, x in enumerate(grid.dims)]
         elif isinstance(entry, Observable):
-            found.append(_checked(entry, grid, parameters, first))
+            own = ["mu"] if usual_mu and _keeps_mu(entry, first["mu"]) else []
+            found.append(_checked(entry, grid, parameters, {key: x for key, x in first.items() if key not in own}))
         else:
             found.append(Observable(entry))
     return tuple(found)
+
+
+def _keeps_mu(observable: Observable, usual: float) -> bool:
+    """Where nobody has chosen μ, another default of the observable's own may mean anything."""
+    assert observable.function
+    own = observable.function.parameters.get("mu")
+    if keeps := own is not REQUIRED and own is not None and not np.array_equal(own, usual):
+        warn(
+            f"{observable.function.title} keeps its default mu = {own}, though the study has mu = {usual:g}. To get "
+            "the study's, give it no default."
+        )
+    return keeps
 
 
 def _checked(observable: Observable, grid: Grid, parameters: Parameters, first: Mapping[str, Any]) -> Observable:

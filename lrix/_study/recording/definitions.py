@@ -24,8 +24,9 @@ def definitions(design: Design, stored: Mapping[str, Record] | None = None) -> d
         if entry := _of_scheme(design, scheme, grid, stored.get(key)):
             found[key] = entry
     probed = {INITIAL: probes.of_data(design, design.data)} if isinstance(design.data, Made) else {}
-    probed |= probes.of_observables(design) | probes.of_equation(design)
-    return found | {key: record(*probe, stored.get(key)) for key, probe in probed.items()}
+    found |= {key: record(*probe, stored.get(key)) for key, probe in (probed | probes.of_observables(design)).items()}
+    terms = probes.of_equation(design)
+    return found | {key: record(*probe, stored.get(key)) | {"exactly": True} for key, probe in terms.items()}
 
 
 def _of_scheme(design: Design, scheme: Scheme, grid: Grid, stored: Record | None) -> Record:
@@ -47,4 +48,6 @@ def difference(stored: Record, new: Record) -> str | None:
         return words
     if (before := stored.get("spelling")) != (after := new.get("spelling")):
         return f"{changed_number(before or {}, after or {}) or 'it is another scheme now'} ({ADVICE})"
+    if stored.get("exactly") and (words := changed_number(stored["constants"], new.get("constants", {}))):
+        return words  # a number in an equation counts, even if no probe feels it
     return change(stored, new)

@@ -15,7 +15,7 @@ from lrix._equations.registry import NLS
 from lrix._equations.rough import probe_field
 from lrix._functions import UserFunction
 from lrix._functions.record import MOST_PROBES, Arguments
-from lrix._grid import spectral
+from lrix._grid import Grid, spectral
 from lrix._schemes import Scheme, users_code
 from lrix._schemes.definition import takes_nodes
 from lrix._schemes.step import Setting, Step
@@ -23,6 +23,7 @@ from lrix._schemes.stepping import Stepping
 from lrix._study import schemes
 from lrix._study.data.kinds import Made
 from lrix._study.design import Design
+from lrix._study.grids import finest
 from lrix._study.measures.observables import Observable, round_off
 from lrix._study.reading.parameters import first_of
 
@@ -30,6 +31,7 @@ from lrix._study.reading.parameters import first_of
 _STEPS = ((0.0731, 1.3, 0.9), (0.00317, 0.7, 2.9), (0.000113, 2.1, 1.7))
 _DECADES = 12
 _TIME = 0.37
+_FAR_SIZES = (0.0013, 31.0, 1700.0)  # at which a term may set in that others do not show
 _TOL = 1e-12  # of a probe's iteration, far below the differences that count
 
 Probe = tuple[UserFunction | None, Callable[[Arguments], list[float]], list[Arguments]]  # as `record` takes them
@@ -95,15 +97,16 @@ def _summary(u: Any) -> list[float]:
 def _steps(design: Design, scheme: Scheme) -> list[Arguments]:
     physics, rows = design.physics, _spread(schemes.parameters_for(scheme, design.keys.parameters))
     sign = -1 if physics.mu and physics.mu[0] < 0 else 1
-    labels = {"labels": first_of(physics.parameters)} if physics.parameters else {}
+    labels: Arguments = {"labels": first_of(physics.parameters)} if physics.parameters else {}
+    labels |= {} if takes_nodes(scheme) else {"t": _TIME * design.keys.t_end}
     steps: list[Arguments] = [{"tau": tau, "mu": sign * mu, "size": size, **labels} for tau, mu, size in _STEPS]
     steps += [steps[0] | {"tau": -steps[0]["tau"]}] if scheme.base else []
     return [step | {"parameters": rows[0]} for step in steps] + [steps[0] | {"parameters": row} for row in rows[1:]]
 
 
-def _model(design: Design, labels: Mapping[str, Any], least: float = 1.0) -> Model:
+def _model(design: Design, labels: Mapping[str, Any], least: float = 1.0, grid: Grid | None = None) -> Model:
     """On the grid of its products. The invariants that its terms take have made-up values."""
-    model = design.physics.model(design.grids.base, design.first | dict(labels)).for_products(least)
+    model = design.physics.model(grid or design.grids.base, design.first | dict(labels)).for_products(least)
     return model.given(**dict.fromkeys(model.datum_invariants, _TIME))
 
 
@@ -118,7 +121,7 @@ def _step(design: Design, scheme: Scheme, given: Arguments) -> list[float]:
     if design.physics.potential:
         model = model.given(potential=probe_field(NLS, model.grid, 1.9, seed=1).real)
     scheme = scheme.base if scheme.base and takes_nodes(scheme) else scheme
-    stepping = Stepping(scheme, model, given["tau"], _TIME * design.keys.t_end, _TOL, 300, given["parameters"])
+    stepping = Stepping(scheme, model, given["tau"], given.get("t", 0.0), _TOL, 300, given["parameters"])
     state: Any = [_trial(design, model, given["size"])]
     for n in range(2 * scheme.levels - 1):
         state = stepping.formula(n)(*state)
@@ -126,25 +129,32 @@ def _step(design: Design, scheme: Scheme, given: Arguments) -> list[float]:
 
 
 def _moments(design: Design) -> list[Arguments]:
-    """Fields of several sizes at times over the whole run, and then further labels."""
+    """Fields of many sizes at times over the whole run, the first datum on the finest grid, and further labels."""
     rows = _spread({axis.name: axis.labels for axis in design.axes if axis.equation or (axis.datum and design.exact)})
     shares = np.arange(1, 13) * 0.618034 % 1
     moments = [{"size": _STEPS[i % 3][2], "t": x * design.keys.t_end} for i, x in enumerate(shares.tolist())]
+    moments += [moments[0] | {"size": size} for size in _FAR_SIZES]
+    moments += [moments[0] | {"datum": _members(design)[0], "points": list(finest(design.grids.used).points)}]
     return [moment | {"labels": rows[0]} for moment in moments] + [moments[0] | {"labels": row} for row in rows[1:]]
 
 
 def _coefficient(design: Design, name: str, given: Arguments) -> list[float]:
-    return _summary(_flattened(_model(design, given["labels"]).values(given["t"])[name]))
+    return _summary(_flattened(_model(design, given["labels"], grid=_grid(design, given)).values(given["t"])[name]))
+
+
+def _grid(design: Design, given: Arguments) -> Grid:
+    return Grid(given["points"], design.grids.base.bounds) if "points" in given else design.grids.base
 
 
 def _term(design: Design, role: str, given: Arguments) -> list[float]:
-    model = _model(design, given["labels"])
+    model = _model(design, given["labels"], grid=(grid := _grid(design, given)))
     if role == "linear":
         return _summary(_flattened(model.symbol))
     step = Step(Setting(model), _STEPS[1][0], given["t"])
     term = getattr(step, "nonlinear_flow" if role == "flow" else role)
+    own = model.admitted(design.data.of(given["datum"], grid)) if "datum" in given else None
     with model.frame():
-        return _summary(term(_trial(design, model, given["size"])))
+        return _summary(term(_trial(design, model, given["size"]) if own is None else own))
 
 
 def _flattened(values: Any) -> np.ndarray:
