@@ -24,7 +24,8 @@ def definitions(design: Design, stored: Mapping[str, Record] | None = None) -> d
         if entry := _of_scheme(design, scheme, grid, stored.get(key)):
             found[key] = entry
     probed = {INITIAL: probes.of_data(design, design.data)} if isinstance(design.data, Made) else {}
-    found |= {key: record(*probe, stored.get(key)) for key, probe in (probed | probes.of_observables(design)).items()}
+    probed |= probes.of_observables(design)
+    found |= {key: record(*probe, stored.get(key)) for key, probe in probed.items()}
     terms = probes.of_equation(design)
     return found | {key: record(*probe, stored.get(key)) | {"exactly": True} for key, probe in terms.items()}
 
