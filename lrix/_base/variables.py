@@ -73,3 +73,9 @@ def coordinate(dim: str, values: np.ndarray, **attrs: Any) -> xr.Variable:
 
 def described(name: str, dims: tuple[str, ...], values: Any) -> xr.Variable:
     return variable(dims, values, long_name=long_name(name))
+
+
+def with_remedy(reference_note: str) -> str:
+    """That attribute, and what settles it, unless running the study again does."""
+    remedy = " To fit the smallest errors too, give the reference a smaller tau of your own, or a better scheme."
+    return reference_note + remedy * ("again" not in reference_note)

@@ -5,7 +5,6 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from dask.system import CPU_COUNT
 from dask.utils import format_bytes
 from distributed import Client
 from distributed.system import MEMORY_LIMIT
@@ -13,6 +12,7 @@ from distributed.system import MEMORY_LIMIT
 from lrix._archive.files import part_files, parts_folder
 from lrix._archive.schema import Schema
 from lrix._base.checks import whole
+from lrix._base.cores import usable_cores
 from lrix._base.errors import LrixError
 from lrix._cluster.sending import pack
 from lrix._grid import Grid
@@ -44,7 +44,7 @@ def cores_for(design: Design, workers: int | None) -> int:
     """The threads of lrix's own cluster: as asked, or one for each core that the memory can serve."""
     if workers is not None:
         return whole("workers", workers, least=1, most=4096)
-    return max(min(CPU_COUNT, MEMORY_LIMIT // _memory_for_one(design, schema_of(design))), 1)
+    return max(min(usable_cores(), MEMORY_LIMIT // _memory_for_one(design, schema_of(design))), 1)
 
 
 def require_portable(design: Design) -> None:

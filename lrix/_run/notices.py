@@ -11,7 +11,7 @@ from lrix._archive.files import successors
 from lrix._archive.variables import KINDS, PREFIX, STATUS_OF, Kind
 from lrix._base.errors import warn
 from lrix._base.stalling import OTHER_EQUATION, STALLED, stalls
-from lrix._base.variables import MASS_LIMIT, OUTGROWN
+from lrix._base.variables import MASS_LIMIT, OUTGROWN, with_remedy
 from lrix._equations.declared import Declared
 from lrix._planning.extension import Target
 from lrix._planning.pieces import Piece
@@ -23,6 +23,13 @@ _PLANS = {
     "repeated": "Its members run once more, to measure what this study asks for",
 }
 _ROUND_OFF = 1e-10  # of the solution's size: an error that need not fall any further
+
+_REMEDIES = {
+    "diverged": "For those that diverged, try a smaller tau.",
+    "not_converged": "For those that did not converge, try a smaller tau or a larger max_iter.",
+    "failed": "Mend the cause of the failures, and run the study again.",
+    "pending": "Running the study that asks for the pending ones computes them.",
+}
 
 
 def announce(target: Target, pieces: list[Piece], *, progress: bool) -> None:
@@ -51,7 +58,7 @@ def warn_of_trouble(ds: xr.Dataset, path: Path) -> None:
     if declared.user_schemes and "error_l2" in ds:
         _warn_of_stalling(ds, declared)
     if note := ds.attrs.get("reference_note"):
-        warn(note)
+        warn(with_remedy(note))
     for successor in successors(path):
         warn(
             f"{path} has an unfinished extension. To finish it, run its study again, or `lrix run {successor} --out "
@@ -86,7 +93,8 @@ def _warn_of_statuses(ds: xr.Dataset, kind: Kind) -> None:
             by_message.setdefault(message.rstrip("."), []).append(scheme)
         text += "".join(f" With {', '.join(names)}, {message}." for message, names in by_message.items())
     consequence = "Values after t_valid are NaN, which mean and max skip."
-    warn(f"{text} {consequence if kind == 'member' else 'No errors can be measured against those.'}")
+    remedies = "".join(f" {_REMEDIES[name]}" for name in counts if name in _REMEDIES)
+    warn(f"{text} {consequence if kind == 'member' else 'No errors can be measured against those.'}{remedies}")
 
 
 def _warn_of_drift(ds: xr.Dataset, declared: Declared, name: str) -> None:

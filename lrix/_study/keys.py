@@ -160,4 +160,7 @@ def _check_limits(keys: Keys) -> None:
     if keys.size > values.MAX_MEMBERS:
         raise values.too_many(f"A study of {keys.size:,} members")
     if keys.reference and not keys.reference.exact and keys.reference.tau > min(keys.tau):
-        warn(f"The reference's tau = {keys.reference.tau:g} is above the smallest of the study, {min(keys.tau):g}.")
+        warn(
+            f"The reference's tau = {keys.reference.tau:g} is above the smallest of the study, {min(keys.tau):g}. "
+            'Give it a smaller one, or take reference = "auto".'
+        )

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from lrix._base.stalling import OTHER_EQUATION, STALLED
-from lrix._base.variables import MASS_LIMIT, OUTGROWN
+from lrix._base.variables import MASS_LIMIT, OUTGROWN, with_remedy
 from lrix.analysis._confirmed import MOVES, UNSETTLED, suspect, usual_factor
 from lrix.analysis._drift import TOO_SHORT, long_enough
 from lrix.analysis._losses import deviation
@@ -92,8 +92,7 @@ def _on_reference(findings: Findings) -> Iterator[str]:
             "reference a smaller tau, or another scheme."
         )
     if note := ds.attrs.get("reference_note"):
-        remedy = " To fit the smallest errors too, give the reference a smaller tau of your own, or a better scheme."
-        yield f"{note}{remedy * ('again' not in note)}"
+        yield with_remedy(note)
 
 
 def _on_grid(findings: Findings) -> Iterator[str]:
