@@ -11,8 +11,7 @@ from lrix._schemes.writing import scheme
 @scheme(order=2, equation="kdv", needs="duhamel", dimensions=(1,), dealias=2, source="Wu and Zhao (2022)")
 def elri2(c: Modes, step: Step) -> Modes:
     (k,), e, tau, mu = step.grid.wavenumbers, step.flow(), step.tau, step.parameters["mu"]
-    j = antiderivative(k) * (abs(k) < abs(k).max())  # without a Nyquist mode, the compiler sees that all is real
-    waves, eq = (k != 0) * c, e * step.duhamel(c)
+    j, waves, eq = antiderivative(k), (k != 0) * c, e * step.duhamel(c)
     v, ev, jv, ejv = (nodes(x).real for x in (waves, e * waves, j * c, e * (j * c)))
     cubic = e * modes(jv**3 / 54 - tau / 36 * v**3) - modes(ejv**3 / 54 + tau / 36 * ev**3)
     cubic += tau / 6 * (abs(waves) ** 2).sum() * (e * c)

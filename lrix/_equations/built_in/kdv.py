@@ -11,8 +11,8 @@ from lrix import Equation, Grid, LrixError, derivative, modes, nodes
 
 
 def antiderivative(k: np.ndarray) -> np.ndarray:
-    """J = 1/(ik), which is zero at k = 0."""
-    return -1j * np.divide(1, k, out=np.zeros_like(k), where=k != 0)
+    """J = 1/(ik), which is zero at k = 0. So it is at a Nyquist mode, and thus keeps a field real."""
+    return -1j * np.divide(1, k, out=np.zeros_like(k), where=(k != 0) & (-k <= k.max()))
 
 
 def duhamel(c: Any, step: Any, k: np.ndarray, mu: float) -> Any:

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lrix._equations.built_in.kdv import antiderivative
 from lrix._equations.operators import fixed_point, modes, nodes
 from lrix._equations.phi import phi1
 from lrix._schemes.general.duhamel import MIDPOINT, implicit_midpoint
@@ -52,7 +51,7 @@ def imslri2(c: Modes, miss: Modes, trend: Modes, step: Step) -> State:
 def _symplectic_integral(c: Modes, step: Step) -> Modes:
     """Q ≈ −iμ(I₁ + I₂ − τ v²v̄). I₁ integrates the phase that ū brings, and I₂ that between the two v."""
     (k,), e, tau = step.grid.wavenumbers, step.flow(), step.tau
-    j, d, origin = antiderivative(k), -step.linear[1].imag / k[1] ** 2, k == 0
+    j, d, origin = -1j / np.where(k == 0, np.inf, k), -step.linear[1].imag / k[1] ** 2, k == 0
     v, mean = nodes(c), c[0]
     square, bar, cube = np.fft.fft(v**2, norm="forward"), modes(v.conj()), modes(v**2 * v.conj())
 
