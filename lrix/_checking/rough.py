@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from lrix._base.typeset import raised
 from lrix._checking.findings import Finding, along
 from lrix._checking.running import Runner
 from lrix._equations.evaluation.model import Model
@@ -39,7 +40,7 @@ def rough_orders(runner: Runner, model: Model, alphas: Sequence[float]) -> Findi
         f"{order:.1f} ± {max(spread, 0.1):.1f}" if np.isfinite(order) else "unstable" if gone else "exact"
         for order, spread, gone in zip(orders, spreads, lost, strict=True)
     ]
-    listed = ", ".join(f"{text} in H^{alpha:g}" for text, alpha in zip(shown, alphas, strict=True))
+    listed = ", ".join(f"{text} in H{raised(f'{alpha:g}')}" for text, alpha in zip(shown, alphas, strict=True))
     note = f"A first estimate of the L² error's order, from {len(_COUNTS)} step sizes on {model.grid}"
     if np.abs(model.symbol).max() * span / _COUNTS[-1] < 2 * np.pi:
         note += ". That grid is too coarse for roughness to show fully"

@@ -44,6 +44,9 @@ def inherits_settings(solve: _F) -> _F:
                 f"The earlier run was lost after t = {float(before.ds.get('t_valid', np.nan)):g}, so it cannot go on. "
                 "To start from a field before that, select it, as in ds.sel(time=slice(None, t))."
             )
+        if before.is_joined and (guessed := [key for key in ("scheme", "tau") if key not in given]):
+            listed = " and ".join(f"{key} = {before.attrs[key]}" for key in guessed)
+            warn(f"These joined results go on with {listed}, as their first run had. To be sure, give them yourself.")
         return solve(before, *args[1:], **_settings(before, given) | given)
 
     return cast(_F, going_on)

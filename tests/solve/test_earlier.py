@@ -58,11 +58,12 @@ def test_a_potential_that_is_given_again_keeps_its_parameters(saved):
 def test_joined_results_go_on_from_their_last_field(options):
     first = lrix.solve(U0, "lri2", t_end=0.3, potential="well", **OPTIONS)
     joined = xr.concat([first, lrix.solve(first, t_end=0.5)], "time", **options)
-    assert gap(lrix.solve(joined, t_end=0.7), lrix.solve(first, t_end=0.7)) < 1e-13
+    with pytest.warns(lrix.LrixWarning, match="scheme = lri2 and tau = 0.01, as their first run had"):
+        assert gap(lrix.solve(joined, t_end=0.7), lrix.solve(first, t_end=0.7)) < 1e-13
     mixed = xr.concat([first, lrix.solve(first, t_end=0.5, mu=1)], "time", **options)
     with pytest.raises(lrix.LrixError, match="joined from several runs"):
-        lrix.solve(mixed, t_end=0.7)
-    assert lrix.solve(mixed, t_end=0.7, mu=1).attrs["mu"] == 1
+        lrix.solve(mixed, "lri2", tau=0.01, t_end=0.7)
+    assert lrix.solve(mixed, "lri2", tau=0.01, t_end=0.7, mu=1).attrs["mu"] == 1
 
 
 def test_results_side_by_side_are_refused_by_their_dimension():
