@@ -24,7 +24,7 @@ BATCHES = {256: 32, 1024: 16, 16384: 4, (256, 256): 2, (64, 64, 64): 2}  # what 
 OTHER_SIZES = [100, 1000, 1001, 12000, (192, 192), (48, 48, 48)]
 SMOOTH_SIZES = [96, 240, 384, 768, 1280, 1536, 2000, 3888, (96, 64), (192, 192), (48, 48, 48)]
 SCHEMES = ("slri1", "snrlri1", "slri2", "strang")
-RELEASES = {"0.1": "8895492", "0.2": "bf6c4d3"}
+LAST_RELEASE = "bf6c4d3"
 fftw = cache(peers.fftw)
 
 
@@ -70,7 +70,7 @@ def with_release(scheme: str, grid: lrix.Grid, released: Callable[..., Any]) -> 
     return {"lrix": ours(scheme, grid), "release": lambda steps: old(steps)[0]}
 
 
-def against_peers(scheme: str, grid: lrix.Grid, members: int, released: Callable[..., Any]) -> list[str]:
+def against_peers(scheme: str, grid: lrix.Grid, members: int) -> list[str]:
     """All contenders must give the same field."""
     u0 = np.array([lrix.initial.rough(grid, 2, seed) for seed in range(members)])
     u1, expected = (np.array([solve(scheme, u, steps).u[-1] for u in u0]) for steps in (1, 12))
@@ -80,12 +80,12 @@ def against_peers(scheme: str, grid: lrix.Grid, members: int, released: Callable
         found = run(12)
         np.testing.assert_allclose(found, expected[: len(found)], rtol=0, atol=1e-12)
 
-    clocks = with_release(scheme, grid, released) | {"numpy": timed(numpy)}
+    clocks = {"lrix": ours(scheme, grid), "numpy": timed(numpy)}
     clocks |= {("jax", n): timed(run, n) for n, run in jax.items()}
     clocks |= {("fftw", n): timed(fftw(grid, n), n) for n in (1, members)}
     t = per_step(clocks)
     step, floor = t["lrix"], lrix.schemes()[scheme].ffts * min(t["fftw", 1], t["fftw", members])
-    ratios = [t["release"] / step, t["numpy"] / step, min(t["jax", n] for n in jax) / step]
+    ratios = [t["numpy"] / step, min(t["jax", n] for n in jax) / step]
     return [microseconds(step), *(f"{ratio:.1f}" for ratio in ratios), f"{step / floor:.2f}"]
 
 
@@ -194,16 +194,15 @@ def system_against_parts(scheme: str, grid: lrix.Grid) -> list[str]:
 
 
 def print_peers() -> None:
-    header("Scheme", "Points", "lrix, µs", "lrix 0.1 ÷ lrix", "NumPy ÷ lrix", "JAX ÷ lrix", "lrix ÷ FFTW alone")
-    with peers.release(RELEASES["0.1"]) as released:
-        for scheme in SCHEMES:
-            for points, members in BATCHES.items():
-                row(f"`{scheme}`", size(grid := lrix.Grid(points)), *against_peers(scheme, grid, members, released))
+    header("Scheme", "Points", "lrix, µs", "NumPy ÷ lrix", "JAX ÷ lrix", "lrix ÷ FFTW alone")
+    for scheme in SCHEMES:
+        for points, members in BATCHES.items():
+            row(f"`{scheme}`", size(grid := lrix.Grid(points)), *against_peers(scheme, grid, members))
 
 
 def print_release() -> None:
     header("lrix ÷ lrix 0.2", *(f"`{scheme}`" for scheme in SCHEMES))
-    with peers.release(RELEASES["0.2"]) as released:
+    with peers.release(LAST_RELEASE) as released:
         for grid in map(lrix.Grid, [*BATCHES, *OTHER_SIZES]):
             times = [per_step(with_release(scheme, grid, released)) for scheme in SCHEMES]
             row(size(grid), *(f"{t['lrix'] / t['release']:.2f}" for t in times))
