@@ -8,7 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-SECTIONS = ("steps", "parallel", "startup", "scaling", "memory", "checkpoints", "kills", "calibration")
+SECTIONS = ("steps", "targets", "parallel", "startup", "scaling", "memory", "checkpoints", "kills", "calibration")
 
 if __name__ == "__main__":
     for section in sys.argv[1:] or SECTIONS:
