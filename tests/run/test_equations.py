@@ -105,7 +105,7 @@ def test_kdv():
     assert ds.reference_status.dims == ("speed", "mu")
     with pytest.raises(lrix.LrixError, match="edge of the box"):
         study(**keys, initial={"name": "soliton", "speed": 0.05}, reference="exact")
-    assert study(equation="kdv", alpha=2, reference="auto").reference.scheme.name == "elri2"
+    assert study(equation="kdv", alpha=2, reference="auto").reference.scheme.name == "mlri2"
     assert study(equation="kdv", alpha=2, reference="auto", dealias=1).reference.scheme.name == "etdrk4"
     ds = run(study(equation="kdv", scheme="elri2", alpha=2, grid=16, resolution=[16, 32], keep="all")).squeeze()
     coarse, fine = np.fft.rfft(ds.u.isel(tau=0, time=0))
@@ -325,3 +325,14 @@ def test_checkpoints_hold_all_levels_of_a_system(monkeypatch):
     monkeypatch.setattr(Checkpoints, "write", lambda *given: written.append(given[1]) or write(*given))
     xr.testing.assert_equal(run(made.replace(checkpoint=1e-9)).drop_vars("cpu_time"), expected.drop_vars("cpu_time"))
     assert set(written) == {"member", "reference"}
+
+
+def test_kdvs_automatic_reference_tends_to_the_same_solution_as_the_members():
+    """On 16 points, elri2 and the other schemes end 3e-4 apart however small the step is."""
+    keys = {"equation": "kdv", "alpha": 1, "grid": 16, "t_end": 0.5, "tau": 1e-3}
+    automatic, other_kind = (
+        run(study(scheme="slri1", reference=reference, **keys)).error_l2.max()
+        for reference in ("auto", {"scheme": "elri2", "tau": 1e-4})
+    )
+    assert automatic < 1e-5 < 1e-4 < other_kind
+    assert study(scheme=["slri1", "selri2"], reference="auto", **keys).reference.scheme.name == "elri2"

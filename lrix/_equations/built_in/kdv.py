@@ -50,6 +50,6 @@ KDV = Equation(
     observables={"kinetic_energy": lambda c, k, grid, axes: grid.volume * (abs(k * c) ** 2).sum(axes)},
     exact={"soliton": soliton},
     dimensions=(1,),
-    reference="elri2",
+    reference=("elri2", "mlri2"),
     formula="u_t + u_xxx = mu u u_x",
 )

@@ -122,5 +122,7 @@ def best_scheme(members: Sequence[Scheme], models: Sequence[Model]) -> Scheme:
     choices += [resolve(name, equation, built_in=is_built_in(equation)) for name in equation.reference]
     if not all_dealias and models[0].dealias < equation.dealias:
         choices = [scheme for scheme in choices if scheme.dealias == 1]
+    if all(scheme.dealias <= equation.dealias for scheme in members):  # then none takes in modes beyond the grid's
+        choices.sort(key=lambda scheme: scheme.dealias > equation.dealias)
     suitable = (scheme for scheme in choices if all(suits(scheme, model) for model in models))
     return next(suitable, None) or resolve("etdrk4", equation, built_in=True)
