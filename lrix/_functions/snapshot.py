@@ -2,6 +2,7 @@
 
 import functools
 import io
+import os
 import pickle
 import sys
 import sysconfig
@@ -27,7 +28,19 @@ _REGISTRY = threading.Lock()
 def is_installed(file: str) -> bool:
     """Whether a file belongs to Python, lrix or a library, and so is on every worker and does not change."""
     path = Path(file)
-    return bool({"site-packages", "dist-packages"} & set(path.parts)) or any(map(path.is_relative_to, _INSTALLED))
+    if {"site-packages", "dist-packages"} & set(path.parts) or any(map(path.is_relative_to, _INSTALLED)):
+        return True
+    return any(part.name in _installed_in(part.parent) for part in (path, *path.parents))
+
+
+@functools.cache
+def _installed_in(folder: Path) -> frozenset[str]:
+    """The names that an installer has put into a folder, as `pip install --target` does."""
+    try:
+        lines = [line for record in folder.glob("*.dist-info/RECORD") for line in record.read_bytes().splitlines()]
+    except OSError:
+        return frozenset()
+    return frozenset(os.fsdecode(line.partition(b",")[0].partition(b"/")[0]) for line in lines)
 
 
 def _is_users(module: ModuleType | None) -> bool:

@@ -7,6 +7,7 @@ import threading
 import pytest
 
 from lrix._functions import UserFunction, has_changed
+from lrix._functions.snapshot import is_installed
 
 HEIGHT = 1
 
@@ -41,6 +42,13 @@ def model(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     yield importlib.import_module("my_model")
     sys.modules.pop("my_model", None)
+
+
+def test_a_library_outside_site_packages_is_not_taken_for_the_users(tmp_path):
+    (tmp_path / "library-1.0.dist-info").mkdir()
+    (tmp_path / "library-1.0.dist-info/RECORD").write_text("library/core.py,sha256=a,1\nsingle.py,,\n")
+    files = ["library/core.py", "single.py", "mine.py", "mine/core.py"]
+    assert [is_installed(str(tmp_path / file)) for file in files] == [True, True, False, False]
 
 
 def test_the_users_other_modules_travel_too(model, tmp_path):
