@@ -36,6 +36,8 @@ def test_goes_on_from_its_stored_levels(stored, name):
     with computed() as pieces:
         ds = run(later, stored / f"{name}.nc")
     assert {piece.goes_on for piece in pieces if piece.scheme.name != "exact"} == {True}
+    if name == "kdv":  # an automatic reference keeps the scheme that it began with, whichever lrix would choose now
+        later = later.replace(reference={"scheme": "elri2", "until": 0.05})
     assert_same_results(ds, run(later))
 
 
