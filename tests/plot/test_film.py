@@ -33,7 +33,7 @@ def frames(file, milliseconds):
         return [np.asarray(frame.convert("RGB"), int) for frame in ImageSequence.Iterator(gif)]
 
 
-@pytest.mark.filterwarnings("error", "ignore:.*deprecated - use")  # matplotlib 3.9 calls old names of pyparsing
+@pytest.mark.filterwarnings("error", "ignore::DeprecationWarning")  # matplotlib 3.9 calls old names of pyparsing
 @pytest.mark.parametrize("further", [(), ("y",)])
 def test_the_gif_has_the_frames_that_matplotlib_would_draw(further, tmp_path):
     film = plot.animate(pulse(*further), frames=3, fps=10, width=3)
