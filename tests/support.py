@@ -81,6 +81,16 @@ def count(pieces, kind):
     return sum(len(piece) for piece in pieces if piece.kind == kind)
 
 
+def assert_opens_whole(folder, name):
+    """A stored archive has exactly the variables and values that were recorded beside it."""
+    ds = lrix.open_archive(folder / f"{name}.nc")
+    with np.load(folder / "opened.npz") as file:
+        expected = {key.removeprefix(f"{name}/"): file[key] for key in file if key.startswith(f"{name}/")}
+    assert set(ds.variables) == set(expected)
+    for key, values in expected.items():
+        np.testing.assert_array_equal(np.array(ds[key].values.tolist()), values, err_msg=key)
+
+
 def assert_same_results(first, second):
     """Equal to round-off in everything but the timings."""
     assert set(first.variables) == set(second.variables)

@@ -3,9 +3,8 @@
 import runpy
 import shutil
 
-import numpy as np
 import pytest
-from support import ROOT, assert_not_computed_again, assert_same_results, computed, run
+from support import ROOT, assert_not_computed_again, assert_opens_whole, assert_same_results, computed, run
 
 import lrix
 from lrix._schemes import registry
@@ -22,12 +21,7 @@ def stored(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", MAKER["NAMES"])
 def test_opens_whole(stored, name):
-    ds = lrix.open_archive(stored / f"{name}.nc")
-    with np.load(FIXTURES / "opened.npz") as file:
-        expected = {key.removeprefix(f"{name}/"): file[key] for key in file if key.startswith(f"{name}/")}
-    assert set(ds.variables) == set(expected)
-    for key, values in expected.items():
-        np.testing.assert_array_equal(np.array(ds[key].values.tolist()), values, err_msg=key)
+    assert_opens_whole(stored, name)
 
 
 @pytest.mark.parametrize("name", ["own", "system", "kdv", "wider"])
