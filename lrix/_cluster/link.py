@@ -15,6 +15,7 @@ from distributed import Client, Future, KilledWorker, Status, get_worker
 from lrix._base.errors import LrixError
 from lrix._base.version import __version__
 from lrix._cluster import internals
+from lrix._cluster.connection import connected, count_threads
 from lrix._cluster.local import configured
 from lrix._cluster.sending import mismatch, pack
 
@@ -45,29 +46,27 @@ class Link:
         self._placeholders: list[Future] = []
         self._cores, self._counted, self._logged = 0, float("-inf"), 0
         self._topic = _new_key()
-        client.subscribe_topic(self._topic, partial(_note, self.reports))
+        with connected(client):
+            client.subscribe_topic(self._topic, partial(_note, self.reports))
 
     def count_cores(self) -> int:
         """As of the last second: workers come and go."""
         if time.monotonic() - self._counted > 1:
-            with suppress(OSError):
-                if self._client.status == "running":
-                    self._cores, self._counted = sum(self._client.nthreads().values()), time.monotonic()
-                    return self._cores
-            raise LrixError("The connection to the dask scheduler is lost.")
+            self._cores, self._counted = count_threads(self._client), time.monotonic()
         return self._cores
 
     def submit(self, call: Call, priority: int) -> str:
         payload, key, ended = pack(call), _new_key(), self._ended
         self.reports[key] = 0
-        with configured(_LARGE) if len(payload) > 2**20 else nullcontext():
+        with connected(self._client), configured(_LARGE) if len(payload) > 2**20 else nullcontext():
             arguments = (__version__, payload, self._seconds, self._topic)
             self._futures[key] = self._client.submit(execute, *arguments, key=key, priority=priority)
-        self._futures[key].add_done_callback(lambda _: ended.put(key))
+            self._futures[key].add_done_callback(lambda _: ended.put(key))
         self._logged += len(payload)
         if self._logged > _LOGGED_BYTES:
             self._logged = 0
-            internals.forget_messages(self._client)
+            with connected(self._client):
+                internals.forget_messages(self._client)
         return key
 
     def announce(self, tasks: int) -> None:
@@ -78,7 +77,8 @@ class Link:
         wanted = min(tasks, 256 + 64 * self._cores)
         if wanted > len(self._placeholders):
             keys = [_new_key() for _ in range(wanted - len(self._placeholders))]
-            self._placeholders += self._client.map(bool, [0] * len(keys), key=keys, resources=_NOWHERE)
+            with connected(self._client):
+                self._placeholders += self._client.map(bool, [0] * len(keys), key=keys, resources=_NOWHERE)
         while len(self._placeholders) > wanted:
             self._placeholders.pop().release()
 
@@ -93,16 +93,18 @@ class Link:
 
     def result(self, key: str, timeout: float | None = None) -> Any:
         """What the call has returned, or None if its worker was closing."""
-        try:
-            return self._futures[key].result(timeout)
-        except KilledWorker as error:
-            raise WorkersDiedError(f"{error.allowed_failures + 1} workers died while running it") from None
-        except CancelledError:
-            raise LrixError("The dask scheduler has cancelled the study's tasks, or the connection is lost.") from None
-        except LrixError:
-            raise
-        except Exception as error:
-            raise LrixError(f"A worker could not run a task: {type(error).__name__}: {error}.") from error
+        with connected(self._client):
+            try:
+                return self._futures[key].result(timeout)
+            except KilledWorker as error:
+                raise WorkersDiedError(f"{error.allowed_failures + 1} workers died while running it") from None
+            except CancelledError:
+                raise LrixError("The dask scheduler has cancelled the study's tasks, or was restarted.") from None
+            except Exception as error:
+                came_from_the_task = self._futures[key].status == "error"
+                if isinstance(error, LrixError) or not came_from_the_task:
+                    raise
+                raise LrixError(f"A worker could not run a task: {type(error).__name__}: {error}.") from error
 
     def release(self, key: str) -> None:
         del self.reports[key]

@@ -7,6 +7,7 @@ from distributed import Client
 
 from lrix._base.errors import LrixError
 from lrix._base.version import __version__
+from lrix._cluster.connection import connected
 
 
 def require_same_version(client: Client) -> None:
@@ -17,7 +18,9 @@ def require_same_version(client: Client) -> None:
             return "no lrix"
         return f"lrix {getattr(lrix, '__version__', 'of no version')}"
 
-    for address, found in client.run(installed, on_error="ignore").items():
+    with connected(client):
+        versions = client.run(installed, on_error="ignore")
+    for address, found in versions.items():
         if found != f"lrix {__version__}":
             raise LrixError(mismatch(address, found, __version__))
 

@@ -7,6 +7,7 @@ from functools import partial
 from distributed import Client
 
 from lrix._base.errors import LrixError
+from lrix._cluster.connection import count_threads
 from lrix._cluster.link import Link, WorkersDiedError
 from lrix._cluster.local import local_client
 from lrix._cluster.sending import require_same_version
@@ -35,7 +36,7 @@ class Cluster(ExitStack):
             return
         if self._client is None:
             self._client = self.enter_context(local_client(self._threads))
-        tasks = into_tasks(pieces, sum(self._client.nthreads().values()) or 16)
+        tasks = into_tasks(pieces, count_threads(self._client) or 16)
         with closing(Link(self._client, self._checkpoint)) as link, Progress(pieces, label, self._progress) as bar:
             Dispatcher(link, work, bar).run(tasks)
 

@@ -2,13 +2,15 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from distributed import Client
+from distributed import Client, Future
 from support import assert_not_computed_again, assert_same_results, parts, python, run, small_study, wait_until
 
 import lrix
@@ -144,6 +146,29 @@ def test_a_worker_with_another_version_is_refused_first(cluster, tmp_path):
     assert not list(tmp_path.glob("study*"))
 
 
+@pytest.mark.parametrize(
+    ("owner", "call", "moment"),
+    [(Client, "run", "at once"), (Client, "nthreads", "at once"), (Future, "result", "once members are stored")],
+)
+def test_a_scheduler_that_dies_during_a_call_is_named(cluster, tmp_path, monkeypatch, owner, call, moment):
+    archive, original = tmp_path / "study.nc", getattr(owner, call)
+    at_once = moment == "at once"
+
+    def unanswered(*arguments, **keywords):
+        if at_once or has_members(archive):
+            cluster.scheduler.send_signal(signal.SIGSTOP)
+            threading.Timer(0.3, cluster.scheduler.kill).start()
+        return original(*arguments, **keywords)
+
+    if not at_once:
+        cluster.add_worker()
+    monkeypatch.setattr(owner, call, unanswered)
+    named = pytest.raises(lrix.LrixError, match="connection to the dask scheduler is lost")
+    with Client(cluster.address, set_as_default=False, timeout=2) as client, named:
+        run(STUDY, archive, client)
+    assert at_once or has_members(archive)
+
+
 def test_a_lost_scheduler_ends_the_run_with_its_work_kept(cluster, tmp_path):
     archive = tmp_path / "study.nc"
     cluster.add_worker()
@@ -151,6 +176,6 @@ def test_a_lost_scheduler_ends_the_run_with_its_work_kept(cluster, tmp_path):
         running = pool.submit(run, STUDY, archive, client)
         wait_until(lambda: running.done() or has_members(archive))
         cluster.scheduler.kill()
-        with pytest.raises(lrix.LrixError, match="scheduler"):
+        with pytest.raises(lrix.LrixError, match="dask scheduler"):
             running.result(timeout=120)
     assert has_members(archive)

@@ -12,6 +12,7 @@ import pytest
 from distributed import Client, LocalCluster
 from support import run, small_study
 
+import lrix
 from lrix._cluster.link import Link
 from lrix._cluster.local import local_client
 
@@ -83,3 +84,29 @@ def test_an_adaptive_cluster_sees_the_work_that_waits(monkeypatch):
         cluster.adapt(minimum=0, maximum=2, interval="200ms", target_duration="20s")
         with Client(cluster, set_as_default=False) as client, pytest.raises(KeyboardInterrupt):
             run(study, client=client)
+
+
+def test_a_task_whose_own_connection_breaks_is_not_taken_for_a_lost_scheduler():
+    def call(pulse, deadline):
+        raise ConnectionResetError("the licence server")
+
+    with local_client(1) as client:
+        link = Link(client, 60)
+        with pytest.raises(lrix.LrixError, match="A worker could not run a task: ConnectionResetError: the licence"):
+            link.result(link.submit(call, priority=0))
+
+
+@pytest.mark.parametrize("call", ["subscribe_topic", "submit", "map"])
+def test_a_client_that_closes_before_a_call_is_named(monkeypatch, call):
+    original = getattr(Client, call)
+
+    def late(client, *arguments, **keywords):
+        client.close()
+        return original(client, *arguments, **keywords)
+
+    study = small_study(scheme="slri1", alpha=2, mu=1, tau=1e-6, seed=range(40), grid=256, reference=None)
+    with LocalCluster(n_workers=0, **PRIVATE) as cluster, Client(cluster, set_as_default=False) as client:
+        monkeypatch.setattr(Client, call, late)
+        for _ in range(2):  # the second time, it is closed from the start
+            with pytest.raises(lrix.LrixError, match="connection to the dask scheduler is lost"):
+                run(study, client=client)
