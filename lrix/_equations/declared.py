@@ -211,6 +211,15 @@ class Declared:
     def user_schemes(self) -> tuple[str, ...]:
         return (*self._listed("user_schemes"), *self.python_schemes)
 
+    def is_unlike_reference(self, scheme: str) -> bool:
+        """Whether it has another limit than the reference as τ falls, although that has no finer grid."""
+        attrs, reference = self.attrs, self.attrs.get("reference_scheme", "exact")
+        if reference == "exact" or not np.array_equal(attrs.get("reference_points", ()), attrs.get("points", ())):
+            return False
+        unlisted = set() if "dealias" in attrs else {"ulri", "sulri"} - {*self.user_schemes}  # by formats 1 and 2
+        dealiased = scheme in {*self._listed("dealiased_schemes"), *unlisted}
+        return dealiased != ("reference_dealiased" in attrs or reference in unlisted)
+
     def proven_order(self, scheme: str, alpha: np.ndarray, norm: str) -> np.ndarray:
         """The best proven order for data in H^α, or NaN. If the dimension is unknown, all three must agree."""
         dimensions = [int(self.attrs["ndim"])] if "ndim" in self.attrs else [1, 2, 3]

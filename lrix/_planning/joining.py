@@ -58,8 +58,9 @@ def _attrs(schema: Schema, stored: Schema, saves: list[int]) -> dict[str, Any]:
         keys |= {key: entry[key] for key in ("tol", "max_iter") if key in entry}
     attrs = {key: value for key, value in stored.attrs.items() if key != "norm" and not key.startswith("reference_")}
     attrs |= schema.attrs | {"study": tomli_w.dumps(keys)}
-    for key, unlisted in unlisted_schemes(stored.settings, stored.definitions).items():
-        listed = [*unlisted, *stored.attrs.get(key, "").split(","), *schema.attrs.get(key, "").split(",")]
+    unlisted = unlisted_schemes(stored.settings, stored.definitions)
+    for key in ("user_schemes", "python_schemes", "dealiased_schemes"):
+        listed = [*unlisted.get(key, []), *stored.attrs.get(key, "").split(","), *schema.attrs.get(key, "").split(",")]
         if names := [name for name in schema.axes["scheme"].tolist() if name in listed]:
             attrs[key] = ",".join(names)
     return attrs

@@ -10,6 +10,7 @@ import xarray as xr
 from lrix._archive.files import successors
 from lrix._archive.variables import KINDS, PREFIX, STATUS_OF, Kind
 from lrix._base.errors import warn
+from lrix._base.spatial_gap import gap_cautions
 from lrix._base.stalling import OTHER_EQUATION, STALLED, stalls
 from lrix._base.variables import MASS_LIMIT, OUTGROWN, with_remedy
 from lrix._equations.declared import Declared
@@ -59,6 +60,8 @@ def warn_of_trouble(ds: xr.Dataset, path: Path) -> None:
         _warn_of_stalling(ds, declared)
     if note := ds.attrs.get("reference_note"):
         warn(with_remedy(note))
+    for caution in gap_cautions(ds, declared.is_unlike_reference):
+        warn(caution)
     for successor in successors(path):
         warn(
             f"{path} has an unfinished extension. To finish it, run its study again, or `lrix run {successor} --out "

@@ -31,7 +31,7 @@ from lrix._study.physics.physics import Physics, Summary, make_physics
 from lrix._study.physics.potentials import make_potentials
 from lrix._study.reading.parameters import first_of
 from lrix._study.references.exact import Exact, make_exact
-from lrix._study.references.reference import EXACT, UNCHOSEN, best_scheme
+from lrix._study.references.reference import EXACT, UNCHOSEN, aliasing, best_scheme
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +72,10 @@ class Design:
     def schemes(self) -> tuple[Scheme, ...]:
         """Those of the members, and the reference's."""
         return with_reference(self.keys.scheme, self.keys.reference)
+
+    def dealiases(self, scheme: Scheme) -> bool:
+        """Whether it discretises space otherwise than the study's own factor says."""
+        return aliasing(scheme, self.physics.equation, self.physics.dealias) != 1 / self.physics.dealias
 
     @property
     def functions(self) -> list[UserFunction]:

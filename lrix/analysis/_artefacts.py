@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lrix._base.spatial_gap import LOWER_SHARE
 from lrix.analysis._estimates import log, mean, slope
 from lrix.analysis._grid import fastest_rate, points
 from lrix.analysis._members import Members
 from lrix.analysis._metrics import sobolev_index
 
-_LOWER_SHARE = 0.86  # of the error's norm that the lower modes must hold, as a geometric mean over the fit
 _GAP = 0.1  # between the orders of the whole error and of its lower modes
 _SMOOTH_SHARE = 0.9999  # above which data of unknown regularity count as smooth
 _RISE = 0.15  # of the order at the smallest step above the fitted one
@@ -63,7 +63,7 @@ def artefacts(members: Members, norm: str, fitted: np.ndarray) -> Artefacts:
     # Another equation may smooth its data, so that α bounds no order. Only steps that follow all modes are suspect.
     bounded = members.declared.is_laplacian | (least < FOLLOWED)
     signs = {
-        "the lower modes hold only {share:.0%} of the error": measured & (share < _LOWER_SHARE),
+        "the lower modes hold only {share:.0%} of the error": measured & (share < LOWER_SHARE),
         "the lower modes give the order {order:.2f}": measured & (np.abs(order - low_order) > _GAP),
         "the order rises at steps that follow its every mode": rough & (rise > _RISE) & (least < FOLLOWED),
         "the order is high for this α at these steps": bounded & (excess > np.maximum(allowed, 0)),

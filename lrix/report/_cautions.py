@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from lrix._base.spatial_gap import gap_cautions
 from lrix._base.stalling import OTHER_EQUATION, STALLED
 from lrix._base.variables import MASS_LIMIT, OUTGROWN, with_remedy
 from lrix.analysis._confirmed import MOVES, UNSETTLED, suspect, usual_factor
@@ -93,6 +94,7 @@ def _on_reference(findings: Findings) -> Iterator[str]:
         )
     if note := ds.attrs.get("reference_note"):
         yield with_remedy(note)
+    yield from gap_cautions(ds, findings.declared.is_unlike_reference)
 
 
 def _on_grid(findings: Findings) -> Iterator[str]:

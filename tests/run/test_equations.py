@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+import warnings
 
 import numpy as np
 import pytest
@@ -13,6 +14,8 @@ import lrix
 from lrix._archive.checkpoints import Checkpoints
 from lrix._equations.definition.equation import USERS
 from lrix._schemes import registry
+from lrix.report._cautions import cautions
+from lrix.report._tables import Findings
 
 GRID = lrix.Grid(32)
 BOX = lrix.Grid(128, (-20, 20))
@@ -330,9 +333,54 @@ def test_checkpoints_hold_all_levels_of_a_system(monkeypatch):
 def test_kdvs_automatic_reference_tends_to_the_same_solution_as_the_members():
     """On 16 points, elri2 and the other schemes end 3e-4 apart however small the step is."""
     keys = {"equation": "kdv", "alpha": 1, "grid": 16, "t_end": 0.5, "tau": 1e-3}
-    automatic, other_kind = (
-        run(study(scheme="slri1", reference=reference, **keys)).error_l2.max()
-        for reference in ("auto", {"scheme": "elri2", "tau": 1e-4})
-    )
+    automatic = run(study(scheme="slri1", reference="auto", **keys)).error_l2.max()
+    with pytest.warns(lrix.LrixWarning, match="slri1 and the reference elri2 discretise space differently"):
+        other_kind = run(study(scheme="slri1", reference={"scheme": "elri2", "tau": 1e-4}, **keys)).error_l2.max()
     assert automatic < 1e-5 < 1e-4 < other_kind
     assert study(scheme=["slri1", "selri2"], reference="auto", **keys).reference.scheme.name == "elri2"
+
+
+def gap_warnings(made, path=None):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        ds = run(made, path)
+    return ds, [str(each.message).split()[0] for each in caught if "discretise space" in str(each.message)]
+
+
+KDV = {"equation": "kdv", "scheme": ["elri2", "mlri2"]}
+ULRI = {"scheme": ["ulri", "strang"]}
+
+
+@pytest.mark.parametrize(
+    ("keys", "reference", "warned"),
+    [
+        (KDV, "elri2", ["mlri2"]),
+        (KDV | {"dealias": 2}, "elri2", ["mlri2"]),
+        (KDV | {"reference": {"scheme": "mlri2", "tau": 1e-5}}, "mlri2", ["elri2"]),
+        (KDV | {"scheme": "mlri2"}, "mlri2", []),
+        (KDV | {"scheme": "etdrk4", "dealias": 1}, "etdrk4", []),
+        (ULRI, "glri3", ["ulri"]),
+        (ULRI | {"dealias": 2}, "glri3", []),
+        (ULRI | {"scheme": "ulri"}, "sulri", []),
+    ],
+)
+def test_a_scheme_is_warned_of_just_if_it_has_another_limit_than_the_reference(keys, reference, warned):
+    made = study(**{"alpha": 1, "grid": 16, "tau": [2e-4, 1e-4], "reference": "auto"} | keys)
+    ds, named = gap_warnings(made)
+    assert (ds.attrs["reference_scheme"], named) == (reference, warned)
+    coarse, fine = ds.error_l2.isel(time=-1).transpose("tau", "scheme", ...).sortby("tau", ascending=False)
+    assert ds.scheme.values[(fine > 0.8 * coarse).values.ravel()].tolist() == warned
+
+
+@pytest.mark.parametrize("keys", [{"alpha": 4}, {"reference": {"tau": "auto", "points": 128}}])
+def test_no_gap_is_warned_of_far_below_the_errors_or_against_a_finer_grid(keys):
+    keys = {"alpha": 1, "grid": 64, "tau": [0.02, 0.01], "reference": "auto"} | keys
+    assert gap_warnings(study(**ULRI, **keys))[1] == []
+
+
+def test_an_extended_archive_and_its_report_still_name_the_gap(tmp_path):
+    made = study(equation="kdv", scheme="elri2", alpha=1, grid=16, tau=2e-4, reference={"scheme": "mlri2", "tau": 2e-5})
+    assert gap_warnings(made, tmp_path / "a.nc")[1] == ["elri2"]
+    ds, named = gap_warnings(made.replace(scheme="slri1"), tmp_path / "a.nc")
+    assert named == ["elri2"]
+    assert "elri2 and the reference mlri2 discretise space differently" in " ".join(cautions(Findings(ds)))

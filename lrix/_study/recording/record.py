@@ -53,6 +53,8 @@ def attrs_of(design: Design) -> dict[str, Any]:
         "observables": ",".join(observable.name for observable in design.observables),
         "python_schemes": ",".join(scheme.name for scheme in keys.scheme if not scheme.compiled),
         "user_schemes": ",".join(scheme.name for scheme in keys.scheme if users_code(scheme)),
+        "dealiased_schemes": ",".join(scheme.name for scheme in keys.scheme if design.dealiases(scheme)),
+        "reference_dealiased": int(bool(keys.reference and design.dealiases(keys.reference.scheme))),
     }
     return design.summary.attrs | {key: value for key, value in found.items() if value}
 

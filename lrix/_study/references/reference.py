@@ -112,17 +112,23 @@ def _is_auto(value: Any) -> bool:
     return isinstance(value, str) and value.strip().lower() == AUTO
 
 
+def aliasing(scheme: Scheme, equation: Equation, dealias: float) -> float:
+    """How it discretises space in a run with that factor. As τ falls, schemes with the same value have one limit.
+
+    It is 1 for products at the nodes, and less on a finer grid. It is 0 for a scheme that needs more points than make
+    the equation's own products exact, since that one takes in modes beyond the grid's.
+    """
+    return 0.0 if scheme.dealias > equation.dealias > 1 else 1 / max(scheme.dealias, dealias)
+
+
 def best_scheme(members: Sequence[Scheme], models: Sequence[Model]) -> Scheme:
     """The first of the equation's choices that suits all the models, or else etdrk4, which suits any.
 
-    A reference that discretises space otherwise than the members would put a floor under their errors.
+    Those that discretise space as a member does come first: any other would put a floor under the errors.
     """
-    equation, all_dealias = models[0].equation, all(scheme.dealias > 1 for scheme in members)
-    choices = [resolve("sulri", equation, built_in=True)] if all_dealias else []
-    choices += [resolve(name, equation, built_in=is_built_in(equation)) for name in equation.reference]
-    if not all_dealias and models[0].dealias < equation.dealias:
-        choices = [scheme for scheme in choices if scheme.dealias == 1]
-    if all(scheme.dealias <= equation.dealias for scheme in members):  # then none takes in modes beyond the grid's
-        choices.sort(key=lambda scheme: scheme.dealias > equation.dealias)
-    suitable = (scheme for scheme in choices if all(suits(scheme, model) for model in models))
-    return next(suitable, None) or resolve("etdrk4", equation, built_in=True)
+    equation, dealias = models[0].equation, models[0].dealias
+    choices = [resolve(name, equation, built_in=is_built_in(equation)) for name in equation.reference]
+    choices.append(fallback := resolve("etdrk4", equation, built_in=True))
+    wanted = [aliasing(scheme, equation, dealias) for scheme in members]
+    choices.sort(key=lambda scheme: min(abs(aliasing(scheme, equation, dealias) - each) for each in wanted))
+    return next(scheme for scheme in choices if scheme is fallback or all(suits(scheme, model) for model in models))

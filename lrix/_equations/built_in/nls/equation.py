@@ -60,6 +60,6 @@ NLS = Equation(
     flow=flow,
     invariants={"mass": mass, "energy": energy},
     observables={"kinetic_energy": kinetic_energy},
-    reference=("glri3", "nrlri3", "bm4"),
+    reference=("glri3", "nrlri3", "bm4", "sulri"),
     formula=formula,
 )
