@@ -18,7 +18,7 @@ from lrix._study import schemes
 from lrix._study.axes import BUILT_IN
 from lrix._study.physics.potentials import StoredPotential, is_named
 from lrix._study.recording.definitions import definitions, difference
-from lrix._study.recording.record import stored_keys, table_of
+from lrix._study.recording.record import attrs_of, stored_keys, table_of
 from lrix._study.study import Study, design_of
 
 _AGAIN = "In Python, give the study itself, with your code: lrix.confirm(ds, study)."
@@ -54,7 +54,7 @@ def _recorded(ds: xr.Dataset, table: Mapping[str, Any], archive: Path | None) ->
 
 def _differences(study: Study, ds: xr.Dataset, table: Mapping[str, Any]) -> list[str]:
     design = design_of(study)
-    own, stored = tomllib.loads(study.to_toml()), ds.encoding.get("lrix_definitions", {})
+    own, stored = tomllib.loads(attrs_of(design)["study"]), ds.encoding.get("lrix_definitions", {})
     settings = {"equation", "grid", "power", "dealias", "dispersion", "potential", "initial", "norm"}
     settings -= {*ds.coords}
     found = [f"{key} differs" for key in sorted(settings) if key in own and key in table and own[key] != table[key]]

@@ -10,8 +10,9 @@ import numpy as np
 import tomli_w
 
 from lrix._base.errors import LrixError
+from lrix._equations.definition.equation import is_built_in
 from lrix._equations.operators import MAX_ITER, TOL
-from lrix._equations.registry import NLS, resolve_equation
+from lrix._equations.registry import BUILT_IN, NLS, resolve_equation
 from lrix._solver.preflight import warn_of_loss
 from lrix._study.data.datum import Datum, has_functions
 from lrix._study.design import Design, make_design
@@ -139,7 +140,10 @@ class Study(Keys):
 
     def to_toml(self) -> str:
         """The study as the text of a study file."""
-        return tomli_w.dumps(table_of(design_of(self)))
+        table, equation = table_of(design := design_of(self)), design.keys.equation
+        if not is_built_in(equation) and equation.name.lower() in BUILT_IN:  # the name alone would mean that one
+            table["equation"] = {"function": equation.name}
+        return tomli_w.dumps(table)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Study):

@@ -384,3 +384,11 @@ def test_an_extended_archive_and_its_report_still_name_the_gap(tmp_path):
     ds, named = gap_warnings(made.replace(scheme="slri1"), tmp_path / "a.nc")
     assert named == ["elri2"]
     assert "elri2 and the reference mlri2 discretise space differently" in " ".join(cautions(Findings(ds)))
+
+
+def test_an_equation_named_like_a_built_in_one_is_not_read_back_as_that(tmp_path, monkeypatch):
+    monkeypatch.setitem(USERS, "kdv", None)
+    own = lrix.Equation("kdv", linear=lambda k: 1j * k**3, nonlinear=lambda u: u**2, real=True)
+    (tmp_path / "a.toml").write_text(study(equation=own, alpha=2).to_toml())
+    with pytest.raises(lrix.LrixError, match="equation is the function kdv, which is Python code"):
+        lrix.Study.from_file(tmp_path / "a.toml")

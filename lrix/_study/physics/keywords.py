@@ -16,14 +16,14 @@ from lrix._study.reading import values
 
 def read_equation(given: Mapping[str, Any]) -> dict[str, Any]:
     """Those keys and `potential`, with functions frozen. Numbers for μ are an axis. What the equation lacks is None."""
+    for name in ("equation", *KEYWORDS):
+        if values.is_table(given[name]) and "function" in given[name]:
+            raise LrixError(
+                f"This study's {name} is the function {given[name]['function']}, which is Python code, and in no file. "
+                f"Give it again, as in Study.from_archive(path, {name}=...)."
+            )
     equation = frozen_equation(resolve_equation(given["equation"]))
     found = {name: given[name] for name in KEYWORDS} | defaults(equation, given)
-    for name, value in found.items():
-        if values.is_table(value) and "function" in value:
-            raise LrixError(
-                f"This study's {name} is the function {value['function']}, which is Python code, and in no file. Give "
-                f"it again, as in Study.from_archive(path, {name}=...)."
-            )
     if values.is_many(found["dispersion"]) and "dispersion" in equation.parameters:
         raise LrixError(
             "dispersion is one number or function. To compare several, give it a parameter, as in "
