@@ -2,6 +2,8 @@
 
 import runpy
 import shutil
+from contextlib import nullcontext
+from functools import partial
 
 import pytest
 from support import ROOT, assert_not_computed_again, assert_opens_whole, assert_same_results, computed, run
@@ -27,12 +29,14 @@ def test_opens_whole(stored, name):
 @pytest.mark.parametrize("name", ["own", "system", "kdv", "wider"])
 def test_goes_on_from_its_stored_levels(stored, name):
     later = MAKER["study"](name).replace(t_end=0.2, saves=4)
-    with computed() as pieces:
+    gap = partial(pytest.warns, lrix.LrixWarning, match="the reference elri2") if name == "kdv" else nullcontext
+    with computed() as pieces, gap():
         ds = run(later, stored / f"{name}.nc")
     assert {piece.goes_on for piece in pieces if piece.scheme.name != "exact"} == {True}
     if name == "kdv":  # an automatic reference keeps the scheme that it began with, whichever lrix would choose now
         later = later.replace(reference={"scheme": "elri2", "until": 0.05})
-    assert_same_results(ds, run(later))
+    with gap():
+        assert_same_results(ds, run(later))
 
 
 def test_resumes_and_extends(stored):
