@@ -4,9 +4,11 @@ import shutil
 import numpy as np
 import pytest
 from rich.console import Console
+from support import assert_not_computed_again
 
 import lrix
 from lrix import LrixError, LrixWarning
+from lrix._run.work import Work
 
 pytestmark = pytest.mark.filterwarnings("ignore::lrix.LrixWarning")
 KEYS = {"tau": [0.04, 0.02, 0.01, 0.005], "t_end": 0.2, "saves": 1, "reference": {"scheme": "slri2", "tau": 2e-4}}
@@ -77,6 +79,26 @@ def test_it_goes_on_from_its_archives_and_mends_its_verdicts(confirmed, tmp_path
     assert confirm(tmp_path / "rough.nc").set_index(["scheme", "norm"]).equals(confirmed[1])
     assert {file: file.read_bytes() for file in folder.glob("*.nc")} == stored
     assert "→" in summary(lrix.open_archive(tmp_path / "rough.nc"))
+
+
+def test_ctrl_c_keeps_what_is_finished_and_changes_no_verdict(confirmed, tmp_path, monkeypatch):
+    path = shutil.copy(confirmed[0], tmp_path)
+
+    def interrupted(work, pieces, rows, save=Work.save):
+        save(work, pieces, rows)
+        if pieces[0].kind == "member":
+            raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Work, "save", interrupted)
+        with pytest.raises(KeyboardInterrupt):
+            confirm(path)
+    assert "→" not in summary(lrix.open_archive(path))
+    [parts] = (tmp_path / "rough.nc.finer").glob("*.nc.parts")
+    kept = lrix.open_archive(parts.with_suffix("")).load()
+    assert (kept.status == "ok").any()
+    assert confirm(path).set_index(["scheme", "norm"]).equals(confirmed[1])
+    assert_not_computed_again(kept, lrix.open_archive(parts.with_suffix("")))
 
 
 def test_results_in_memory_with_a_users_code_and_an_early_reference():
