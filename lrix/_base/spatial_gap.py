@@ -33,6 +33,6 @@ def gap_cautions(ds: xr.Dataset, is_unlike_reference: Callable[[str], bool]) -> 
                 f"{scheme} and the reference {ds.attrs['reference_scheme']} discretise space differently. The gap "
                 "between them does not fall with τ, and the reference's estimated error leaves it out. At the "
                 f"smallest τ it may be much of the error of {found:,} of {each:,} members. Run {scheme} in a study of "
-                'its own, with reference = "auto".'
+                'its own, with reference = "auto", and with its dealias if it is a scheme of yours that has one.'
             )
     return cautions
