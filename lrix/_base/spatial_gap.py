@@ -5,8 +5,9 @@ from collections.abc import Callable
 import numpy as np
 import xarray as xr
 
+from lrix._base.variables import REFERENCE_MARGIN
+
 LOWER_SHARE = 0.86  # of an error's norm, under which the lower modes leave over half of it to the upper ones
-_MARGIN = 10  # over the reference's estimated error, under which an error is known not to count
 
 
 def gap_cautions(ds: xr.Dataset, is_unlike_reference: Callable[[str], bool]) -> list[str]:
@@ -24,7 +25,7 @@ def gap_cautions(ds: xr.Dataset, is_unlike_reference: Callable[[str], bool]) -> 
     last = last.compute(scheduler="synchronous")
     suspect = xr.DataArray(False)
     for name in norms:
-        counts = last[name] > _MARGIN * last[f"reference_{name}"]
+        counts = last[name] > REFERENCE_MARGIN * last[f"reference_{name}"]
         suspect = suspect | (counts & (last[f"low_{name}"] < LOWER_SHARE * last[name]))
     cautions, each = [], suspect.size // ds["scheme"].size
     for scheme in unlike:

@@ -26,3 +26,13 @@ def stalls(tau: ArrayLike, errors: ArrayLike, floor: ArrayLike = 0.0) -> np.ndar
     fine, coarse = (np.take_along_axis(errors, end[..., None], -1)[..., 0] for end in ends)
     span = tau[ends[1]] / tau[ends[0]]
     return (span >= _SPAN) & (coarse < fine * span**FLAT) & ~(fine <= np.asarray(floor))
+
+
+def stalls_alone(tau: ArrayLike, errors: np.ndarray, users: np.ndarray, excused: np.ndarray) -> np.ndarray:
+    """Of errors over (scheme, ..., tau), where those of the schemes marked in `users` stall with no excuse.
+
+    `excused`, over (scheme, ...), marks those on a known floor. A built-in scheme that stalls as high is an excuse too.
+    """
+    users = users.reshape(-1, *[1] * (errors.ndim - 2))
+    shared = np.where(stalls(tau, errors) & ~users, np.fmin.reduce(errors, -1), np.inf).min(0)
+    return users & stalls(tau, errors, np.where(excused, np.inf, 2 * np.nan_to_num(shared, posinf=0)))

@@ -12,6 +12,7 @@ Columns = dict[str, np.ndarray]  # labels or results by name, with a row for eac
 
 NAN = complex(np.nan, np.nan)  # in both parts, since a file stores them apart
 MASS_LIMIT = 0.1  # the relative change of mass beyond which a solution is worthless, whatever its status
+REFERENCE_MARGIN = 10  # an error is resolved above this multiple of the reference's estimated error
 OUTGROWN = "the solution has outgrown its grid"  # opens the message of such a member, whose status stays ok
 
 LONG_NAMES = {

@@ -11,8 +11,8 @@ from lrix._archive.files import successors
 from lrix._archive.variables import KINDS, PREFIX, STATUS_OF, Kind
 from lrix._base.errors import warn
 from lrix._base.spatial_gap import gap_cautions
-from lrix._base.stalling import OTHER_EQUATION, STALLED, stalls
-from lrix._base.variables import MASS_LIMIT, OUTGROWN, with_remedy
+from lrix._base.stalling import OTHER_EQUATION, STALLED, stalls_alone
+from lrix._base.variables import MASS_LIMIT, OUTGROWN, REFERENCE_MARGIN, with_remedy
 from lrix._equations.declared import Declared
 from lrix._planning.extension import Target
 from lrix._planning.pieces import Piece
@@ -133,12 +133,9 @@ def _warn_of_stalling(ds: xr.Dataset, declared: Declared) -> None:
     others = [dim for dim in last["status"].dims if dim not in ("scheme", "tau")]
     tau, errors, users = ds["tau"].values, read("error_l2"), np.isin(ds["scheme"], declared.user_schemes)
     size = np.sqrt(np.asarray(declared.squared_size(read)))
-    excused = errors <= np.fmax(10 * read("reference_error_l2"), _ROUND_OFF * size)
+    excused = errors <= np.fmax(REFERENCE_MARGIN * read("reference_error_l2"), _ROUND_OFF * size)
     if "low_error_l2" in ds:  # an error in the upper modes is the grid's
         excused |= 2 * read("low_error_l2") < errors
-    built_in = errors[~users]
-    shared = np.where(stalls(tau, built_in), np.fmin.reduce(built_in, -1), np.inf).min(0, initial=np.inf)
-    floor = np.where(excused[..., tau.argmin()], np.inf, 2 * np.nan_to_num(shared, posinf=0))
-    stalled = stalls(tau, errors, floor).reshape(len(users), -1).mean(1) >= 0.5
-    for name in ds["scheme"].values[users & stalled]:
+    stalled = stalls_alone(tau, errors, users, excused[..., tau.argmin()]).reshape(len(users), -1).mean(1) >= 0.5
+    for name in ds["scheme"].values[stalled]:
         warn(f"The error of {name} {STALLED}: {OTHER_EQUATION}.")

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import fdtrc
 
-from lrix._base.stalling import FLAT, stalls
+from lrix._base.stalling import FLAT, stalls_alone
 from lrix.analysis._estimates import log, mean, slope
 from lrix.analysis._members import Members
 from lrix.analysis._metrics import at_round_off, reference_floor
@@ -37,17 +37,14 @@ def on_any_floor(members: Members, errors: np.ndarray, norm: str) -> np.ndarray:
 
 def stalled(members: Members, errors: np.ndarray, norm: str) -> np.ndarray:
     """The fits in τ of users' schemes whose error does not fall, although no floor that is known holds it up."""
-    users = np.isin(members.schemes, members.declared.user_schemes).reshape(-1, *[1] * (errors.ndim - 3))
+    users = np.isin(members.schemes, members.declared.user_schemes)
     if members.along != "tau" or not users.any():
         return np.zeros(members.shape[:-2], bool)
-    curves = np.exp(_mean_curves(log(errors)))
-    flat, least = stalls(members.tau, curves), np.fmin.reduce(curves, -1)
-    shared = np.where(flat & ~users, least, np.inf).min(0)  # a floor under the built-in schemes too
     excused = at_round_off(members, errors, norm) | (errors <= reference_floor(members, norm))
     if (lower := f"low_error_{norm}") in members:  # an error in the upper modes is the grid's
         excused |= 2 * members.at_error(lower) < errors
-    floor = np.where(excused[..., -1, :].mean(-1) >= 0.5, np.inf, 2 * np.nan_to_num(shared, posinf=0))
-    return users & stalls(members.tau, curves, floor)
+    curves = np.exp(_mean_curves(log(errors)))
+    return stalls_alone(members.tau, curves, users, excused[..., -1, :].mean(-1) >= 0.5)
 
 
 def _mean_curves(y: np.ndarray) -> np.ndarray:

@@ -3,11 +3,10 @@
 import numpy as np
 
 from lrix._base.errors import LrixError
+from lrix._base.variables import REFERENCE_MARGIN
 from lrix.analysis._estimates import divide
 from lrix.analysis._grid import highest_wavenumber
 from lrix.analysis._members import BROKEN, Members, choice
-
-REFERENCE_MARGIN = 10  # an error is resolved above this multiple of the reference's estimated error
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _ZERO = 1e-12  # an observable's initial value, as a share of its later values or of ∫|u|²
