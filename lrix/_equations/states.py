@@ -8,7 +8,7 @@ import xarray as xr
 
 from lrix._base.errors import LrixError, suggest
 from lrix._base.variables import variable
-from lrix._equations.definition.equation import Equation
+from lrix._equations.definition.equation import Equation, real_components
 from lrix._fields import Field, file_table, read_field
 from lrix._fields.components import Parts, parts_of, read_parts, stacked
 from lrix._fields.evaluating import nodal_values, of_place
@@ -55,8 +55,7 @@ def without_round_off(equation: Equation, values: np.ndarray) -> np.ndarray:
     """A field whose real components have no imaginary part."""
     if not any(equation.real):
         return values
-    real = np.reshape(equation.real, (-1, *[1] * (values.ndim - 1))) if equation.components else True
-    return np.where(real, values.real, values)
+    return np.where(real_components(equation, values.ndim - 1), values.real, values)
 
 
 def _is_of_a_system(given: Any) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 
 from lrix._base.errors import LrixError
 from lrix._engine import MODES, is_traced, space_of
+from lrix._equations.definition.equation import real_components
 from lrix._equations.definition.signatures import KEYWORDS
 from lrix._equations.evaluation.model import Model
 from lrix._equations.operators import Frame, modes, nodes, within
@@ -153,7 +154,7 @@ def _parasitic_turn(step: Step, omega: float) -> np.ndarray:
     Where P = 0 the sign is that of τ, but a real field must stay real, and has K = 1 there.
     """
     phase, model = -step.tau * step.linear.imag, step._setting.model
-    real = np.reshape(model.equation.real, (-1, *[1] * model.grid.ndim)) if model.form.stacked else model.form.real[0]
+    real = real_components(model.equation, model.grid.ndim)
     sign = np.sign(phase) + (phase == 0) * np.where(real, 0, np.sign(step.tau))
     return step.flow() * np.exp(-1j * sign * np.hypot(phase, omega))
 

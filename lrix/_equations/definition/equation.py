@@ -5,6 +5,8 @@ import reprlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from lrix._base.errors import LrixError
 from lrix._equations.definition import options, signatures
 from lrix._equations.definition.options import Function, read_dealias, read_dimensions
@@ -172,6 +174,11 @@ def is_lrix_code(function: Any) -> bool:
 
 def is_built_in(equation: Equation) -> bool:
     return equation._built_in
+
+
+def real_components(equation: Equation, ndim: int) -> np.ndarray:
+    """Which components are real, as a mask that broadcasts against a field with so many axes of space."""
+    return np.reshape(equation.real, (-1, *[1] * ndim) if equation.components else ())
 
 
 def users_functions(equation: Equation) -> dict[str, UserFunction]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from lrix._base.errors import LrixError
 from lrix._engine import Form
-from lrix._equations.definition.equation import Equation
+from lrix._equations.definition.equation import Equation, real_components
 from lrix._equations.definition.signatures import TERMS
 from lrix._equations.evaluation.coefficients import is_varying
 from lrix._equations.evaluation.returned import checked_symbol, fields_in, real_part
@@ -213,7 +213,7 @@ class Model:
         """Coefficients [..., *shape] without the round-off by which real components differ from real fields."""
         if not any(self.equation.real):
             return c
-        real = np.reshape(self.equation.real, (-1, *[1] * self.grid.ndim)) if self.equation.components else True
+        real = real_components(self.equation, self.grid.ndim)
         return np.where(real, (c + spectral.mirrored(c, self.grid).conj()) / 2, c)
 
     def to_nodes(self, c: np.ndarray) -> np.ndarray:
