@@ -1,12 +1,10 @@
 """`lrix confirm`."""
 
-import os
-import sys
 from pathlib import Path
 
 from lrix._archive import open_archive
 from lrix._archive.opening import absolute
-from lrix._cli.running import connect, show_results
+from lrix._cli.running import connect, show_results, stop
 from lrix._confirming.confirm import confirm
 from lrix.analysis._confirmed import finer_folder
 
@@ -17,9 +15,7 @@ def confirm_archive(archive: Path, factor: int | None, workers: int | None, sche
         try:
             verdicts = confirm(ds, factor=factor, client=client, workers=workers)
         except KeyboardInterrupt:
-            print(f"\nStopped. Finished members are kept in {folder}; the same command goes on.", file=sys.stderr)
-            sys.stderr.flush()
-            os._exit(130)  # as in `lrix run`
+            stop(folder)
     if verdicts.empty:
         print(f"No order in {archive} is marked, so there is nothing to confirm.")
     else:

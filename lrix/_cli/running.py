@@ -5,6 +5,7 @@ import os
 import sys
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
+from typing import NoReturn
 
 import xarray as xr
 from dask.utils import format_bytes, format_time
@@ -43,11 +44,14 @@ def run_study(
         try:
             ds = runner.run(study, client, out, workers=workers, overwrite=overwrite)
         except KeyboardInterrupt:
-            again = "the same command without --overwrite" if overwrite else "the same command"
-            print(f"\nStopped. Finished members are kept in {parts_folder(out)}; {again} goes on.", file=sys.stderr)
-            sys.stderr.flush()
-            os._exit(130)  # all is on disk, and a normal exit would wait for a thread that is compiling
+            stop(parts_folder(out), "the same command" + " without --overwrite" * overwrite)
     show_results(ds, out, report=report)
+
+
+def stop(folder: Path, again: str = "the same command") -> NoReturn:
+    """After Ctrl-C. All is on disk, and a normal exit would wait for a thread that is compiling."""
+    print(f"\nStopped. Finished members are kept in {folder}; {again} goes on.", file=sys.stderr, flush=True)
+    os._exit(130)
 
 
 def show_results(ds: xr.Dataset, archive: Path, *, report: bool) -> None:
